@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 import transunet_bi
-from transunet_bi.cli.commands import COMMANDS
 from transunet_bi.survey.schema import SurveyEntries
+from transunet_bi.workflows.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 

@@ -3,7 +3,7 @@
 The names here are the public API. Everything in the submodules may change.
 """
 
-from transunet_bi.api import (
+from transunet_bi.api.commands import (
     Result,
     check,
     compare,

@@ -3,8 +3,8 @@ import shutil
 import pytest
 from surveys import edit, rewrite_stack
 
-from transunet_bi.cli.commands import COMMANDS
 from transunet_bi.cli.main import main
+from transunet_bi.workflows.commands import COMMANDS
 
 ALIASES = b"a0: &a0 [x, x]\n" + b"".join(b"a%d: &a%d [%s]\n" % (n + 1, n + 1, b"*a%d," % n * 9) for n in range(9))
 

@@ -9,10 +9,10 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from transunet_bi.cli.commands import Command
 from transunet_bi.errors import InputError
 from transunet_bi.resources import shipped
 from transunet_bi.settings import suggest
+from transunet_bi.workflows.commands import Command
 from transunet_bi.workflows.options import Options
 
 

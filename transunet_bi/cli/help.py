@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from transunet_bi.cli.commands import COMMANDS, Command
 from transunet_bi.cli.config import defaults, flattened, groups
+from transunet_bi.workflows.commands import COMMANDS, Command
 
 
 def overview() -> str:

@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 
-from transunet_bi.cli.commands import COMMANDS
 from transunet_bi.cli.config import parse_options
 from transunet_bi.cli.help import command_help, overview
 from transunet_bi.cli.summary import print_summary
@@ -14,6 +13,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import suggest
+from transunet_bi.workflows.commands import COMMANDS
 
 _HELP = {"--help", "-h"}
 

@@ -1,18 +1,17 @@
 """The Python API: one function for each command.
 
 Each takes the command's paths, and its other options as `settings`, keyed as on the command line:
-`{"seed": 1, "trainer.max_steps": 300}`. Bad input raises `InputError`.
+`{"seed": 1, "trainer.max_steps": 300}`, or nested. Bad input raises `InputError`.
 """
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from transunet_bi.cli.commands import COMMANDS
-from transunet_bi.cli.config import parse_options
+from transunet_bi.workflows.commands import COMMANDS
+from transunet_bi.workflows.presets import options_from
 
 File = str | os.PathLike[str]
 Overrides = Mapping[str, object] | None
@@ -77,12 +76,5 @@ def synthesize(vp: File, vs: File, density: File, out: File, settings: Overrides
 
 def _run(name: str, settings: Overrides, **paths: File) -> Result:
     command = COMMANDS[name]
-    options = parse_options(command, [f"{key}={_typed(value)}" for key, value in {**(settings or {}), **paths}.items()])
+    options = options_from(command, {**(settings or {}), **paths})
     return Result((options.out / command.result).parent, command.load()(options))
-
-
-def _typed(value: object) -> str:
-    """A value as it would be typed on the command line."""
-    if isinstance(value, str | os.PathLike):
-        return str(os.fspath(value))
-    return json.dumps(value, default=lambda other: other.tolist() if hasattr(other, "tolist") else str(other))

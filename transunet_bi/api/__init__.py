@@ -1,0 +1,1 @@
+"""The public names, which `transunet_bi` exports."""
