@@ -8,7 +8,9 @@ from hydra import compose, initialize_config_dir
 
 import transunet_bi as bi
 from transunet_bi.baselines.methods import AdmmSettings
-from transunet_bi.cli.config import parse_options
+from transunet_bi.cli.arguments import Arguments
+from transunet_bi.cli.composition import ConfigFiles
+from transunet_bi.cli.config import compose_jobs
 from transunet_bi.workflows.commands import COMMANDS
 from transunet_bi.workflows.presets import groups, method_from, options_from, recipe_from
 
@@ -25,7 +27,9 @@ PRESETS = [(name, {}) for name in COMMANDS] + [
 def test_presets_and_hydra_compose_the_same_options(name, choice):
     command = COMMANDS[name]
     settings = choice | {key: key for key, field in command.options.model_fields.items() if field.is_required()}
-    assert options_from(name, settings) == parse_options(command, [f"{key}={x}" for key, x in settings.items()])
+    arguments = Arguments([f"{key}={value}" for key, value in settings.items()])
+    (job,) = compose_jobs(ConfigFiles(command, arguments), arguments)
+    assert options_from(name, settings) == job.options()
 
 
 @pytest.mark.parametrize(

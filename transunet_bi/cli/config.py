@@ -1,85 +1,119 @@
-"""From Hydra overrides to checked options. Defaults live in the option classes, and conf/ lays groups over them."""
+"""From a command line to its jobs. The overrides lie over the files, and the files over the option classes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any
 
-from hydra import compose, initialize_config_dir
-from hydra.errors import HydraException
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+import yaml
+from omegaconf import MISSING
 
+from transunet_bi.cli.arguments import Arguments
+from transunet_bi.cli.composition import ConfigFiles
+from transunet_bi.cli.interpolation import literal, register_resolvers, resolved
+from transunet_bi.cli.overrides import Override, expand
 from transunet_bi.errors import InputError
-from transunet_bi.resources import shipped
 from transunet_bi.settings import suggest
 from transunet_bi.workflows.commands import Command
 from transunet_bi.workflows.options import Options
+from transunet_bi.workflows.presets import GLOBAL_PACKAGE, checked_options, class_defaults, path_keys
+from transunet_bi.workflows.values import as_path, flattened, nested
 
 
-def parse_options(command: Command, arguments: Sequence[str]) -> Options:
-    """Paths are taken as the shell delivers them, since Hydra's grammar rejects many that are valid."""
-    paths, overrides = {}, []
-    for argument in arguments:
-        key, equals, value = argument.partition("=")
-        field = command.options.model_fields.get(key.lstrip("+"))
-        if not equals or not value:
-            raise InputError(argument, f"is not key=value. See `transunet-bi {command.name} --help`.")
-        if field and Path in (field.annotation, *get_args(field.annotation)):
-            paths[key.lstrip("+")] = None if value == "null" else _path(value)
-        else:
-            overrides.append(argument)
-    for name, field in command.options.model_fields.items():
-        if field.is_required() and field.annotation is Path and name not in paths:
-            raise InputError(command.name, f"`{name}=` is missing. Run `transunet-bi {command.name} {command.usage}`.")
-    choices = [override for override in overrides if override.lstrip("+").partition("=")[0] in groups(command)]
-    known = [key for key, _ in flattened(defaults(command, choices).model_dump())]
-    settings = [override.lstrip("+") for override in overrides if override not in choices]
-    for key, _, value in (setting.partition("=") for setting in settings):
-        if key not in known:
-            remedy = suggest(key, [*known, *groups(command)])
-            raise InputError(f"{key}={value}", f"`{command.name}` has no option `{key}`. {remedy}")
-    return command.options.parse(_compose(command, choices, settings) | paths, command.name)
+@dataclass(frozen=True)
+class Job:
+    command: Command
+    label: str
+    """The overrides that set it apart from the other jobs of its sweep."""
+    written: dict[str, Any]
+    """What the files and the overrides set, by dotted key."""
+    values: dict[str, Any]
+    """The options among those, resolved."""
+
+    def options(self) -> Options:
+        return checked_options(self.command, self.values)
+
+    def preview(self, absent: str) -> Options:
+        """The options, with `absent` for each path that is still to be given."""
+        required = [key for key, field in self.command.options.model_fields.items() if field.is_required()]
+        return checked_options(self.command, dict.fromkeys(required, absent) | self.values)
+
+    def as_yaml(self, resolve: bool) -> str:
+        """Every option. Resolved, it reads back as a saved config.yaml does; otherwise as a file of the user's."""
+        values = dict(flattened(self.preview(MISSING).model_dump(mode="json")))
+        text = yaml.safe_dump(nested(values if resolve else values | self.written), sort_keys=False, allow_unicode=True)
+        return text if resolve else f"{GLOBAL_PACKAGE}\n{text}"
 
 
-def defaults(command: Command, choices: Sequence[str]) -> Options:
-    """The options that these choices of group give, with PATH for each path that has no default."""
-    for choice in choices:
-        group, _, name = choice.lstrip("+").partition("=")
-        if name not in groups(command)[group]:
-            raise InputError(choice, f"there is no such {group}. {suggest(name, groups(command)[group])}")
-    required = [name for name, field in command.options.model_fields.items() if field.annotation is Path]
-    return command.options.parse(_compose(command, choices, []) | dict.fromkeys(required, "PATH"), command.name)
+def compose_jobs(files: ConfigFiles, arguments: Arguments) -> list[Job]:
+    register_resolvers(datetime.now())
+    sweep = expand(files.command, arguments.overrides, files.choices(), arguments.multirun)
+    varied = {own.key for overrides in sweep for own, first in zip(overrides, sweep[0], strict=True) if own != first}
+    return [_job(files, number, overrides, varied) for number, overrides in enumerate(sweep)]
 
 
-def groups(command: Command) -> dict[str, list[str]]:
-    """The keys that choose from a folder of conf/, and the choices."""
-    folders = {key: shipped("conf") / entry.partition("@")[0] for key, entry in _group_entries(command).items()}
-    return {key: sorted(path.stem for path in folder.glob("*.yaml")) for key, folder in folders.items()}
+def _job(files: ConfigFiles, number: int, overrides: Sequence[Override], varied: set[str]) -> Job:
+    command, group_keys = files.command, list(files.choices())
+    picks = [override for override in overrides if override.key in group_keys and not isinstance(override.value, dict)]
+    composed = files.compose({pick.key: None if pick.removes else pick.value for pick in picks})
+    written = dict(composed.values)
+    for override in overrides:
+        if override not in picks:
+            written = _applied(command, override, written)
+    written = {
+        key: value for key, value in written.items() if value != MISSING or key not in path_keys(command.options)
+    }
+    defaults = class_defaults(command.options, written, command.name)
+    known = [*path_keys(command.options), *defaults]
+    variables = {key for key in written if key not in known and any(f"${{{key}}}" in str(x) for x in written.values())}
+    for key in written:
+        if key not in known and key not in variables:
+            raise _unknown(command, key, written[key], known, group_keys)
+    found = resolved(written, defaults | _hydra_values(command, number, overrides, composed.chosen))
+    values = {key: value for key, value in defaults.items() if key == "method.name"}
+    for key in (key for key in found if key not in variables):
+        values[key] = _path(key, found[key]) if key in path_keys(command.options) else found[key]
+    return Job(command, " ".join(str(own) for own in overrides if own.key in varied), written, values)
 
 
-def _group_entries(command: Command) -> dict[str, str]:
-    """The groups in this command's file, by the key that the user types. An entry is `key` or `folder@key`."""
-    listed = cast(dict, OmegaConf.to_container(OmegaConf.load(shipped("conf") / f"{command.name}.yaml")))["defaults"]
-    return {name.rpartition("@")[2]: name for entry in listed if isinstance(entry, dict) for name in entry}
+def _applied(command: Command, override: Override, written: dict[str, Any]) -> dict[str, Any]:
+    """Every option exists before any override, so `+key` and `++key` are the same as `key`."""
+    if not override.removes:
+        return written | dict(flattened({override.key: override.value}))
+    present = dict.fromkeys(path_keys(command.options)) | class_defaults(command.options, written, command.name)
+    present |= written
+    removed = [key for key in present if f"{key}.".startswith(f"{override.key}.")]
+    if not removed:
+        remedy = suggest(override.key, list(present))
+        raise InputError(override, f"`{command.name}` has no option `{override.key}`. {remedy}")
+    if override.text and present.get(override.key) != override.value:
+        raise InputError(override, f"`{override.key}` has another value. Write `~{override.key}` to remove any.")
+    return {key: value for key, value in written.items() if key not in removed}
 
 
-def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in values.items():
-        yield from flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+def _unknown(command: Command, key: str, value: object, known: list[str], group_keys: list[str]) -> InputError:
+    group, _, rest = key.partition(".")
+    if key in group_keys:
+        remedy = f"A file chooses a preset under `defaults:`, with `- override /{key}: {value}`."
+    elif group in group_keys and rest in known:
+        remedy = f"Begin the {group}'s file with the line `{GLOBAL_PACKAGE}`."
+    else:
+        remedy = suggest(key, [*dict.fromkeys(known), *group_keys])
+    return InputError(f"{key}={value}", f"`{command.name}` has no option `{key}`. {remedy}")
 
 
-def _compose(command: Command, choices: Sequence[str], settings: Sequence[str]) -> dict[str, Any]:
-    entries, chosen = _group_entries(command), (choice.lstrip("+").partition("=") for choice in choices)
-    overrides = [*(f"{entries[key]}={name}" for key, _, name in chosen), *(f"++{setting}" for setting in settings)]
-    try:
-        with initialize_config_dir(str(shipped("conf")), version_base="1.3"):
-            return cast(dict[str, Any], OmegaConf.to_container(compose(command.name, overrides), resolve=False))
-    except (HydraException, OmegaConfBaseException) as error:
-        remedy = "Write values as in `seed=1` or `inlines=[100,120]`."
-        raise InputError(" ".join(settings), f"cannot be read ({str(error).splitlines()[0]}). {remedy}") from None
+def _hydra_values(
+    command: Command, number: int, overrides: Sequence[Override], chosen: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What `${hydra:...}` can name. Paths stay out of `override_dirname`, where they would make folders."""
+    dirname = ",".join(sorted(str(own) for own in overrides if own.key not in path_keys(command.options)))
+    job = {"num": number, "id": number, "name": command.name, "override_dirname": dirname}
+    return dict(
+        flattened(literal({"job": job, "runtime": {"cwd": str(Path.cwd()), "choices": dict(chosen)}}), "hydra.")
+    )
 
 
-def _path(text: str) -> Path:
-    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
-    path = Path(text[1:-1] if quoted else text)
-    return path.expanduser() if path.parts[:1] == ("~",) else path
+def _path(key: str, value: object) -> Path | None:
+    """`out=${seed}` resolves to a number, which names a folder as well as text does."""
+    return as_path(key, Path(str(value)) if isinstance(value, str | int | float) and value != "" else value)

@@ -6,14 +6,18 @@ import os
 import sys
 from collections.abc import Sequence
 
-from transunet_bi.cli.config import parse_options
+from transunet_bi.cli.arguments import Arguments, parse_arguments
+from transunet_bi.cli.composition import ConfigFiles
+from transunet_bi.cli.config import compose_jobs
 from transunet_bi.cli.help import command_help, overview
 from transunet_bi.cli.summary import print_summary
+from transunet_bi.cli.sweep import finished_jobs
 from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import suggest
-from transunet_bi.workflows.commands import COMMANDS
+from transunet_bi.workflows.commands import COMMANDS, Command
+from transunet_bi.workflows.options import Options
 
 _HELP = {"--help", "-h"}
 
@@ -56,18 +60,39 @@ def _run(arguments: list[str]) -> None:
         print(f"transunet-bi {VERSION}")
     elif arguments[0] not in COMMANDS:
         raise InputError(arguments[0], f"is not a command. {suggest(arguments[0], list(COMMANDS))}")
-    elif _HELP & set(arguments):
-        print(command_help(COMMANDS[arguments[0]], arguments[1:]))
     else:
-        command = COMMANDS[arguments[0]]
-        options = parse_options(command, arguments[1:])
-        keep_freed_memory()
-        # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
-        gc.disable()
-        try:
-            workflow = command.load()
+        _run_command(COMMANDS[arguments[0]], parse_arguments(arguments[0], arguments[1:]))
+
+
+def _run_command(command: Command, arguments: Arguments) -> None:
+    files = ConfigFiles(command, arguments)
+    if arguments.help:
+        print(command_help(files, arguments))
+        return
+    jobs = compose_jobs(files, arguments)
+    if arguments.show:
+        print("---\n".join(job.as_yaml(arguments.resolve) for job in jobs), end="")
+    elif len(jobs) == 1:
+        _run_job(command, jobs[0].options())
+    else:
+        for number, (job, finished) in enumerate(zip(jobs, finished_jobs(jobs), strict=True)):
+            print(f"Job {number} ({number + 1} of {len(jobs)}): {job.label}", flush=True)
+            if finished:
+                print(f"Finished earlier, and kept. See {job.options().out / command.result}")
+            else:
+                _run_job(command, job.options())
+
+
+def _run_job(command: Command, options: Options) -> None:
+    keep_freed_memory()
+    # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
+    gc.disable()
+    try:
+        modules = len(sys.modules)
+        workflow = command.load()
+        if len(sys.modules) > modules:  # or an earlier job's garbage would be frozen too
             gc.freeze()
-        finally:
-            gc.enable()
-        print_summary(command.name, workflow(options))
-        print(f"Done. See {options.out / command.result}")
+    finally:
+        gc.enable()
+    print_summary(command.name, workflow(options))
+    print(f"Done. See {options.out / command.result}")

@@ -21,7 +21,7 @@ from transunet_bi.workflows.options import Options
 from transunet_bi.workflows.values import as_path, flattened, from_text, nested, plain
 
 Schema = TypeVar("Schema", bound=Settings)
-_GLOBAL = "# @package _global_"
+GLOBAL_PACKAGE = "# @package _global_"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Group:
         if name not in self.choices():
             raise InputError(f"{self.key}={name}", f"there is no such {self.key}. {suggest(str(name), self.choices())}")
         text = (shipped("conf") / self.folder / f"{name}.yaml").read_text(encoding="utf-8")
-        return dict(flattened(yaml.safe_load(text), "" if text.startswith(_GLOBAL) else f"{self.key}."))
+        return dict(flattened(yaml.safe_load(text), "" if text.startswith(GLOBAL_PACKAGE) else f"{self.key}."))
 
 
 class _Solver(Settings):

@@ -62,14 +62,18 @@ def as_path(key: str, value: object) -> Path | None:
     """Text may be in quotes, and `null` is no path. A leading `~` is the home folder."""
     if value is None or (isinstance(value, str) and value == "null"):
         return None
-    text = _unquoted(value) if isinstance(value, str) else value
+    text = unquoted(value) if isinstance(value, str) else value
     if not isinstance(text, str | os.PathLike) or text == "":
         raise InputError(f"{key}={value}", "is not a path. Give the name of a file or folder.")
     path = Path(text)
     return path.expanduser() if path.parts[:1] == ("~",) else path
 
 
-def _from_node(node: yaml.Node) -> object:
+def unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def _from_node(node: yaml.Node | None) -> object:
     if isinstance(node, yaml.ScalarNode):
         return node.value if node.style else _scalar(node.value)
     if isinstance(node, yaml.SequenceNode):
@@ -83,8 +87,4 @@ def _scalar(text: str) -> object:
         return int(text)
     if _DECIMAL.fullmatch(text):
         return float(text)
-    return _WORDS.get(text.lower(), _unquoted(text))
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+    return _WORDS.get(text.lower(), unquoted(text))
