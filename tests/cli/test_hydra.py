@@ -89,7 +89,7 @@ def test_a_sweep_carries_on_and_replaces_nothing(made, capsys):
     assert (Path("1/metrics.json").stat().st_mtime_ns, saved("2")["seed"]) == (written, 2)
     assert main([*sweep, "seed=1,2"]) == 2
     assert main([*sweep, "seed=3,2", "background=1"]) == 2
-    assert "2: already holds a result of other options" in capsys.readouterr().err
+    assert "2: already holds a result whose config.yaml differs" in capsys.readouterr().err
     assert not Path("3").exists()
 
 
@@ -133,6 +133,12 @@ def test_the_users_files_build_on_ours(shown):
     assert (job["survey"], job["out"], job["model"]) == ("a, b.yaml", "runs/5", "???")
     (job,) = shown("train", "-cd", "my-conf", "-cn", "whole")
     assert (job["out"], job["trainer"]["optimizer"]) == ("run_4", "adam")
+
+
+def test_results_beside_the_users_files_are_no_groups(shown):
+    for name in ("mu_0", "mu_0.5"):
+        shutil.copytree("o${", Path("my-conf", name))
+    assert shown("train", "-cd", "my-conf", "experiment=placed")[0]["out"] == "runs/0"
 
 
 def test_plus_sets_and_tilde_goes_back_to_the_default(shown):

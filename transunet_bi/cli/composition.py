@@ -106,11 +106,13 @@ class ConfigFiles:
         return QuotedString(str(pick), Quote.single).with_quotes()
 
     def _find_groups(self) -> dict[str, list[Path]]:
-        """The command's groups, and each other folder of the user's that holds YAML and is not named as an option."""
+        """The command's groups, and the user's other folders of YAML that are no result and no option's name."""
         roots = [*self.folders, shipped("conf")]
         found = {key: [root / group.folder for root in roots] for key, group in groups(self.command).items()}
         taken = {*found, *self.command.options.model_fields, "hydra", "method", "fracture_method"}
-        for name in sorted({file.parent.name for root in self.folders for file in root.glob("*/*.yaml")} - taken):
+        own = {file.parent for root in self.folders for file in root.glob("*/*.yaml")}
+        names = {folder.name for folder in own if folder.name.isidentifier() and not (folder / "metrics.json").exists()}
+        for name in sorted(names - taken):
             found[name] = [root / name for root in self.folders]
         return found
 

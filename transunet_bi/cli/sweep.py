@@ -46,4 +46,5 @@ def _is_finished(job: Job, options: Options) -> bool:
             return True
     except (OSError, ValueError, yaml.YAMLError):
         pass
-    raise InputError(folder, "already holds a result of other options. Choose another `out=`, or add `overwrite=true`.")
+    remedy = "Choose another `out=`, or add `overwrite=true`."
+    raise InputError(folder, f"already holds a result whose config.yaml differs from this job's options. {remedy}")
