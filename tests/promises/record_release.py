@@ -3,6 +3,8 @@
 It writes into the working folder: `surveys/`, `finished/JOB`, `unfinished/JOB`, and `record.json`.
 """
 
+# The modules are the release's, so their order must not depend on today's layout.
+# isort: skip_file
 import inspect
 import io
 import json
