@@ -6,9 +6,9 @@ from hypothesis import settings
 from surveys import TINY, make_survey
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.cli.main import main
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -3,6 +3,9 @@
 The names here are the public API. Everything in the submodules may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from transunet_bi.api.commands import (
     Result,
     check,
@@ -18,17 +21,44 @@ from transunet_bi.api.commands import (
 from transunet_bi.errors import InputError
 from transunet_bi.resources import VERSION as __version__
 
+if TYPE_CHECKING:
+    from transunet_bi.api.equations import reflectivity
+    from transunet_bi.api.inversion import Network, estimate, fit
+    from transunet_bi.api.research import InversionModule, SurveyDataModule
+    from transunet_bi.api.results import open_result
+    from transunet_bi.api.survey import Survey
+    from transunet_bi.learning.network import TransUNet
+    from transunet_bi.loading.array_wells import Well
+    from transunet_bi.physics.layer import PhysicsLayer
+
 __all__ = [
-    "InputError",
-    "Result",
-    "__version__",
-    "check",
-    "compare",
-    "demo",
-    "invert",
-    "invert_fractures",
-    "model_rock_physics",
-    "predict",
-    "synthesize",
-    "train",
-]
+    "InputError", "InversionModule", "Network", "PhysicsLayer", "Result", "Survey", "SurveyDataModule", "TransUNet",
+    "Well", "__version__", "check", "compare", "demo", "estimate", "fit", "invert", "invert_fractures",
+    "model_rock_physics", "open_result", "predict", "reflectivity", "synthesize", "train",
+]  # fmt: skip
+_HOMES = {
+    "InversionModule": "api.research",
+    "Network": "api.inversion",
+    "PhysicsLayer": "physics.layer",
+    "Survey": "api.survey",
+    "SurveyDataModule": "api.research",
+    "TransUNet": "learning.network",
+    "Well": "loading.array_wells",
+    "estimate": "api.inversion",
+    "fit": "api.inversion",
+    "open_result": "api.results",
+    "reflectivity": "api.equations",
+}
+"""These load numerical libraries, so they are imported at their first use."""
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -7,13 +7,13 @@ from typing import Protocol
 import torch
 from torch import Tensor
 
-from transunet_bi.physics.elastic import PROPERTIES, properties_of
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.conditioning import neighbours
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
-from transunet_bi.survey import neighbours
-from transunet_bi.survey.calibration import CalibratedSurvey
+from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 from transunet_bi.survey.geometry import Grid
 
-PERCENTILES = ("p10", "p90")
 P90_SIGMAS = 1.2815516
 _BATCH_SAMPLES = 2**15
 
@@ -56,22 +56,22 @@ class Block:
 
     @classmethod
     def read(cls, survey: CalibratedSurvey, prior: PriorModel, tile: Grid, halo: int) -> "Block":
-        grid = survey.survey.stacks.grid.between(tile.first, tile.last, halo)
+        grid = survey.stacks.grid.between(tile.first, tile.last, halo)
         stacks, live = survey.read(grid)
         wanted = torch.zeros_like(live)
         wanted[grid.slices(tile)] = live[grid.slices(tile)]
         return cls(grid, stacks, live, wanted, prior.at(grid, live))
 
-    def levels(self) -> Tensor:
-        """The `neighbour_means` of the wanted traces: (trace, level, stack, time)."""
-        return neighbours.neighbour_means(self.stacks, self.live)[self.wanted]
+    def lateral_means(self) -> Tensor:
+        """The lateral means of the wanted traces: (trace, level, stack, time)."""
+        return neighbours.lateral_means_of(self.stacks, self.live)[self.wanted]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """The answer at a block's wanted traces."""
 
-    logs: Tensor
+    ln_elastic: Tensor
     """(trace, 3, time), at the working interval."""
     bounds: tuple[Tensor, Tensor] | None = None
     """ln(P10/estimate) and ln(P90/estimate) of each property, with the same shape."""
@@ -83,11 +83,13 @@ class Estimate:
         bounds = [part.bounds for part in parts if part.bounds]
         joined = [torch.cat(side).cpu() for side in zip(*bounds, strict=True)]
         counts = {key: sum(part.diagnostics[key] for part in parts) for key in parts[0].diagnostics}
-        return cls(torch.cat([part.logs for part in parts]).cpu(), (joined[0], joined[1]) if joined else None, counts)
+        return cls(
+            torch.cat([part.ln_elastic for part in parts]).cpu(), (joined[0], joined[1]) if joined else None, counts
+        )
 
     def volumes(self, names: Sequence[str], count: int) -> dict[str, Tensor]:
         """(trace, time) values with `count` samples."""
-        properties = properties_of(resample(self.logs, count))
+        properties = properties_of(resample(self.ln_elastic, count))
         volumes = dict(zip(PROPERTIES, properties.unbind(-2), strict=True))
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.bounds or (), strict=False):
             values = properties * torch.exp(side * (side * resample(bound, count)).clamp(min=0))

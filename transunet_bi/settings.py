@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from transunet_bi.errors import InputError
 
@@ -44,6 +44,11 @@ class CurveUnits(Settings):
     vs: VelocityUnit | None = None
     density: Literal["g/cm3", "kg/m3"] | None = None
     """g/cm3 or kg/m3."""
+
+
+class FractureEntry(Settings):
+    normal_azimuth: float | None = Field(None, ge=-360, le=360)
+    dip: float = Field(90, gt=0, le=90)
 
 
 class FileEntry(Settings):
@@ -86,3 +91,11 @@ def _schemas(annotation: object) -> Iterator[type[BaseModel]]:
         yield annotation
     for inner in get_args(annotation):
         yield from _schemas(inner)
+
+
+class _Stacks(Settings):
+    angles: tuple[Angles, ...] = Field(min_length=1)
+
+
+def checked_angles(angles: Any) -> tuple[tuple[float, float], ...]:
+    return _Stacks.parse({"angles": angles.tolist() if hasattr(angles, "tolist") else angles}, "stacks").angles

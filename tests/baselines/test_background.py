@@ -4,15 +4,15 @@ import torch
 from surveys import WELLS, WINDOW, edit, lines_of, make_survey, write_segy, write_well
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.errors import InputError
+from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.filters import resample
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
 
 
 def prior_of(path):
     survey = calibrate(load_survey(path))
-    return LowFrequencyModel(survey).at(survey.survey.stacks.grid, torch.ones(survey.survey.stacks.grid.shape) > 0)
+    return LowFrequencyModel(survey).at(survey.stacks.grid, torch.ones(survey.stacks.grid.shape) > 0)
 
 
 def give_background(made, values):
@@ -23,7 +23,7 @@ def give_background(made, values):
 
 
 def test_kriging_carries_beds_along_the_horizons(made, model):
-    kriged = resample(model.kriging.at(model.survey.survey.stacks.grid), 151)[7, 1, 0]
+    kriged = resample(model.kriging.at(model.survey.stacks.grid), 151)[7, 1, 0]
     true = np.log(made.elastic[0, 7, 1, WINDOW])  # the rocks of W1, 12 ms deeper
     assert np.corrcoef(kriged, true)[0, 1] > 0.85
     assert np.corrcoef(np.log(made.elastic[0, 1, 1, WINDOW]), true)[0, 1] < 0.4

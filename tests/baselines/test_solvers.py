@@ -10,14 +10,14 @@ from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.mcmc import Mcmc
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, QpsoSettings
 from transunet_bi.baselines.qpso import Qpso
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.inverter import Block
-from transunet_bi.physics.elastic import PROPERTIES
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
+from transunet_bi.physics.labels import PROPERTIES
 
 
 def invert(solver, model, first, last):
-    tile = model.survey.survey.stacks.grid.between(lines_of(*first), lines_of(*last))
+    tile = model.survey.stacks.grid.between(lines_of(*first), lines_of(*last))
     return solver.invert(Block.read(model.survey, model, tile, solver.halo))
 
 
@@ -90,7 +90,7 @@ def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
     _, model = prepared(tmp_path, contrast=0.2, noise=0.3)
     sampler, linear = Mcmc(model, McmcSettings()), Bayes(model, BayesSettings())
     sampled, exact = (invert(solver, model, (4, 4), (4, 5)) for solver in (sampler, linear))
-    assert (sampled.logs - exact.logs).std() < 0.05 * exact.logs.std(-1).mean()
+    assert (sampled.ln_elastic - exact.ln_elastic).std() < 0.05 * exact.ln_elastic.std(-1).mean()
     assert float((sampled.bounds[1] / exact.bounds[1]).mean()) == pytest.approx(1, abs=0.08)
     figures, warnings = sampler.summarise([sampled.diagnostics])
     assert (figures["r_hat"] < 1.05, figures["effective_sample_size"] > 100, warnings) == (True, True, [])
@@ -104,6 +104,6 @@ def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
     ],
 )
 def test_the_seed_fixes_a_random_solvers_answer(model, build):
-    first, again, other = (invert(build(model, seed), model, (4, 4), (4, 4)).logs for seed in (0, 0, 1))
+    first, again, other = (invert(build(model, seed), model, (4, 4), (4, 4)).ln_elastic for seed in (0, 0, 1))
     assert torch.equal(first, again)
     assert not torch.equal(first, other)

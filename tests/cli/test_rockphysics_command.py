@@ -8,7 +8,7 @@ from surveys import SHARED, needs_shared
 from transunet_bi.cli.main import main
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.petrophysics import read_petrophysics
-from transunet_bi.survey.shear import estimate_shear
+from transunet_bi.loading.missing_logs import estimate_shear
 
 SHALE = np.repeat([0.0, 1.0], 20)
 RIPPLE = 0.01 * np.sin(np.arange(40))
@@ -97,9 +97,9 @@ def test_curves_are_found_by_name_and_read_as_fractions(tmp_path):
     assert len(warnings) == 1 and "NPHI" in warnings[0]
 
 
-def test_surveys_get_a_shear_velocity_near_the_mudrock_line_from_vp_alone(tmp_path):
+def test_surveys_get_a_shear_velocity_near_the_mudrock_line_from_vp_alone():
     vp = np.r_[np.nan, 1.0, 8.0, np.linspace(2.3, 4.3, 37)]
-    vs = estimate_shear(LasFile.open(well(tmp_path / "w.las", {"VP.km/s": vp})), vp, np.full(40, np.nan))
+    vs = estimate_shear(2000 + 0.5 * np.arange(40), {"vp": vp, "density": np.full(40, np.nan)})
     assert np.isnan(vs[0]) and ((vs[1:] > 0.1) & (vs[1:] < 0.7 * vp[1:])).all()
     assert vs[3:] == pytest.approx((vp[3:] - 1.36) / 1.16, abs=0.2)
 

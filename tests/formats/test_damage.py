@@ -13,7 +13,7 @@ from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.surface import Surface
 from transunet_bi.formats.time_depth import TimeDepthEntry, commented_time_depth, read_time_depth
 from transunet_bi.formats.wavelet import read_wavelet
-from transunet_bi.survey.survey_file import read_survey_file
+from transunet_bi.loading.survey_file import read_survey_file
 
 
 def horizon(path):

@@ -14,9 +14,9 @@ from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.time_depth import TimeDepthEntry, commented_time_depth, read_time_depth
 from transunet_bi.formats.wavelet import read_wavelet
-from transunet_bi.survey.cube import Cube
-from transunet_bi.survey.gathers import Gathers
-from transunet_bi.survey.schema import GathersEntry, Headers
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.gathers import Gathers
+from transunet_bi.loading.schema import GathersEntry, Headers
 
 pytestmark = needs_shared
 FORMATS = SHARED / "formats"

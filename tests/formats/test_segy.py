@@ -10,9 +10,9 @@ from surveys import write_segy
 from transunet_bi.errors import InputError
 from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.segy_writer import SegyWriter
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.survey.cube import Cube
-from transunet_bi.survey.schema import Headers
 
 LINES = np.array([(1, 5), (1, 6), (2, 5)])
 TRACES = np.arange(-30.0, 30).reshape(3, 20)

@@ -10,7 +10,7 @@ from transunet_bi.formats.horizon import HorizonEntry, read_horizon
 from transunet_bi.formats.table import read_table
 from transunet_bi.formats.time_depth import TimeDepthEntry, read_time_depth
 from transunet_bi.formats.wavelet import read_wavelet
-from transunet_bi.survey.depth_to_time import Sonic
+from transunet_bi.loading.depth_to_time import Sonic
 
 SONIC = Sonic(np.arange(1000.0, 2001), np.full(1001, 2.855))
 

@@ -7,14 +7,14 @@ from surveys import edit
 from transunet_bi.baselines.admm import Admm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.methods import AdmmSettings
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.fractures.admm import FractureAdmm
 from transunet_bi.fractures.host import tied_problem
 from transunet_bi.fractures.mcmc import FractureMcmc
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureMcmcSettings
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.inverter import Block
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
 
 
 def problem_of(path):
@@ -23,7 +23,7 @@ def problem_of(path):
 
 
 def invert(inverter, model, first=(10, 100), last=(24, 109)):
-    tile = model.survey.survey.stacks.grid.between(first, last)
+    tile = model.survey.stacks.grid.between(first, last)
     with torch.no_grad():
         estimate = inverter.invert(Block.read(model.survey, model, tile, inverter.halo))
     volumes = estimate.volumes(inverter.volume_names, 151)

@@ -10,8 +10,8 @@ from transunet_bi.learning.loss import background_is_poor, loss_terms
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.muon import orthogonalised
 from transunet_bi.learning.predictor import Prediction, Predictor
-from transunet_bi.learning.random_fields import Dice
 from transunet_bi.learning.recipe import DataSettings, Recipe
+from transunet_bi.learning.sampler import Sampler
 from transunet_bi.learning.training import fit
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.perturbation import k_of
@@ -28,7 +28,7 @@ def untrained(model):
     torch.manual_seed(0)
     batch = SurveyData(model, recipe(), 0).batch(0)
     predictor = Predictor(recipe().network, model.survey.forward, Statistics.of(model), model.survey.noise.weights)
-    predictor.fit_scaling(batch.levels, batch.prior, batch.logs)
+    predictor.fit_scaling(batch.lateral_means, batch.prior, batch.ln_elastic)
     predictor.precision = "float32"
     return predictor, batch
 
@@ -39,7 +39,7 @@ def test_each_loss_term_moves_every_weight_and_falls(untrained, term):
     before = [weight.detach().clone() for weight in predictor.parameters()]
     optimizer, losses = torch.optim.Adam(predictor.parameters(), 1e-3), []
     for _ in range(15):
-        losses.append(getattr(loss_terms(predictor, predictor(batch.levels, batch.prior), batch), term))
+        losses.append(getattr(loss_terms(predictor, predictor(batch.lateral_means, batch.prior), batch), term))
         optimizer.zero_grad()
         losses[-1].backward()
         optimizer.step()
@@ -49,9 +49,9 @@ def test_each_loss_term_moves_every_weight_and_falls(untrained, term):
 
 def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
     predictor, batch = untrained
-    prediction = predictor(batch.levels, batch.prior)
+    prediction = predictor(batch.lateral_means, batch.prior)
     same, louder, flipped = (
-        loss_terms(predictor, prediction, batch._replace(levels=g * batch.levels)) for g in (1, 9, -1)
+        loss_terms(predictor, prediction, batch._replace(lateral_means=g * batch.lateral_means)) for g in (1, 9, -1)
     )
     assert same.physics.item() < 0.1
     assert louder.physics.item() == pytest.approx(same.physics.item(), abs=1e-5)
@@ -61,26 +61,26 @@ def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
 def test_whatever_the_network_says_the_lowest_frequencies_are_the_backgrounds(untrained, model):
     predictor, batch = untrained
     torch.nn.init.normal_(predictor.network.head.weight)
-    difference = predictor(batch.levels, batch.prior).logs - batch.background
+    difference = predictor(batch.lateral_means, batch.prior).ln_elastic - batch.background
     assert difference.std() > 0.05
     assert lowpass(difference, model.interval, (2.0, 3.0)).abs().max() < 1e-4
 
 
 def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(model):
     first, again, other = (SurveyData(model, recipe(), seed) for seed in (0, 0, 1))
-    assert torch.equal(first.batch(9).levels, again.batch(9).levels)
-    assert not torch.equal(first.batch(9).logs, first.batch(10).logs)
-    assert not torch.equal(first.batch(9).logs, other.batch(9).logs)
+    assert torch.equal(first.batch(9).lateral_means, again.batch(9).lateral_means)
+    assert not torch.equal(first.batch(9).ln_elastic, first.batch(10).ln_elastic)
+    assert not torch.equal(first.batch(9).ln_elastic, other.batch(9).ln_elastic)
 
 
 def test_a_fixed_set_holds_the_wells_and_pseudo_wells_up_to_its_size(model):
     data = SurveyData(model, recipe(data={"samples": 100}), 0)
-    assert len(data.fixed.logs) == 100
-    assert torch.equal(data.fixed.levels[:3], data.wells.levels)
+    assert len(data.fixed.ln_elastic) == 100
+    assert torch.equal(data.fixed.lateral_means[:3], data.wells.lateral_means)
 
 
 def test_gas_beds_are_slower_lighter_and_more_brittle(model):
-    wet, gas = (Simulator(model, DataSettings(gas_share=s)).rocks.draw(Dice(200, 0), 150).logs for s in (0, 1))
+    wet, gas = (Simulator(model, DataSettings(gas_share=s)).rocks.draw(Sampler(200, 0), 150).ln_elastic for s in (0, 1))
     bed = (gas - wet)[:, 2].abs() > 1e-3
     assert 0.02 < bed.float().mean() < 0.3
     assert (gas - wet)[:, 2][bed].max() < 0
@@ -89,9 +89,9 @@ def test_gas_beds_are_slower_lighter_and_more_brittle(model):
 
 
 def test_pseudo_seismic_is_that_of_its_logs(model):
-    examples = Simulator(model, DataSettings()).draw(Dice(4, 0), 75)
-    expected = record(resample(examples.logs.double(), 150).exp().transpose(0, 1).numpy(), (16, 28), phase=40)
-    ours = resample(examples.levels[:, 0, 1], 150)
+    examples = Simulator(model, DataSettings()).draw(Sampler(4, 0), 75)
+    expected = record(resample(examples.ln_elastic.double(), 150).exp().transpose(0, 1).numpy(), (16, 28), phase=40)
+    ours = resample(examples.lateral_means[:, 0, 1], 150)
     assert np.corrcoef(ours[:, 20:-20].flatten(), expected[:, 20:-20].ravel())[0, 1] > 0.95
 
 
@@ -128,8 +128,8 @@ def test_muon_steps_are_nearly_orthogonal(shape):
 
 def test_a_wrong_low_frequency_model_does_not_count_against_the_network(untrained):
     predictor, batch = untrained
-    wrong = batch._replace(background=lowpass(batch.logs, predictor.physics.interval) + 0.1)
-    best = Prediction(batch.logs + 0.1, -torch.ones_like(batch.logs), torch.ones_like(batch.logs))
+    wrong = batch._replace(background=lowpass(batch.ln_elastic, predictor.physics.interval) + 0.1)
+    best = Prediction(batch.ln_elastic + 0.1, -torch.ones_like(batch.ln_elastic), torch.ones_like(batch.ln_elastic))
     assert background_is_poor(wrong, predictor.physics.interval)
     assert not background_is_poor(batch, predictor.physics.interval)
     assert loss_terms(predictor, best, wrong, replace_target=True).properties < 1e-6

@@ -37,31 +37,31 @@ def test_a_reflection_at_one_end_does_not_wrap_round_to_the_other():
 @given(st.integers(0, 1000))
 def test_every_form_agrees_at_weak_contrasts(seed):
     change = 1e-4 * wiggles(40, seed)
-    logs = perturb(SHALE.expand(3, 40), change)
-    exact = FORWARD.exact(logs)
+    ln_elastic = perturb(SHALE.expand(3, 40), change)
+    exact = FORWARD.exact(ln_elastic)
     linear = (FORWARD.matrix(torch.full((39,), 0.25, dtype=torch.float64)) @ change.flatten()).view(2, 40)
-    for approximation in (linear, FORWARD.ypd_bi(properties_of(logs))):
+    for approximation in (linear, FORWARD.ypd_bi(properties_of(ln_elastic))):
         assert (approximation - exact).norm() < 3e-3 * exact.norm()
 
 
 def test_one_earth_has_one_synthetic_at_any_interval():
-    logs = SHALE + 0.01 * wiggles(200, smooth=2) * torch.hann_window(200)
-    coarse = FORWARD.at(0.004).exact(resample(logs, 100))
-    assert (resample(coarse, 200) - FORWARD.exact(logs)).norm() < 0.005 * FORWARD.exact(logs).norm()
+    ln_elastic = SHALE + 0.01 * wiggles(200, smooth=2) * torch.hann_window(200)
+    coarse = FORWARD.at(0.004).exact(resample(ln_elastic, 100))
+    assert (resample(coarse, 200) - FORWARD.exact(ln_elastic)).norm() < 0.005 * FORWARD.exact(ln_elastic).norm()
 
 
 @pytest.mark.parametrize(
     "function",
     [
         FORWARD.exact,
-        lambda logs: FORWARD.ypd_bi(properties_of(replace_low_frequencies(logs, SHALE, 0.002))),
-        lambda logs: perturb(SHALE.expand(3, 8), logs - SHALE),
+        lambda ln_elastic: FORWARD.ypd_bi(properties_of(replace_low_frequencies(ln_elastic, SHALE, 0.002))),
+        lambda ln_elastic: perturb(SHALE.expand(3, 8), ln_elastic - SHALE),
     ],
 )
 def test_gradients_match_finite_differences(function):
-    logs = SHALE + 0.05 * wiggles(8)
-    logs[0, 4:] += 0.6  # past the critical angle in the far stack
-    assert torch.autograd.gradcheck(function, logs.requires_grad_())
+    ln_elastic = SHALE + 0.05 * wiggles(8)
+    ln_elastic[0, 4:] += 0.6  # past the critical angle in the far stack
+    assert torch.autograd.gradcheck(function, ln_elastic.requires_grad_())
 
 
 @pytest.mark.parametrize(("hertz", "gain"), [(0, 1), (2, 1), (3, 1), (4, 0.5), (5, 0), (20, 0)])

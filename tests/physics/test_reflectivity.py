@@ -18,7 +18,7 @@ rocks = st.builds(
 )
 
 
-def logs(*layers):
+def ln_elastic(*layers):
     return torch.tensor(layers, dtype=torch.float64).T.log()
 
 
@@ -53,7 +53,9 @@ def solve_boundary_conditions(above, below, degrees):
     ],
 )
 def test_zoeppritz_gives_the_reference_values(pair, expected, digits):
-    assert exact_reflectivity(logs(*pair), TABLE_ANGLES)[:, 0].tolist() == pytest.approx(expected, abs=0.6 / 10**digits)
+    assert exact_reflectivity(ln_elastic(*pair), TABLE_ANGLES)[:, 0].tolist() == pytest.approx(
+        expected, abs=0.6 / 10**digits
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,7 +66,7 @@ def test_zoeppritz_gives_the_reference_values(pair, expected, digits):
     ],
 )
 def test_ypd_bi_gives_the_reference_values(pair, expected):
-    properties = Elastic.from_logs(logs(*pair)).properties()
+    properties = Elastic.from_ln(ln_elastic(*pair)).properties()
     assert ypd_bi_reflectivity(properties, TABLE_ANGLES)[:, 0].tolist() == pytest.approx(expected, abs=6e-5)
 
 
@@ -76,7 +78,7 @@ def test_ypd_bi_gives_the_reference_values(pair, expected):
     ],
 )
 def test_fbd_gives_the_reference_values(pair, expected):
-    rock = Elastic.from_logs(logs(*pair))
+    rock = Elastic.from_ln(ln_elastic(*pair))
     brittleness, youngs, density = rock.properties()
     steps = relative_steps(torch.stack([youngs / brittleness * density, brittleness, density]))
     reflectivity = (stack_weights(fbd_weights, rock.interface_k(), TABLE_ANGLES) * steps).sum(1)
@@ -85,35 +87,41 @@ def test_fbd_gives_the_reference_values(pair, expected):
 
 @given(rocks, rocks, st.floats(0, 60))
 def test_zoeppritz_solves_the_boundary_conditions_also_past_the_critical_angle(above, below, angle):
-    ours = float(exact_reflectivity(logs(above, below), [(angle, angle)]))
+    ours = float(exact_reflectivity(ln_elastic(above, below), [(angle, angle)]))
     assert ours == pytest.approx(solve_boundary_conditions(above, below, angle), abs=1e-5)
 
 
 @given(rocks, rocks, st.floats(0, 14))
 def test_zoeppritz_agrees_with_pylops(above, below, angle):
-    ours = float(exact_reflectivity(logs(above, below), [(angle, angle)]))
+    ours = float(exact_reflectivity(ln_elastic(above, below), [(angle, angle)]))
     assert ours == pytest.approx(zoeppritz_pp(*above, *below, np.array([angle])).item(), abs=1e-8)
 
 
 def test_a_stack_is_the_mean_over_its_angles_and_not_the_centre():
     curve = zoeppritz_pp(*OSTRANDER[0], *OSTRANDER[1], np.arange(23.05, 43, 0.1))
-    ours = float(exact_reflectivity(logs(*OSTRANDER), [(23, 43)]))
+    ours = float(exact_reflectivity(ln_elastic(*OSTRANDER), [(23, 43)]))
     assert ours == pytest.approx(curve.mean(), abs=1e-6)
     assert abs(ours - curve[100]) > 1e-3
 
 
 def test_brittleness_and_youngs_modulus_of_the_ostrander_rocks():
-    brittleness, youngs, _ = Elastic.from_logs(logs(*OSTRANDER)).properties()
+    brittleness, youngs, _ = Elastic.from_ln(ln_elastic(*OSTRANDER)).properties()
     assert brittleness.tolist() == pytest.approx([0.699, 8.770], abs=1e-3)
     assert youngs.tolist() == pytest.approx([10.4, 12.43], abs=0.01)
 
 
 def test_brittleness_is_capped_short_of_its_pole():
-    assert float(Elastic.from_logs(logs((2, 2**0.5, 2))).properties()[0]) == pytest.approx(9.818, abs=1e-3)
+    assert float(Elastic.from_ln(ln_elastic((2, 2**0.5, 2))).properties()[0]) == pytest.approx(9.818, abs=1e-3)
 
 
 @given(rocks, rocks)
 def test_conversions_invert_each_other(first, second):
-    assert torch.allclose(Elastic.from_properties(Elastic.from_logs(logs(first)).properties()).logs(), logs(first))
-    assert torch.allclose(Elastic.from_moduli(Elastic.from_logs(logs(first)).moduli()).logs(), logs(first))
-    assert torch.allclose(perturb(logs(first), change_between(logs(first), logs(second))), logs(second))
+    assert torch.allclose(
+        Elastic.from_properties(Elastic.from_ln(ln_elastic(first)).properties()).ln_elastic(), ln_elastic(first)
+    )
+    assert torch.allclose(
+        Elastic.from_moduli(Elastic.from_ln(ln_elastic(first)).moduli()).ln_elastic(), ln_elastic(first)
+    )
+    assert torch.allclose(
+        perturb(ln_elastic(first), change_between(ln_elastic(first), ln_elastic(second))), ln_elastic(second)
+    )

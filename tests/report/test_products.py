@@ -8,9 +8,9 @@ from PIL import Image
 from surveys import TIMES, WINDOW, edit, lines_of, read_cube
 
 from transunet_bi.cli.main import main
+from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.formats.text import file_names
 from transunet_bi.report.page import Report
-from transunet_bi.report.verdict import verdict
 
 
 @pytest.fixture

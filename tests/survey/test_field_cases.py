@@ -19,10 +19,10 @@ from surveys import (
 )
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.cli.main import main
 from transunet_bi.errors import InputError
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
 
 
 def amplitudes(survey):
@@ -44,27 +44,27 @@ def filtered(shift_ms, degrees):
 @pytest.mark.parametrize(("shift_ms", "degrees"), [(1.5, 0), (-7, 0), (3, 45), (0, -30)])
 def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(model, copy, shift_ms, degrees):
     rewrite_stack(copy.path.parent / "far.sgy", filtered(shift_ms, degrees))
-    survey = load_survey(copy.path)
+    survey = calibrate(load_survey(copy.path))
     near, mid, far = survey.stacks.alignments
     assert [stack.corrected for stack in (near, mid, far)] == [False, False, True]
     # Within a narrow band a rotation is much like a shift, so their sum at 30 Hz is what is known well.
     assert far.phase == pytest.approx(degrees, abs=15 if degrees else 0)
     assert 1000 * far.shift - far.phase / 10.8 == pytest.approx(shift_ms - degrees / 10.8, abs=0.3)
-    ours, clean = (amplitudes(x)[..., 2, 15:-15] for x in (survey, model.survey.survey))
+    ours, clean = (amplitudes(x)[..., 2, 15:-15] for x in (survey, model.survey))
     assert misfit(ours, clean) < (0.17 if degrees else 0.06)
 
 
 def test_a_shift_in_the_survey_file_overrides_the_measured_one(copy):
     rewrite_stack(copy.path.parent / "far.sgy", filtered(6, 0))
     edit(copy.path, lambda survey: survey["stacks"][2].update(shift_ms=0))
-    assert not load_survey(copy.path).stacks.alignments[2].corrected
+    assert not calibrate(load_survey(copy.path)).stacks.alignments[2].corrected
 
 
 def test_one_given_wavelet_is_stretched_for_a_stack_of_lower_bandwidth(tmp_path):
     made = make_survey(tmp_path, phase=0, noise=0, wavelet={"ricker_hz": 30})
     far = record(made.elastic, ANGLES["far"], peak_hz=22)[..., WINDOW]
     write_segy(tmp_path / "far.sgy", [lines_of(*node) for node in np.ndindex(8, 10)], far.reshape(80, -1))
-    peaks = [wavelet.peak_hz for wavelet in load_survey(made.path).wavelets]
+    peaks = [tie.wavelet.peak_hz for tie in calibrate(load_survey(made.path)).ties]
     assert peaks == pytest.approx([30, 30, 22], abs=3)
 
 
@@ -82,7 +82,7 @@ def use_gathers(made, **keys):
 
 
 def test_angle_gathers_give_the_volumes_of_their_stacks(made, model, copy, tmp_path):
-    stacks = amplitudes(model.survey.survey)
+    stacks = amplitudes(model.survey.source)
     write_gathers(copy, [5, 15, 17, 27, 29, 39], lambda a: stacks[:, :, (a - 4) // 12] * (1.5 if a % 12 == 5 else 0.5))
     use_gathers(copy, angle_byte=37)
     for name, survey in (("stacks", made), ("gathers", copy)):
@@ -128,7 +128,7 @@ def test_a_deviated_well_ties_where_a_vertical_one_at_its_head_would_not(tmp_pat
     curves = {"VP.KM/S": vp, "VS.KM/S": vs, "RHOB.G/C3": density}
     write_las(tmp_path / "B.las", logged, {name: np.interp(logged, depth, curve) for name, curve in curves.items()})
     edit(made.path, lambda survey: survey["wells"][2].update(deviation="B.dev"))
-    (deviated,) = calibrate(load_survey(made.path)).blind_wells()
+    (deviated,) = calibrate(load_survey(made.path)).blind_wells
     assert min(deviated.correlations) > 0.9
     assert abs(deviated.shift) < 0.0015
     assert main(["invert", f"survey={made.path}", f"out={tmp_path / 'out'}"]) == 0
@@ -137,7 +137,7 @@ def test_a_deviated_well_ties_where_a_vertical_one_at_its_head_would_not(tmp_pat
 
     np.savetxt(tmp_path / "B.txt", np.column_stack([depth, TIMES])[::10], header="MD TWT")
     edit(made.path, lambda survey: survey["wells"][2].pop("deviation"))
-    (upright,) = calibrate(load_survey(made.path)).blind_wells()
+    (upright,) = calibrate(load_survey(made.path)).blind_wells
     assert max(upright.correlations) < 0.75
 
 
@@ -149,7 +149,7 @@ def test_a_well_with_no_shear_log_is_tied_and_kriged_and_marked(model, copy):
     assert (tied.well.name, tied.well.estimated) == ("W2", ("vs",))
     assert 1000 * tied.shift == pytest.approx(-5, abs=1.1)
     assert any("W2 has no shear log" in warning for warning in ours.survey.warnings())
-    grid, needed = ours.survey.survey.stacks.grid.around(tied.well.lines), torch.ones(1, 1, dtype=torch.bool)
+    grid, needed = ours.survey.stacks.grid.around(tied.well.lines), torch.ones(1, 1, dtype=torch.bool)
     np.testing.assert_allclose(ours.at(grid, needed).background, model.at(grid, needed).background, atol=0.025)
 
 
@@ -165,7 +165,7 @@ def test_a_stack_may_come_in_several_files(model, copy):
     for name, lines in (("b.sgy", list(traces)[:33]), ("a.sgy", list(traces)[33:])):
         write_segy(copy.path.parent / name, lines, np.array([traces[key] for key in lines]))
     edit(copy.path, lambda survey: survey["stacks"][0].update(path=["a.sgy", "b.sgy"]))
-    np.testing.assert_array_equal(amplitudes(load_survey(copy.path)), amplitudes(model.survey.survey))
+    np.testing.assert_array_equal(amplitudes(load_survey(copy.path)), amplitudes(model.survey.source))
     write_segy(copy.path.parent / "b.sgy", [(1, 1)], np.ones((1, 151)), start_ms=900)
     with pytest.raises(InputError, match="other times than a"):
         load_survey(copy.path)

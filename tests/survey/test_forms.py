@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from benchmarks.forms import AWKWARD_NAME, FORMS, saved_as
 
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
 
 
 def contents(survey):
@@ -16,7 +16,7 @@ def contents(survey):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_survey_saved_in_another_form_reads_the_same(made, model, tmp_path, form):
     ours = contents(load_survey(saved_as(form, made.path, tmp_path / AWKWARD_NAME)))
-    clean = contents(model.survey.survey)
+    clean = contents(model.survey.source)
     for found, expected, tolerance in zip(ours, clean, (0.01, 0.002, 0.0003), strict=False):
         assert np.sqrt(np.mean((found - expected) ** 2)) < tolerance
     assert ours[3:] == clean[3:]

@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from surveys import edit, lines_of, rewrite_stack, write_segy
 
+from transunet_bi.conditioning.neighbours import lateral_means_of
 from transunet_bi.errors import InputError
-from transunet_bi.survey.cube import Cube
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.files import load_survey
+from transunet_bi.loading.schema import Headers
 from transunet_bi.survey.geometry import TraceIndex
-from transunet_bi.survey.loading import load_survey
-from transunet_bi.survey.neighbours import neighbour_means
-from transunet_bi.survey.schema import Headers
 
 nodes = st.lists(st.tuples(st.integers(0, 7), st.integers(0, 7)), min_size=1, max_size=64, unique=True)
 
@@ -76,7 +76,7 @@ def test_neighbour_means_keep_dipping_events_and_lose_noise():
     a = (0.3 * ((time - 0.6 * rows + 1.3 * columns) % 20 - 10)) ** 2
     clean = torch.from_numpy((1 - 2 * a) * np.exp(-a)).float()[:, :, None].expand(-1, -1, 3, -1)
     noise = 0.1 * torch.randn(clean.shape, generator=torch.Generator().manual_seed(0))
-    error = neighbour_means(clean + noise, torch.ones(11, 11, dtype=torch.bool))[5, 5] - clean[5, 5]
+    error = lateral_means_of(clean + noise, torch.ones(11, 11, dtype=torch.bool))[5, 5] - clean[5, 5]
     single, near, wide = error[..., 10:-10].std((1, 2)).tolist()
     assert single == pytest.approx(0.1, rel=0.15)
     assert near < 0.045

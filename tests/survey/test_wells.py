@@ -5,12 +5,12 @@ import pytest
 import torch
 from surveys import WELLS, edit, make_survey
 
+from transunet_bi.calibration.survey import calibrate
+from transunet_bi.conditioning.logs import clean_logs
 from transunet_bi.errors import InputError
 from transunet_bi.formats.time_depth import TimeDepth
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.conditioning import clean_logs
-from transunet_bi.survey.depth_to_time import Sonic
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.depth_to_time import Sonic
+from transunet_bi.loading.files import load_survey
 
 DEPTH = np.arange(1000.0, 2000, 0.5)
 
@@ -21,7 +21,7 @@ DEPTH = np.arange(1000.0, 2000, 0.5)
 )
 def test_the_tie_recovers_wavelet_phase_polarity_gain_and_shifts(tmp_path, phase, gains, keys):
     survey = calibrate(load_survey(make_survey(tmp_path, phase=phase, gains=gains, **keys).path))
-    shifts = {tied.well.name: 1000 * tied.shift for tied in (*survey.wells, *survey.blind_wells())}
+    shifts = {tied.well.name: 1000 * tied.shift for tied in (*survey.wells, *survey.blind_wells)}
     assert shifts == pytest.approx({name: early for name, (*_, early) in WELLS.items()}, abs=0.7)
     f = torch.arange(1.0, 100)
     true = 2 * f**2 / (np.sqrt(np.pi) * 30**3) * torch.exp(-((f / 30) ** 2) + 1j * np.radians(phase))
@@ -57,18 +57,22 @@ def test_a_time_curve_stands_in_for_checkshots(made, copy):
 def test_cleaning_repairs_and_counts():
     elastic = np.outer([3.0, 1.5, 2.4], np.ones(len(DEPTH)))
     elastic[0, 10], elastic[2, 20:23], elastic[1, 100:120], elastic[1, 500:600] = 5.5, 0.2, 2.1, np.nan
-    logs, counts = clean_logs(DEPTH, elastic)
+    ln_elastic, counts = clean_logs(DEPTH, elastic)
     assert counts == {"impossible": 3, "padding": 0, "spikes": 1, "bridged": 4, "in_gaps": 100, "capped": 20}
-    np.testing.assert_allclose(np.exp(logs[[0, 2, 1], [10, 21, 110]]), [3.0, 2.4, 3 * 0.45**0.5])
-    assert np.isnan(logs[1, 500:600]).all()
+    np.testing.assert_allclose(np.exp(ln_elastic[[0, 2, 1], [10, 21, 110]]), [3.0, 2.4, 3 * 0.45**0.5])
+    assert np.isnan(ln_elastic[1, 500:600]).all()
 
 
 def test_flat_padding_is_dropped_from_the_ends_of_a_log():
     elastic = np.outer([3.0, 1.5, 2.4], 1 + 0.01 * np.sin(DEPTH))
     elastic[0, :30], elastic[2, -50:] = elastic[0, 30], elastic[2, -51]
-    logs, counts = clean_logs(DEPTH, elastic)
+    ln_elastic, counts = clean_logs(DEPTH, elastic)
     assert counts["padding"] == 80
-    assert [np.flatnonzero(np.isfinite(log))[[0, -1]].tolist() for log in logs] == [[30, 1999], [0, 1999], [0, 1949]]
+    assert [np.flatnonzero(np.isfinite(log))[[0, -1]].tolist() for log in ln_elastic] == [
+        [30, 1999],
+        [0, 1999],
+        [0, 1949],
+    ]
 
 
 def test_time_follows_the_checkshots_and_then_the_sonic():

@@ -6,14 +6,15 @@ import torch
 from surveys import lines_of
 
 from transunet_bi import inverter
+from transunet_bi.conditioning import neighbours
 from transunet_bi.formats import text
 from transunet_bi.formats.table import table_chunks
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.network import Convolution
+from transunet_bi.loading import horizons
+from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.forward import exact_reflectivity
-from transunet_bi.survey import horizons, neighbours
-from transunet_bi.survey.loading import load_survey
 
 
 def normal(*shape):
@@ -41,9 +42,9 @@ def test_the_sweep_equals_passing_each_trace_along_one_by_one():
 
 
 def test_zoeppritz_in_chunks_equals_one_trace_at_a_time():
-    logs = torch.tensor([3.0, 1.5, 2.4]).log()[:, None] + 0.15 * normal(4, 50, 3, 100)
-    one_by_one = torch.stack([exact_reflectivity(trace, [(0, 20), (20, 45)]) for trace in logs.flatten(0, 1)])
-    assert torch.allclose(exact_reflectivity(logs, [(0, 20), (20, 45)]).flatten(0, 1), one_by_one, atol=1e-5)
+    ln_elastic = torch.tensor([3.0, 1.5, 2.4]).log()[:, None] + 0.15 * normal(4, 50, 3, 100)
+    one_by_one = torch.stack([exact_reflectivity(trace, [(0, 20), (20, 45)]) for trace in ln_elastic.flatten(0, 1)])
+    assert torch.allclose(exact_reflectivity(ln_elastic, [(0, 20), (20, 45)]).flatten(0, 1), one_by_one, atol=1e-5)
 
 
 def test_the_channels_last_convolution_equals_conv1d():
@@ -56,14 +57,14 @@ def test_the_channels_last_convolution_equals_conv1d():
 def test_bfloat16_in_batches_equals_float32_at_once(run, model, monkeypatch):
     trained, block = (
         TrainedModel.load(run),
-        inverter.Block.read(model.survey, model, model.survey.survey.stacks.grid, 0),
+        inverter.Block.read(model.survey, model, model.survey.stacks.grid, 0),
     )
     trained.predictor.network.head.weight.copy_(0.1 * normal(*trained.predictor.network.head.weight.shape))
     trained.predictor.precision = "float32"
-    plain = NetworkInverter(trained, model.survey).invert(block).logs
+    plain = NetworkInverter(trained, model.survey).invert(block).ln_elastic
     trained.predictor.precision = "bf16"
     monkeypatch.setattr(inverter, "_BATCH_SAMPLES", 500)
-    fast = NetworkInverter(trained, model.survey).invert(block).logs
+    fast = NetworkInverter(trained, model.survey).invert(block).ln_elastic
     assert 0 < (fast - plain).std() < 0.01 * plain.std(-1).mean()
 
 

@@ -18,7 +18,7 @@ from transunet_bi.cli.main import main
 from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.model import TrainedModel
-from transunet_bi.volume import executors, runner
+from transunet_bi.volume import runner
 
 KILLED_AT_ITS_FIFTH_BLOCK = """
 import os, signal, sys, threading
@@ -129,7 +129,7 @@ def test_predict_joins_a_scheduler_that_was_started_separately(made, run, tmp_pa
 
 
 def test_without_dask_the_message_says_what_to_install(made, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(executors, "find_spec", lambda name: None)
+    monkeypatch.setattr(runner, "find_spec", lambda name: None)
     assert main(["invert", f"survey={made.path}", f"out={tmp_path}", "cluster=local"]) == 2
     assert "pip install 'transunet-bi[dask]'" in capsys.readouterr().err
 

@@ -71,7 +71,7 @@ class Admm(Solver):
         weights, variables = _FORMS[settings.form]
         k = torch.full((self.count - 1,), self.statistics.k, dtype=torch.float64)
         to_form = torch.tensor(variables).double() @ log_property_gradients(k[:1])[..., 0]
-        steps = torch.cat([variables_of(well.logs)[:, well.complete].diff() for well in model.held_out], -1)
+        steps = torch.cat([variables_of(well.ln_elastic)[:, well.complete].diff() for well in model.held_out], -1)
         scale = (to_form @ steps.double()).square().mean(-1).sqrt().clamp(min=1e-6)
         operator = self.forward.matrix(k, weights) * scale.repeat_interleave(self.count)
         self.blocky = BlockySolver(self.problem, operator, to_form / scale[:, None], settings)

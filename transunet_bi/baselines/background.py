@@ -1,7 +1,6 @@
 """The low-frequency model, the detail that the wells add to it, and how wrong both are away from a well."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -9,11 +8,11 @@ from torch import Tensor
 
 from transunet_bi.baselines.given_background import ResultVolumes, VelocityVolumes
 from transunet_bi.baselines.kriging import Kriging
+from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey, TiedWell
 from transunet_bi.inverter import Block, Estimate, Inverter, Prior
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.perturbation import change_between, k_of
 from transunet_bi.physics.spectra import Spectrum, unbroken
-from transunet_bi.survey.calibration import SHORTEST_PIECE, CalibratedSurvey, TiedWell
 from transunet_bi.survey.geometry import Grid
 
 
@@ -22,7 +21,7 @@ class HeldOutWell:
     """A well beside what the other wells say of it, as (3, time) at the working interval."""
 
     tied: TiedWell
-    logs: Tensor
+    ln_elastic: Tensor
     complete: np.ndarray
     kriged: Tensor
     background: Tensor
@@ -31,58 +30,58 @@ class HeldOutWell:
 class LowFrequencyModel:
     """The background is given or kriged. Kriged detail is added as far as it predicts a well that was left out."""
 
-    def __init__(self, survey: CalibratedSurvey, earlier_result: Path | None = None) -> None:
+    def __init__(self, survey: CalibratedSurvey) -> None:
         self.survey, self.interval = survey, survey.axis.interval
         self.volumes: ResultVolumes | VelocityVolumes | None = None
         self.source = "kriged from the wells"
-        if earlier_result:
-            self.volumes, self.source = ResultVolumes.open(survey, earlier_result), "taken from an earlier result"
-        elif survey.survey.background:
+        if earlier_result := survey.source.earlier_result:
+            self.volumes, self.source = ResultVolumes(survey, earlier_result), "taken from an earlier result"
+        elif survey.source.background:
             self.volumes, self.source = VelocityVolumes.open(survey), "given"
         self.wells = [*survey.wells, *survey.supporting_wells]
         self.kriging = Kriging(survey, [tied.well for tied in self.wells])
         self.held_out = [self._hold_out(tied) for tied in survey.wells]
-        self.detail_share = self._detail_share()
+        self.kriging_weight = self._kriging_weight()
 
     def at(self, grid: Grid, needed: Tensor) -> Prior:
-        if self.volumes and not self.detail_share:
+        if self.volumes and not self.kriging_weight:
             background = self.volumes.at(grid, needed)
             return Prior(background, torch.zeros_like(background))
         kriged = self.kriging.at(grid)
         low = lowpass(kriged, self.interval)
-        return Prior(self.volumes.at(grid, needed) if self.volumes else low, self.detail_share * (kriged - low))
-
-    def files(self) -> list[Path]:
-        """All that the survey and this model were read from."""
-        return [*self.survey.survey.files(), *(cube.file.path for cube in (self.volumes.cubes if self.volumes else ()))]
+        return Prior(self.volumes.at(grid, needed) if self.volumes else low, self.kriging_weight * (kriged - low))
 
     def held_out_prior(self, well: HeldOutWell) -> Prior:
-        return Prior(well.background, self.detail_share * self._high(well.kriged))
+        return Prior(well.background, self.kriging_weight * self._high(well.kriged))
 
     def error_spectrum(self) -> Spectrum:
         """Of the change from the prior to the true logs, at a place with no well."""
-        return self._spectrum([change_between(self.held_out_prior(well).mean, well.logs) for well in self.held_out])
+        return self._spectrum(
+            [change_between(self.held_out_prior(well).mean, well.ln_elastic) for well in self.held_out]
+        )
 
     def log_spectrum(self) -> Spectrum:
         """Of the change from the low frequencies of the logs to the logs."""
-        return self._spectrum([change_between(lowpass(w.logs, self.interval), w.logs) for w in self.held_out])
+        return self._spectrum(
+            [change_between(lowpass(w.ln_elastic, self.interval), w.ln_elastic) for w in self.held_out]
+        )
 
     def mean_k(self) -> float:
         """The typical (Vs/Vp)² of the wells."""
-        logs = torch.cat([well.logs[:, well.complete] for well in self.held_out], -1)
-        return float(k_of(logs).mean())
+        ln_elastic = torch.cat([well.ln_elastic[:, well.complete] for well in self.held_out], -1)
+        return float(k_of(ln_elastic).mean())
 
     def _spectrum(self, traces: list[Tensor]) -> Spectrum:
         pairs = zip(traces, self.held_out, strict=True)
         pieces = [trace[:, piece] for trace, well in pairs for piece in unbroken(well.complete, SHORTEST_PIECE)]
         return Spectrum.estimate(pieces, self.interval)
 
-    def _high(self, logs: Tensor) -> Tensor:
-        return logs - lowpass(logs, self.interval)
+    def _high(self, ln_elastic: Tensor) -> Tensor:
+        return ln_elastic - lowpass(ln_elastic, self.interval)
 
     def _hold_out(self, tied: TiedWell) -> HeldOutWell:
         track = self.survey.track(tied.well)
-        logs = resample(tied.well.sample(self.survey.survey.stacks.axis)[0], self.survey.axis.count).float()
+        ln_elastic = resample(tied.well.sample(self.survey.stacks.axis)[0], self.survey.axis.count).float()
         others = [other.well for other in self.wells if other is not tied]
         if any(other is not tied for other in self.survey.wells):
             kriged = track.pick(Kriging(self.survey, others).at(track.grid))
@@ -90,13 +89,13 @@ class LowFrequencyModel:
             kriged = lowpass(track.pick(self.kriging.at(track.grid)), self.interval)
         given = track.pick(self.volumes.at(track.grid, track.mask(track.grid))) if self.volumes else None
         background = lowpass(kriged, self.interval) if given is None else given
-        return HeldOutWell(tied, logs, self.survey.complete(tied), kriged, background)
+        return HeldOutWell(tied, ln_elastic, self.survey.complete(tied), kriged, background)
 
-    def _detail_share(self) -> float:
+    def _kriging_weight(self) -> float:
         """The regression of each well's detail on that kriged from the others, or zero where they hardly agree."""
         if len(self.held_out) < 2:
             return 0.0
-        true = torch.cat([self._high(well.logs)[:, well.complete] for well in self.held_out], -1)
+        true = torch.cat([self._high(well.ln_elastic)[:, well.complete] for well in self.held_out], -1)
         kriged = torch.cat([self._high(well.kriged)[:, well.complete] for well in self.held_out], -1)
         agreement = torch.nn.functional.cosine_similarity(true, kriged).mean()
         slope = ((true * kriged).sum(-1) / kriged.square().sum(-1).clamp(min=1e-12)).mean()

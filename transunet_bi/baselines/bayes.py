@@ -34,14 +34,14 @@ class Bayes(Solver):
             change = (observed - self.forward.exact(prior.mean)).flatten(1) @ self.gain
         for _ in range(self.settings.corrections):
             change = self.unexplained(observed, prior, change) @ self.gain + change @ self.resolution
-        logs = self.rocks(prior, change)
-        return Estimate(logs, self._bounds(logs) if self.uncertainty else None)
+        ln_elastic = self.rocks(prior, change)
+        return Estimate(ln_elastic, self._bounds(ln_elastic) if self.uncertainty else None)
 
-    def _bounds(self, logs: Tensor) -> tuple[Tensor, Tensor]:
+    def _bounds(self, ln_elastic: Tensor) -> tuple[Tensor, Tensor]:
         """Each property at the likeliest rock that is 1.28 standard deviations away along that property's gradient."""
-        gradients = log_property_gradients(k_of(logs).clamp(max=K_CAP))
+        gradients = log_property_gradients(k_of(ln_elastic).clamp(max=K_CAP))
         direction = torch.einsum("npit,ijt->npjt", gradients, self.covariance)
         step = P90_SIGMAS * direction / (direction * gradients).sum(2, keepdim=True).sqrt()
-        low, high = (properties_of(perturb(logs[:, None], x)).diagonal(dim1=1, dim2=2).mT for x in (-step, step))
-        centre = properties_of(logs)
+        low, high = (properties_of(perturb(ln_elastic[:, None], x)).diagonal(dim1=1, dim2=2).mT for x in (-step, step))
+        centre = properties_of(ln_elastic)
         return (low / centre).log(), (high / centre).log()

@@ -7,13 +7,12 @@ import torch
 from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 from torch import Tensor
 
-from transunet_bi.formats.logs import CURVES
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.filters import interpolate, lowpass
-from transunet_bi.survey.calibration import CalibratedSurvey
-from transunet_bi.survey.conditioning import fill_gaps
+from transunet_bi.physics.filters import fill_gaps, interpolate, lowpass
+from transunet_bi.physics.labels import CURVES
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.survey.wells import Well
+from transunet_bi.survey.wells import Wellbore
 
 _TREND_LENGTH = 0.1
 """Past the end of a log, its last level fades into the trend of all wells over this time."""
@@ -24,9 +23,9 @@ class Stratigraphy:
     """Maps two-way time to a flattened time, in which each horizon lies level at its mean."""
 
     def __init__(self, survey: CalibratedSurvey) -> None:
-        self.horizons = survey.survey.horizons
+        self.horizons = survey.horizons
         self.marks = torch.tensor([float(horizon.time.mean()) for horizon in self.horizons])
-        window = survey.survey.stacks.axis
+        window = survey.stacks.axis
         relief = max((float(np.ptp(horizon.time)) for horizon in self.horizons), default=0.0)
         self.axis = window.padded(round((relief + 2 * _TREND_LENGTH) / window.interval))
 
@@ -45,16 +44,18 @@ class Stratigraphy:
 class Kriging:
     """Ordinary kriging of flattened logs, with an exponential covariance whose length is half the well spacing."""
 
-    def __init__(self, survey: CalibratedSurvey, wells: Sequence[Well]) -> None:
-        self.stacks, self.times = survey.survey.stacks, survey.axis.times
+    def __init__(self, survey: CalibratedSurvey, wells: Sequence[Wellbore]) -> None:
+        self.stacks, self.times = survey.stacks, survey.axis.times
         self.stratigraphy = Stratigraphy(survey)
-        logs = np.array([self._flattened(well) for well in wells])
+        ln_elastic = np.array([self._flattened(well) for well in wells])
         if not all(well.estimated for well in wells):  # the other wells say more of a missing log than rock physics
-            logs[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
-        logs = _complete(logs, self.stratigraphy.axis)
+            ln_elastic[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
+        ln_elastic = _complete(ln_elastic, self.stratigraphy.axis)
         # Horizons and ties are only good to about a working sample, so finer beds cannot be carried between wells.
         nyquist = 0.5 / survey.axis.interval
-        self.logs = lowpass(torch.from_numpy(logs), self.stratigraphy.axis.interval, (0.3 * nyquist, nyquist)).float()
+        self.ln_elastic = lowpass(
+            torch.from_numpy(ln_elastic), self.stratigraphy.axis.interval, (0.3 * nyquist, nyquist)
+        ).float()
         self.places = self._map(np.array([well.lines for well in wells]))
         distance = torch.cdist(self.places, self.places)
         spacing = distance.masked_fill(distance == 0, torch.inf).amin(1).median()
@@ -70,33 +71,33 @@ class Kriging:
         weights = (covariance @ self.solution[:-1] + self.solution[-1]).float().unflatten(0, grid.shape)
         axis = self.stratigraphy.axis
         positions = (self.stratigraphy.flatten(grid, self.times) - axis.start) / axis.interval
-        return interpolate(torch.tensordot(weights, self.logs, 1), positions)
+        return interpolate(torch.tensordot(weights, self.ln_elastic, 1), positions)
 
     def _map(self, lines: np.ndarray) -> Tensor:
         projection = self.stacks.projection
         places = projection.coordinates(lines) - projection.origin[1] if projection else lines / self.stacks.grid.step
         return torch.from_numpy(places).double()
 
-    def _flattened(self, well: Well) -> np.ndarray:
+    def _flattened(self, well: Wellbore) -> np.ndarray:
         """The well's logs on the flattened axis, with NaN in the gaps."""
         axis = self.stratigraphy.axis
-        logs, measured = well.sample(axis)
+        ln_elastic, measured = well.sample(axis)
         flat = well.along(self.stacks.grid, axis, lambda grid: self.stratigraphy.flatten(grid, axis.times))
         flat = flat.cummax(0).values
-        rows = np.where(measured, logs.numpy(), np.nan)
+        rows = np.where(measured, ln_elastic.numpy(), np.nan)
         return np.array([np.interp(axis.times, flat, row, left=np.nan, right=np.nan) for row in rows])
 
 
-def _complete(logs: np.ndarray, axis: TimeAxis) -> np.ndarray:
+def _complete(ln_elastic: np.ndarray, axis: TimeAxis) -> np.ndarray:
     """Fill the gaps of (well, 3, time) logs: from Vp where it was logged, and elsewhere from the other wells."""
     length = _TREND_LENGTH / axis.interval
-    whole = logs.transpose(1, 0, 2)[:, np.isfinite(logs).all(1)]
-    vp = _fill(logs[:, 0], length)
+    whole = ln_elastic.transpose(1, 0, 2)[:, np.isfinite(ln_elastic).all(1)]
+    vp = _fill(ln_elastic[:, 0], length)
     completed = [vp]
     for curve in (1, 2):
         spread = whole[0] - whole[0].mean()
         slope = spread @ whole[curve] / (spread @ spread + 1e-9)
-        completed.append(slope * vp + _fill(logs[:, curve] - slope * vp, length))
+        completed.append(slope * vp + _fill(ln_elastic[:, curve] - slope * vp, length))
     return np.stack(completed, 1)
 
 

@@ -18,7 +18,7 @@ class Statistics:
 
     error: Spectrum
     """Of the logs about the prior."""
-    logs: Spectrum
+    rocks: Spectrum
     """Of the logs about their own low frequencies."""
     noise: Spectrum
     k: float
@@ -74,7 +74,7 @@ class LinearProblem:
         operator = matrix(k[: count - 1])
         wide[..., pad:-pad] -= operator.view(-1, variables, count)
         ends = torch.cat([torch.arange(pad + 1), torch.arange(padded - pad - 1, padded)])
-        rocks = covariance_matrix(statistics.logs.variances(padded, forward.interval))
+        rocks = covariance_matrix(statistics.rocks.variances(padded, forward.interval))
         rocks = rocks.view(variables, padded, variables, padded)
         beyond, rocks = wide[..., ends].flatten(1), rocks[:, ends][..., ends].flatten(0, 1).flatten(1)
         error, identity = statistics.error.variances(count, forward.interval), torch.eye(variables)[..., None]

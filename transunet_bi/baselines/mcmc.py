@@ -87,9 +87,9 @@ class Mcmc(Solver, Sampling):
 
         start = 1.5 * torch.randn(self.settings.chains, *linear.shape, generator=generator)
         draws, accepted = sample(log_density, start, self.settings, generator)
-        logs = self.rocks(prior, (linear + modes.spread * draws) @ modes.basis)
-        properties = properties_of(logs)
+        ln_elastic = self.rocks(prior, (linear + modes.spread * draws) @ modes.basis)
+        properties = properties_of(ln_elastic)
         # The mean of E/λ itself would be drawn toward its pole by a few draws.
-        mean = logs.mean((0, 1))
+        mean = ln_elastic.mean((0, 1))
         low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties))
         return Estimate(mean, (low, high) if self.uncertainty else None, diagnose(properties.log(), accepted))

@@ -35,7 +35,7 @@ class Qpso(Solver):
         self.block_samples = max(2**16 // settings.particles, 1)
         self.modes = self.problem.modes(_WEAKEST_MODE)
         departures = [
-            (_log_moduli(well.logs) - _log_moduli(model.held_out_prior(well).mean))[:, well.complete]
+            (_log_moduli(well.ln_elastic) - _log_moduli(model.held_out_prior(well).mean))[:, well.complete]
             for well in model.held_out
         ]
         covariance = torch.cat(departures, -1).double().cov() + 1e-8 * torch.eye(3)
@@ -57,7 +57,7 @@ class Qpso(Solver):
 
         def cost(coefficients: Tensor) -> Tensor:
             moduli = log_moduli(coefficients)
-            synthetic = self.forward.exact_smooth(Elastic.from_moduli(moduli.exp()).logs())
+            synthetic = self.forward.exact_smooth(Elastic.from_moduli(moduli.exp()).ln_elastic())
             misfit = ((observed - synthetic).flatten(-2) @ modes.whitening).square().sum(-1)
             distance = (self.cauchy_whitening @ (moduli - prior_moduli)).square().sum(-2)
             constraint = (1 - settings.cauchy) * coefficients.square().sum(-1)
@@ -74,8 +74,8 @@ class Qpso(Solver):
         best = minimise(
             cost, swarm, torch.linspace(*settings.contraction, settings.iterations).tolist(), settings.moved, generator
         )
-        logs = Elastic.from_moduli(log_moduli(best).exp()).logs()
-        return Estimate(self.rocks(prior, change_between(mean, logs).flatten(1)))
+        ln_elastic = Elastic.from_moduli(log_moduli(best).exp()).ln_elastic()
+        return Estimate(self.rocks(prior, change_between(mean, ln_elastic).flatten(1)))
 
     def trial(self) -> tuple[Inverter, float]:
         short = copy(self)
@@ -83,5 +83,5 @@ class Qpso(Solver):
         return short, (self.settings.iterations + 1) / (_TRIAL_ITERATIONS + 1)
 
 
-def _log_moduli(logs: Tensor) -> Tensor:
-    return Elastic.from_logs(logs).moduli().log()
+def _log_moduli(ln_elastic: Tensor) -> Tensor:
+    return Elastic.from_ln(ln_elastic).moduli().log()

@@ -31,7 +31,7 @@ def sample(
     log_step = torch.full((*density.shape, 1), min(longest, -0.25 * math.log(start.shape[-1])))
     draws, accepted = start.new_empty(settings.draws, *start.shape), 0.0
     for iteration in range(-settings.warm_up, settings.draws):
-        jitter, dice = torch.rand(2, *log_step.shape, generator=generator)
+        jitter, draw = torch.rand(2, *log_step.shape, generator=generator)
         step, momentum = log_step.exp() * (0.7 + 0.6 * jitter), torch.randn(start.shape, generator=generator)
         energy = momentum.square().sum(-1) / 2 - density
         proposal, slope = position, gradient
@@ -41,7 +41,7 @@ def sample(
             proposed, slope = evaluate(proposal)
             momentum = momentum + step / 2 * slope
         chance = (energy + proposed - momentum.square().sum(-1) / 2).clamp(max=0).exp().nan_to_num(0.0)[..., None]
-        accept = dice < chance
+        accept = draw < chance
         position, gradient = torch.where(accept, proposal, position), torch.where(accept, slope, gradient)
         density = torch.where(accept[..., 0], proposed, density)
         if iteration < 0:

@@ -6,11 +6,11 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.methods import SolverSettings
+from transunet_bi.calibration.noise import blend
+from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Inverter, Prior
 from transunet_bi.physics.filters import replace_low_frequencies
 from transunet_bi.physics.perturbation import perturb
-from transunet_bi.survey import neighbours
-from transunet_bi.survey.noise import blend
 
 
 class Solver(Inverter):
@@ -32,19 +32,21 @@ class Solver(Inverter):
         """(inline, crossline, stack, time)."""
         if self.level_weights is None:
             return block.stacks
-        return blend(neighbours.neighbour_means(block.stacks, block.live), self.level_weights)
+        return blend(neighbours.lateral_means_of(block.stacks, block.live), self.level_weights)
 
     def rocks(self, prior: Prior, change: Tensor) -> Tensor:
         """The logs for a flattened change. A given background keeps its low frequencies; a kriged one may move."""
-        logs = perturb(prior.mean, change.unflatten(-1, (3, -1)))
+        ln_elastic = perturb(prior.mean, change.unflatten(-1, (3, -1)))
         return (
-            replace_low_frequencies(logs, prior.background, self.forward.interval) if self.background_is_given else logs
+            replace_low_frequencies(ln_elastic, prior.background, self.forward.interval)
+            if self.background_is_given
+            else ln_elastic
         )
 
     def unexplained(self, observed: Tensor, prior: Prior, change: Tensor | None = None) -> Tensor:
         """The stacks less the exact synthetic of the changed prior, flattened."""
-        logs = prior.mean if change is None else perturb(prior.mean, change.unflatten(-1, (3, -1)))
-        return (observed - self.forward.exact_smooth(logs)).flatten(-2)
+        ln_elastic = prior.mean if change is None else perturb(prior.mean, change.unflatten(-1, (3, -1)))
+        return (observed - self.forward.exact_smooth(ln_elastic)).flatten(-2)
 
 
 def block_generator(block: Block, seed: int) -> torch.Generator:

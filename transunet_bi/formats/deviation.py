@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from pydantic import PositiveInt
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.table import Table, read_table
 from transunet_bi.formats.units import LENGTHS, unit_within, word
 from transunet_bi.settings import FileEntry

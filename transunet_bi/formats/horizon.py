@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from pydantic import PositiveInt
 
+from transunet_bi.choice import GIVEN
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN
 from transunet_bi.formats.surface import Surface, is_surface, read_surface
 from transunet_bi.formats.table import Table, table_chunks
 from transunet_bi.formats.text import text_chunks

@@ -12,8 +12,8 @@ from pathlib import Path
 import lasio
 import numpy as np
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.text import read_text
 from transunet_bi.formats.units import LENGTHS, unit_named, without_nulls
 

@@ -7,13 +7,12 @@ from types import MappingProxyType
 
 import numpy as np
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.las import Curve, LasFile
 from transunet_bi.formats.units import FOOT, TIMES, time_unit_of, typical, unit_named
+from transunet_bi.physics.labels import CURVE_LABELS
 
-CURVES = ("vp", "vs", "density")
-LABELS = {"vp": "P-wave", "vs": "shear", "density": "density", "time": "time"}
 _MNEMONICS = {
     "vp": ("DTCO", "DTC", "DT", "DTP", "DT4P", "BATC", "AC", "SONIC", "VP", "PVEL", "VELP", "P-WAVE", "P_WAVE"),
     "vs": ("DTSM", "DTS", "DT4S", "DTSH", "DT_S", "DT_SHEAR", "ACS", "VS", "SVEL", "VELS", "S-WAVE", "S_WAVE"),
@@ -92,11 +91,13 @@ class _Reader:
             stated = f"its label `{curve.unit}` does not" if curve.unit else "it has no label"
             unit, reason = fitting[0], f"the only unit that makes {curve.mnemonic} a rock; {stated}"
         else:
-            verdict = f"could be in {' or '.join(fitting)}" if fitting else f"is no {LABELS[name]} log in any unit"
+            verdict = (
+                f"could be in {' or '.join(fitting)}" if fitting else f"is no {CURVE_LABELS[name]} log in any unit"
+            )
             problem = f"curve {curve.mnemonic}, typically {typical(values):.4g} `{curve.unit}`, {verdict}."
             raise InputError(self.las.path, f"{problem} Add `{key}` or `curves: {{{name}: NAME}}` under this well.")
         assert unit
-        self.choices.append(Choice(f"{LABELS[name]} unit", unit, reason, key))
+        self.choices.append(Choice(f"{CURVE_LABELS[name]} unit", unit, reason, key))
         return conversions[unit](values)
 
     def two_way_time(self) -> np.ndarray | None:
@@ -108,5 +109,7 @@ class _Reader:
     def _taken(self, name: str) -> Curve | None:
         if curve := self.find(name):
             reason = GIVEN if self.chosen.get(name) else "the first usual mnemonic with values"
-            self.choices.append(Choice(f"{LABELS[name]} curve", curve.mnemonic, reason, f"curves: {{{name}: NAME}}"))
+            self.choices.append(
+                Choice(f"{CURVE_LABELS[name]} curve", curve.mnemonic, reason, f"curves: {{{name}: NAME}}")
+            )
         return curve

@@ -15,8 +15,8 @@ import numpy as np
 import segyio
 from pydantic import Field
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.segy_layout import (
     FILE_HEADER,
     FORMATS,

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 from pydantic import PositiveInt
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.table import Table, read_table, table_chunks
 from transunet_bi.formats.units import LENGTHS, TIMES, time_unit_of, typical, unit_within, word

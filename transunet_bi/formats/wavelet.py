@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import GIVEN, Choice
 from transunet_bi.formats.table import Table, read_table
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.wavelet import Wavelet

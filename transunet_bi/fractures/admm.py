@@ -6,12 +6,12 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.admm import OVERLAP, Admm, BlockySolver
+from transunet_bi.conditioning.neighbours import HALO
 from transunet_bi.fractures.estimate import FractureEstimate, FractureInverter
 from transunet_bi.fractures.host import host_model
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
-from transunet_bi.survey.neighbours import HALO
 
 
 class FractureAdmm(FractureInverter):
@@ -40,4 +40,4 @@ class FractureAdmm(FractureInverter):
         fractures = prior + self.blocky.solve(unexplained, prior, block.live)
         rest = (block.stacks - problem.synthetic(weights, fractures)) * block.live[..., None, None]
         host = self.host.invert(replace(block, stacks=problem.sectors.mean.float() @ rest))
-        return FractureEstimate(host.logs, values=fractures[block.wanted])
+        return FractureEstimate(host.ln_elastic, values=fractures[block.wanted])

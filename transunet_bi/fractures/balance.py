@@ -10,10 +10,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.conditioning import neighbours
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.wavelet import Wavelet
-from transunet_bi.survey import neighbours
-from transunet_bi.survey.calibration import CalibratedSurvey
 
 _ITERATIONS, _LOADING = 100, 1e-7
 _HARMLESS, _BY_CHANCE = 0.01, 1.5
@@ -21,12 +21,12 @@ _HARMLESS, _BY_CHANCE = 0.01, 1.5
 
 
 def sample_patches(survey: CalibratedSurvey) -> Tensor:
-    """The `neighbour_means` of patches across the survey: (trace, level, stack, time)."""
-    stacks, patches = survey.survey.stacks, []
+    """The lateral means of patches across the survey: (trace, level, stack, time)."""
+    stacks, patches = survey.stacks, []
     for tile in stacks.patches():
         grid = stacks.grid.between(tile.first, tile.last, neighbours.HALO)
         traces, live = survey.read(grid)
-        patches.append(neighbours.neighbour_means(traces, live)[grid.slices(tile)][live[grid.slices(tile)]])
+        patches.append(neighbours.lateral_means_of(traces, live)[grid.slices(tile)][live[grid.slices(tile)]])
     return torch.cat(patches)
 
 

@@ -23,23 +23,23 @@ class Contrasts:
     mixing: Tensor
     """(2, stack)."""
     blend: Tensor
-    """(2, level): the blend of `neighbour_means` that is most like each contrast without its noise."""
+    """(2, level): the blend of lateral means that is most like each contrast without its noise."""
     noise: Spectrum
     """Of the blends."""
     signal: Tensor
     """(2, 2): their covariance without noise."""
 
     @classmethod
-    def measure(cls, levels: Tensor, sectors: Sectors, patterns: Tensor, interval: float) -> "Contrasts":
+    def measure(cls, lateral_means: Tensor, sectors: Sectors, patterns: Tensor, interval: float) -> "Contrasts":
         """From (trace, level, stack, time) patches. With one level, traces are not blended."""
-        products = mean_products(levels)
+        products = mean_products(lateral_means)
         level = noise_levels(products[0], sectors, patterns)
         mixing, silent = (rows * level.min() for rows in sectors.split(patterns, level))
         mixing = torch.linalg.eigh(mixing @ products[-1] @ mixing.T)[1].flip(1).T @ mixing
-        contrasts, noise = mixing @ levels.double(), silent @ levels.double()
+        contrasts, noise = mixing @ lateral_means.double(), silent @ lateral_means.double()
         between_levels = mean_products(noise.transpose(1, 2)).mean(0)
         blend = torch.stack([_best_blend(total, between_levels) for total in mean_products(contrasts.transpose(1, 2))])
-        blended, step = torch.einsum("cl,nlct->nct", blend, contrasts), len(levels) // _SPECTRUM_TRACES + 1
+        blended, step = torch.einsum("cl,nlct->nct", blend, contrasts), len(lateral_means) // _SPECTRUM_TRACES + 1
         strong = Spectrum.estimate(list(blended[::step, :1]), interval)
         quiet = torch.einsum("cl,nlst->cnst", blend, noise[::step]).flatten(1, 2)[:, :: len(silent) // 2 + 1]
         power = torch.stack([Spectrum.estimate(list(traces[:, None]), interval).power[0, 0] for traces in quiet])

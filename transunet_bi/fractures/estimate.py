@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from torch import Tensor
 
 from transunet_bi.fractures.problem import FractureProblem
-from transunet_bi.inverter import PERCENTILES, Estimate, Inverter
+from transunet_bi.inverter import Estimate, Inverter
 from transunet_bi.physics.anisotropy import weaknesses
-from transunet_bi.physics.elastic import K_CAP, PROPERTIES
+from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import resample
+from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 from transunet_bi.physics.perturbation import k_of
 
 FRACTURE_VOLUMES = ("fracture_density", "gas_indicator", "normal_weakness", "tangential_weakness")
@@ -28,7 +29,7 @@ class FractureEstimate(Estimate):
     def volumes(self, names: Sequence[str], count: int) -> dict[str, Tensor]:
         """No value is negative. The weaknesses are those of e and GFI in the estimated host rock."""
         volumes = super().volumes([name for name in names if name.startswith(PROPERTIES)], count)
-        g, centre = k_of(resample(self.logs, count)).clamp(max=K_CAP), resample(self.values, count)
+        g, centre = k_of(resample(self.ln_elastic, count)).clamp(max=K_CAP), resample(self.values, count)
         found = {"": centre}
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.value_bounds, strict=False):
             found[f"_{percentile}"] = centre + side * (side * (resample(bound, count) - centre)).clamp(min=0)

@@ -3,20 +3,19 @@
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import HeldOutWell, LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.conditioning.neighbours import HALO
 from transunet_bi.fractures.balance import balance, rescaled
 from transunet_bi.fractures.problem import FractureProblem, range_forward
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import ForwardModel
-from transunet_bi.survey.calibration import CalibratedSurvey
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.survey.neighbours import HALO
 
 _ROUNDS, _LARGEST_STEP = 3, 1.5
 
@@ -25,37 +24,43 @@ _ROUNDS, _LARGEST_STEP = 3, 1.5
 class MeanSurvey(CalibratedSurvey):
     """Reads and models the mean over azimuth."""
 
-    source: CalibratedSurvey
+    sectored: CalibratedSurvey
     sectors: Sectors
 
     @cached_property
     def forward(self) -> ForwardModel:
-        return range_forward(self.source.forward, self.sectors)
+        return range_forward(self.sectored.forward, self.sectors)
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
-        stacks, live = self.source.read(grid)
+        stacks, live = self.sectored.read(grid)
         return self.sectors.mean.float() @ stacks, live
 
 
 def host_model(problem: FractureProblem) -> LowFrequencyModel:
     """The wells' synthetics gain the fractures that the contrasts show, so that those do not count as noise."""
-    source, wells = problem.model.survey, []
+    sectored, wells = problem.model.survey, []
     for well in problem.model.held_out:
         observed, synthetic, fractures = _means(problem, well)
         wells.append(replace(well.tied, observed=observed, synthetic=synthetic + fractures))
-    means = MeanSurvey(source.survey, source.ties, tuple(wells), source.axis, source=source, sectors=problem.sectors)
+    means = MeanSurvey(
+        sectored.source,
+        sectored.stacks,
+        sectored.ties,
+        tuple(wells),
+        sectored.axis,
+        sectored=sectored,
+        sectors=problem.sectors,
+    )
     return _with_survey(problem.model, means)
 
 
-def tied_problem(
-    survey: CalibratedSurvey, sectors: Sectors, earlier_result: Path | None, blended: bool
-) -> FractureProblem:
+def tied_problem(survey: CalibratedSurvey, sectors: Sectors, blended: bool) -> FractureProblem:
     """Balances the sectors, and then finds the fractures and the gain of each range from each other in turn.
 
     The logs know nothing of the fractures, which in rock of little contrast put an ordinary tie's gain out by a fifth.
     """
     survey, patches = balance(survey, sectors)
-    problem = FractureProblem.build(LowFrequencyModel(survey, earlier_result), sectors, patches, blended)
+    problem = FractureProblem.build(LowFrequencyModel(survey), sectors, patches, blended)
     for _ in range(_ROUNDS):
         factors = sectors.members.T.float() @ _range_factors(problem)
         model = _with_survey(problem.model, rescaled(problem.model.survey, factors))
@@ -80,10 +85,10 @@ def _means(problem: FractureProblem, well: HeldOutWell) -> Tensor:
     """The seismic at a well, its isotropic synthetic, and the part that fractures make: (3, range, time)."""
     survey, tied = problem.model.survey, well.tied
     track = survey.track(tied.well)
-    grid = survey.survey.stacks.grid.between(track.grid.first, track.grid.last, HALO)
+    grid = survey.stacks.grid.between(track.grid.first, track.grid.last, HALO)
     contrasts = track.pick(problem.observed(*survey.read(grid)), grid).double()
     fractures = (problem.linear.gain @ contrasts.flatten()).view(1, 2, -1).float()
-    part = resample(problem.synthetic(problem.weights(well.logs[None]), fractures)[0], tied.observed.shape[-1])
+    part = resample(problem.synthetic(problem.weights(well.ln_elastic[None]), fractures)[0], tied.observed.shape[-1])
     return problem.sectors.mean.float() @ torch.stack([tied.observed, tied.synthetic, part])
 
 

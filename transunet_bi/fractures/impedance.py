@@ -10,6 +10,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
+from transunet_bi.calibration.survey import SHORTEST_PIECE
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.physics.anisotropy import fluid_weights
 from transunet_bi.physics.elastic import K_CAP, Elastic
@@ -17,7 +18,6 @@ from transunet_bi.physics.filters import lowpass
 from transunet_bi.physics.forward import stack_weights
 from transunet_bi.physics.perturbation import k_of
 from transunet_bi.physics.spectra import Spectrum, unbroken
-from transunet_bi.survey.calibration import SHORTEST_PIECE
 
 _LARGEST_FRAME, _FRAME_SPREAD = 0.5, 0.5
 """The most of λ that the prior gives to the dry frame, and the standard deviation of ln(λ_d/f) about that prior."""
@@ -28,18 +28,18 @@ def frame_share(g: Tensor, dry_poisson: float) -> Tensor:
     return (2 * dry_poisson / (1 - 2 * dry_poisson) / (1 / g - 2)).clamp(max=_LARGEST_FRAME)
 
 
-def moduli_of(logs: Tensor, dry_poisson: float) -> Tensor:
+def moduli_of(ln_elastic: Tensor, dry_poisson: float) -> Tensor:
     """ln λ_d, ln μ, ln ρ and ln f, with the shape (..., 4, time)."""
-    g, density = k_of(logs).clamp(max=K_CAP), logs[..., 2, :]
-    shear, share = density + 2 * logs[..., 1, :], frame_share(g, dry_poisson)
+    g, density = k_of(ln_elastic).clamp(max=K_CAP), ln_elastic[..., 2, :]
+    shear, share = density + 2 * ln_elastic[..., 1, :], frame_share(g, dry_poisson)
     lame = shear + (1 / g - 2).log()
     return torch.stack([lame + share.log(), shear, density, lame + (1 - share).log()], -2)
 
 
-def logs_of(moduli: Tensor) -> Tensor:
+def ln_elastic_of(moduli: Tensor) -> Tensor:
     """Vp² = (λ_d + f + 2μ)/ρ and Vs² = μ/ρ."""
     frame, shear, density, fluid = moduli.exp().unbind(-2)
-    return Elastic(((frame + fluid + 2 * shear) / density).sqrt(), (shear / density).sqrt(), density).logs()
+    return Elastic(((frame + fluid + 2 * shear) / density).sqrt(), (shear / density).sqrt(), density).ln_elastic()
 
 
 class Impedance:
@@ -51,7 +51,7 @@ class Impedance:
         survey, count, g = host.survey, host.survey.axis.count, host.mean_k()
         weights = self._weights(torch.tensor([g], dtype=torch.float64))[..., 0]
         error = self._spectrum(host, [host.held_out_prior(well).mean for well in host.held_out])
-        rocks = self._spectrum(host, [lowpass(well.logs, host.interval) for well in host.held_out])
+        rocks = self._spectrum(host, [lowpass(well.ln_elastic, host.interval) for well in host.held_out])
         noise = _independent(survey.noise.blended if blended else survey.noise.single, problem.contrasts.noise)
         matrix = partial(problem.matrix, self.mixing, weights)
         linear = LinearProblem.build(survey.forward, Statistics(error, rocks, noise, g), count, matrix=matrix)
@@ -69,9 +69,9 @@ class Impedance:
         """The change in ln EI, from what the prior leaves unexplained: both (trace, channel, time)."""
         return (unexplained.flatten(1) @ self.gain).view_as(unexplained)
 
-    def exponents(self, logs: Tensor) -> Tensor:
+    def exponents(self, ln_elastic: Tensor) -> Tensor:
         """∂ln EI/∂m in rocks with these logs: (trace, time, channel, 6)."""
-        return 2 * self.mixing.float() @ self._weights(k_of(logs).clamp(max=K_CAP)).permute(0, 3, 1, 2)
+        return 2 * self.mixing.float() @ self._weights(k_of(ln_elastic).clamp(max=K_CAP)).permute(0, 3, 1, 2)
 
     def _weights(self, g: Tensor) -> Tensor:
         def form(k: Tensor, angle: Tensor) -> tuple[Tensor, ...]:
@@ -85,7 +85,7 @@ class Impedance:
         """Of m about a base at each well. No log divides λ, so f and λ_d also trade freely against each other."""
         pieces = []
         for well, base in zip(host.held_out, bases, strict=True):
-            change = moduli_of(well.logs, self.dry_poisson) - moduli_of(base, self.dry_poisson)
+            change = moduli_of(well.ln_elastic, self.dry_poisson) - moduli_of(base, self.dry_poisson)
             pieces += [change[:, piece] for piece in unbroken(well.complete, SHORTEST_PIECE)]
         logged = Spectrum.estimate(pieces, host.interval)
         share = float(frame_share(torch.tensor(host.mean_k()), self.dry_poisson))

@@ -10,7 +10,7 @@ from transunet_bi.baselines.sampler import sample
 from transunet_bi.baselines.solver import Solver, block_generator
 from transunet_bi.fractures.estimate import FLUID_TERM, FRACTURE_VOLUMES, FractureEstimate, FractureInverter
 from transunet_bi.fractures.host import host_model
-from transunet_bi.fractures.impedance import Impedance, logs_of, moduli_of
+from transunet_bi.fractures.impedance import Impedance, ln_elastic_of, moduli_of
 from transunet_bi.fractures.methods import FractureMcmcSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
@@ -43,9 +43,9 @@ class FractureMcmc(FractureInverter, Sampling):
         changes, accepted = self._sample(impedance, self.impedance.exponents(prior.mean), block)
         moduli = moduli_of(prior.mean, self.settings.dry_poisson) + changes[..., :4, :]
         values = torch.cat([fractures + changes[..., 4:, :], moduli[..., 3:, :]], -2)
-        logs = logs_of(moduli)
-        mean, centre = logs.mean((0, 1)), values.mean((0, 1))
-        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties_of(logs)))
+        ln_elastic = ln_elastic_of(moduli)
+        mean, centre = ln_elastic.mean((0, 1)), values.mean((0, 1))
+        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties_of(ln_elastic)))
         if self.host.background_is_given:
             mean = replace_low_frequencies(mean, prior.background, self.host.forward.interval)
         centre, *bounds = (torch.cat([x[:, :2], x[:, 2:].exp()], 1) for x in (centre, *percentiles(values)))
@@ -53,13 +53,13 @@ class FractureMcmc(FractureInverter, Sampling):
             mean, (low, high), diagnose(changes, accepted), values=centre, value_bounds=tuple(bounds)
         )
 
-    def _unexplained(self, block: Block, logs: Tensor, fractures: Tensor) -> Tensor:
+    def _unexplained(self, block: Block, ln_elastic: Tensor, fractures: Tensor) -> Tensor:
         """The channels of the wanted traces, less the synthetic of the prior."""
         problem, means = self.problem, self.problem.sectors.mean.float()
         host = self.host.observed(replace(block, stacks=means @ block.stacks))[block.wanted]
         contrasts = problem.observed(block.stacks, block.live)[block.wanted]
-        observed = torch.cat([host - self.host.forward.exact_smooth(logs), contrasts], 1)
-        return observed - self.impedance.mixing.float() @ problem.synthetic(problem.weights(logs), fractures)
+        observed = torch.cat([host - self.host.forward.exact_smooth(ln_elastic), contrasts], 1)
+        return observed - self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)
 
     def _sample(self, impedance: Tensor, exponents: Tensor, block: Block) -> tuple[Tensor, float]:
         """Changes (draw, chain, trace, 6, time) to the prior, and the share of proposals accepted.

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.conditioning.neighbours import RADII
 from transunet_bi.fractures.balance import mean_products
 from transunet_bi.fractures.contrasts import noise_levels
 from transunet_bi.fractures.prior import FractureLog
@@ -13,8 +15,6 @@ from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.anisotropy import FractureSet
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.spectra import correlation
-from transunet_bi.survey.calibration import CalibratedSurvey
-from transunet_bi.survey.neighbours import RADII
 
 _NORMALS = torch.arange(0, 180, 0.5, dtype=torch.float64)
 _WELL_SIGMAS, _FIT_SIGMAS, _FIT_MARGIN = 2.5, 5.0, 0.02
@@ -41,10 +41,10 @@ class Orientation:
 
 
 def orient(
-    survey: CalibratedSurvey, sectors: Sectors, levels: Tensor, logs: Sequence[FractureLog], g: float
+    survey: CalibratedSurvey, sectors: Sectors, lateral_means: Tensor, logs: Sequence[FractureLog], g: float
 ) -> Orientation:
     """The survey file's azimuth, checked against the (trace, level, stack, time) patches, or else their own."""
-    entry, found = survey.survey.entries.fractures, _estimate(survey, sectors, levels, logs, g)
+    entry, found = survey.source.fractures, _estimate(survey, sectors, lateral_means, logs, g)
     if entry.normal_azimuth is None:
         return found
     given, own = FractureSet(entry.normal_azimuth, entry.dip), found.fractures.normal_azimuth
@@ -55,13 +55,13 @@ def orient(
 
 
 def _estimate(
-    survey: CalibratedSurvey, sectors: Sectors, levels: Tensor, logs: Sequence[FractureLog], g: float
+    survey: CalibratedSurvey, sectors: Sectors, lateral_means: Tensor, logs: Sequence[FractureLog], g: float
 ) -> Orientation:
     """The normal whose patterns leave least of the patches unexplained, or its rival if the wells say so."""
-    candidates = [FractureSet(normal, survey.survey.entries.fractures.dip) for normal in _NORMALS.tolist()]
+    candidates = [FractureSet(normal, survey.source.fractures.dip) for normal in _NORMALS.tolist()]
     turns = torch.tensor(sectors.azimuths) - _NORMALS[:, None]
     every_turn = Sectors(sectors.angles * len(turns), tuple(turns.flatten().tolist()))
-    patterns, products = every_turn.patterns(candidates[0], g).unflatten(0, turns.shape), mean_products(levels)
+    patterns, products = every_turn.patterns(candidates[0], g).unflatten(0, turns.shape), mean_products(lateral_means)
 
     def misfits(noise: Tensor | float) -> Tensor:
         silent = sectors.split(patterns, noise)[1]
@@ -81,7 +81,7 @@ def _estimate(
         )
         return Orientation(candidates[first], "well curves", evidence)
     excess, channels = float(misfit[turned] / misfit[best]) - 1, len(sectors.split(patterns[best])[1])
-    freedom = max(len(levels) / (2 * RADII[-1] + 1) ** 2, 1) * levels.shape[-1] / _SAMPLES_PER_FREEDOM
+    freedom = max(len(lateral_means) / (2 * RADII[-1] + 1) ** 2, 1) * lateral_means.shape[-1] / _SAMPLES_PER_FREEDOM
     fit = f"a normal at {_NORMALS[turned]:g}° leaves {1 + excess:.2f} times as much unexplained"
     if excess > _FIT_MARGIN and excess * channels * freedom > _FIT_SIGMAS**2:
         evidence = f"{lead} is settled by how the differences between sectors change with angle: {fit}."

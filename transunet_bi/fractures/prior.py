@@ -9,12 +9,12 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.kriging import Kriging
+from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey, TiedWell
 from transunet_bi.fractures.contrasts import Contrasts
 from transunet_bi.inverter import P90_SIGMAS
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.spectra import Spectrum, covariance_matrix, unbroken
-from transunet_bi.survey.calibration import SHORTEST_PIECE, CalibratedSurvey, TiedWell
 from transunet_bi.survey.geometry import Grid
 
 _WEAK_RANGE, _CLOSEST = (0.5, 10.0), 0.9
@@ -34,7 +34,7 @@ class FractureLog:
 
     @classmethod
     def all_of(cls, survey: CalibratedSurvey) -> list["FractureLog"]:
-        axis, logs = survey.survey.stacks.axis, []
+        axis, logs = survey.stacks.axis, []
         for tied in (*survey.wells, *survey.supporting_wells):
             if (curves := tied.well.fractures) is not None and np.isfinite(curves).all(0).any():
                 values, measured = tied.well.sample(axis, curves)
@@ -62,7 +62,9 @@ class FracturePrior:
         mean = torch.cat(pieces, -1).mean(-1, keepdim=True)
         logged = Spectrum.estimate([piece - mean for piece in pieces], survey.axis.interval)
         # Kriging takes three logs, so it is given GFI twice.
-        kriging = Kriging(survey, [replace(log.tied.well, logs=log.curves[[0, 1, 1]], estimated=()) for log in logs])
+        kriging = Kriging(
+            survey, [replace(log.tied.well, ln_elastic=log.curves[[0, 1, 1]], estimated=()) for log in logs]
+        )
         return cls(
             logged if (_spread(logged) > _FAINTEST * spread).all() else seen, kriging, survey.axis, float(spread[0])
         )

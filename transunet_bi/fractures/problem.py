@@ -8,6 +8,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
+from transunet_bi.conditioning import neighbours
 from transunet_bi.fractures.contrasts import Contrasts
 from transunet_bi.fractures.orientation import Orientation, orient
 from transunet_bi.fractures.prior import FractureLog, FracturePrior, seen_spectrum
@@ -15,7 +16,6 @@ from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.inverter import batches
 from transunet_bi.physics.elastic import K_CAP, Elastic
 from transunet_bi.physics.forward import ForwardModel
-from transunet_bi.survey import neighbours
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +28,17 @@ class FractureProblem:
     prior: FracturePrior
 
     @classmethod
-    def build(cls, model: LowFrequencyModel, sectors: Sectors, levels: Tensor, blended: bool) -> "FractureProblem":
+    def build(
+        cls, model: LowFrequencyModel, sectors: Sectors, lateral_means: Tensor, blended: bool
+    ) -> "FractureProblem":
         """From balanced (trace, level, stack, time) patches."""
         survey, g = model.survey, model.mean_k()
         logs = FractureLog.all_of(survey)
-        orientation = orient(survey, sectors, levels, logs, g)
+        orientation = orient(survey, sectors, lateral_means, logs, g)
         patterns = sectors.patterns(orientation.fractures, g)
-        contrasts = Contrasts.measure(levels if blended else levels[:, :1], sectors, patterns, survey.axis.interval)
+        contrasts = Contrasts.measure(
+            lateral_means if blended else lateral_means[:, :1], sectors, patterns, survey.axis.interval
+        )
         ranges = _unit_operators(range_forward(survey.forward, sectors), survey.axis.count)
         seen = seen_spectrum(model, contrasts, patterns, ranges[sectors.ranges.index(max(sectors.ranges))])
         return cls(model, sectors, orientation, contrasts, FracturePrior.build(survey, logs, seen))
@@ -63,15 +67,15 @@ class FractureProblem:
         if blend.shape[1] == 1:
             return contrasts
         guide = len(self.sectors.angles) ** 0.5 * stacks.mean(-2, keepdim=True)
-        levels = neighbours.neighbour_means(torch.cat([contrasts, guide], -2), live)
-        return torch.einsum("cl,...lct->...ct", blend, levels[..., :2, :])
+        lateral_means = neighbours.lateral_means_of(torch.cat([contrasts, guide], -2), live)
+        return torch.einsum("cl,...lct->...ct", blend, lateral_means[..., :2, :])
 
-    def weights(self, logs: Tensor) -> Tensor:
+    def weights(self, ln_elastic: Tensor) -> Tensor:
         """The weights of Δe and ΔGFI in rocks with these (..., 3, time) logs: (..., stack, 2, interface)."""
-        g = Elastic.from_logs(logs).interface_k().clamp(max=K_CAP).flatten(0, -2)
+        g = Elastic.from_ln(ln_elastic).interface_k().clamp(max=K_CAP).flatten(0, -2)
         fractures, sectors = self.orientation.fractures, self.sectors
         parts = [fractures.weights(g[part], sectors.angles, sectors.azimuths) for part in batches(g)]
-        return torch.cat(parts).unflatten(0, logs.shape[:-2])
+        return torch.cat(parts).unflatten(0, ln_elastic.shape[:-2])
 
     def synthetic(self, weights: Tensor, fractures: Tensor) -> Tensor:
         """The part of each stack that the fractures make."""

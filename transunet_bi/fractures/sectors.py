@@ -7,7 +7,7 @@ from torch import Tensor
 
 from transunet_bi.errors import InputError
 from transunet_bi.physics.anisotropy import FractureSet
-from transunet_bi.survey.loading import Survey
+from transunet_bi.survey.survey import Survey
 
 _FEWEST_AZIMUTHS, _FEWEST_RANGES = 3, 2
 _CLOSEST = 5.0
@@ -22,16 +22,16 @@ class Sectors:
 
     @classmethod
     def of(cls, survey: Survey) -> "Sectors":
-        entries, path = survey.entries, survey.path
+        stacks, path = survey.stacks, survey.origin
         needed = f"{_FEWEST_AZIMUTHS} or more azimuths in each of {_FEWEST_RANGES} or more angle ranges"
         remedy = f"Give `stacks` with an `azimuth` each, at {needed}, or use `invert`."
-        azimuths = tuple(stack.azimuth for stack in entries.stacks if stack.azimuth is not None)
+        azimuths = tuple(facts.azimuth for facts in survey.facts if facts.azimuth is not None)
         if not azimuths:
             raise InputError(path, f"has no azimuth sectors. {remedy}")
-        for stack in entries.stacks:
-            if stack.azimuth is None:
-                raise InputError(path, f"stack {stack.path[0]} has no `azimuth`. Add it, or leave the stack out.")
-        sectors = cls(tuple(stack.angles for stack in entries.stacks), azimuths)
+        for number, facts in enumerate(survey.facts, 1):
+            if facts.azimuth is None:
+                raise InputError(path, f"`stacks[{number}]` has no `azimuth`. Add it, or leave the stack out.")
+        sectors = cls(stacks.angles, azimuths)
         counts = [_distinct([azimuths[stack] for stack in group]) for group in sectors.groups]
         if sum(count >= _FEWEST_AZIMUTHS for count in counts) < _FEWEST_RANGES:
             found = ", ".join(

@@ -3,14 +3,15 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import cast
 
-from lightning import LightningDataModule
+from lightning import LightningDataModule, Trainer
 from torch import randperm
 from torch.utils.data import DataLoader, Dataset
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.learning.examples import Examples, Simulator, join, well_examples
-from transunet_bi.learning.random_fields import Dice
 from transunet_bi.learning.recipe import Recipe
+from transunet_bi.learning.sampler import Sampler
+from transunet_bi.physics.layer import layer_of
 
 _TRAINING, _FIXED, _VALIDATION = range(3)
 _BATCHES_A_DRAW = 8
@@ -18,14 +19,17 @@ _VALIDATION_TRACES = 256
 
 
 class Batches(Dataset[Examples]):
-    def __init__(self, data: "SurveyData", steps: range, rank: int) -> None:
-        self.data, self.steps, self.rank = data, steps, rank
+    """Those of the trainer's current epoch."""
+
+    def __init__(self, data: "SurveyData", trainer: Trainer) -> None:
+        self.data, self.trainer, self.steps = data, trainer, data.recipe.trainer.checkpoint_steps
+        self.count = min(self.steps, trainer.max_steps - trainer.global_step) if trainer.max_steps > 0 else self.steps
 
     def __len__(self) -> int:
-        return len(self.steps)
+        return self.count
 
     def __getitem__(self, index: int) -> Examples:
-        return self.data.batch(self.steps[index], self.rank)
+        return self.data.batch(self.trainer.current_epoch * self.steps + index, self.trainer.global_rank)
 
 
 class SurveyData(LightningDataModule):
@@ -33,25 +37,28 @@ class SurveyData(LightningDataModule):
 
     def __init__(self, model: LowFrequencyModel, recipe: Recipe, seed: int) -> None:
         super().__init__()
-        self.recipe, self.seed = recipe, seed
+        self.model, self.recipe, self.seed = model, recipe, seed
+        self.physics = layer_of(model.survey.forward)
         self.simulator = Simulator(model, recipe.data)
         self.wells = well_examples(model)
         self.count = model.survey.axis.count
         self.fixed: Examples | None = None
         if recipe.data.samples is None:
             self.count = min(self.count, round(recipe.data.crop_ms / 1000 / model.interval))
-        elif (extra := recipe.data.samples - len(self.wells.logs)) > 0:
-            self.fixed = join([self.wells, self.simulator.draw(Dice(extra, seed, _FIXED), self.count)])
+        elif (extra := recipe.data.samples - len(self.wells.ln_elastic)) > 0:
+            self.fixed = join([self.wells, self.simulator.draw(Sampler(extra, seed, _FIXED), self.count)])
         else:
             self.fixed = self.wells
         self.traces = max(recipe.data.batch_samples // self.count // recipe.trainer.devices, 1)
-        self.validation = self.simulator.draw(Dice(_VALIDATION_TRACES, seed, _VALIDATION), self.count)
+        self.validation = self.simulator.draw(Sampler(_VALIDATION_TRACES, seed, _VALIDATION), self.count)
         self._drawn: dict[int, Future[Examples]] = {}
         self._thread: ThreadPoolExecutor | None = None
 
     def batch(self, step: int, rank: int = 0) -> Examples:
         if self.fixed is not None:
-            order = randperm(len(self.fixed.logs), generator=Dice(1, self.seed, _TRAINING, step, rank).generator)
+            order = randperm(
+                len(self.fixed.ln_elastic), generator=Sampler(1, self.seed, _TRAINING, step, rank).generator
+            )
             return self.fixed.select(order[: self.traces])
         draw, part = divmod(step, _BATCHES_A_DRAW)
         if draw + 1 not in self._drawn or draw not in self._drawn:
@@ -61,8 +68,8 @@ class SurveyData(LightningDataModule):
     def _draw(self, number: int, rank: int) -> Future[Examples]:
         """Another thread models the next pseudo-wells while this one trains."""
         self._thread = self._thread or ThreadPoolExecutor(1, "pseudo-wells")
-        dice = Dice(_BATCHES_A_DRAW * self.traces, self.seed, _TRAINING, number, rank)
-        return self._thread.submit(self.simulator.draw, dice, self.count)
+        sampler = Sampler(_BATCHES_A_DRAW * self.traces, self.seed, _TRAINING, number, rank)
+        return self._thread.submit(self.simulator.draw, sampler, self.count)
 
     def teardown(self, stage: str) -> None:
         if self._thread:
@@ -71,9 +78,7 @@ class SurveyData(LightningDataModule):
 
     def train_dataloader(self) -> DataLoader[Examples]:
         assert self.trainer
-        first, settings = self.trainer.global_step, self.recipe.trainer
-        steps = range(first, min(first + settings.checkpoint_steps, settings.max_steps))
-        return DataLoader(Batches(self, steps, self.trainer.global_rank), batch_size=None)
+        return DataLoader(Batches(self, self.trainer), batch_size=None)
 
     def val_dataloader(self) -> list[DataLoader[Examples]]:
         return [DataLoader(cast(Dataset, [examples]), batch_size=None) for examples in (self.validation, self.wells)]

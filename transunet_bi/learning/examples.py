@@ -6,25 +6,42 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Prior
 from transunet_bi.learning.pseudo_wells import OVERSAMPLING, PseudoWells
-from transunet_bi.learning.random_fields import Dice
 from transunet_bi.learning.recipe import DataSettings
 from transunet_bi.learning.recording import Recorder
+from transunet_bi.learning.sampler import Sampler
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass, resample
-from transunet_bi.survey import neighbours
 
 _MARGIN = 12
 """Working samples modelled beyond each end of a pseudo-well, whose reflections reach into it."""
 
 
 class Examples(NamedTuple):
-    levels: Tensor
+    """A batch of traces at the working interval, with amplitudes in units of reflectivity."""
+
+    lateral_means: Tensor
+    """(trace, level, stack, time): each trace, and its means over 3 × 3 and 9 × 9 traces."""
     background: Tensor
+    """(trace, 3, time): the low-frequency model, as ln Vp, ln Vs (km/s) and ln ρ (g/cm³)."""
     detail: Tensor
-    logs: Tensor
+    """What other wells add to that at higher frequencies."""
+    ln_elastic: Tensor
+    """The true rocks, in the same variables."""
     known: Tensor
     """(trace, 1, time): one where the logs were measured."""
+
+    @property
+    def stacks(self) -> Tensor:
+        """(trace, stack, time)."""
+        return self.lateral_means[:, 0]
+
+    @property
+    def properties(self) -> Tensor:
+        """(trace, 3, time): the true E/λ, E (GPa) and ρ (g/cm³)."""
+        return properties_of(self.ln_elastic)
 
     @property
     def prior(self) -> Prior:
@@ -44,25 +61,29 @@ def well_examples(model: LowFrequencyModel) -> Examples:
     for well in model.held_out:
         track = model.survey.track(well.tied.well)
         block = Block.read(model.survey, model, track.grid, neighbours.HALO)
-        levels = track.pick(neighbours.neighbour_means(block.stacks, block.live), block.grid)
+        lateral_means = track.pick(neighbours.lateral_means_of(block.stacks, block.live), block.grid)
         prior, known = model.held_out_prior(well), torch.from_numpy(well.complete).float()[None]
-        examples.append(Examples(*(x[None] for x in (levels, prior.background, prior.detail, well.logs, known))))
+        examples.append(
+            Examples(*(x[None] for x in (lateral_means, prior.background, prior.detail, well.ln_elastic, known)))
+        )
     return join(examples)
 
 
 class Simulator:
     def __init__(self, model: LowFrequencyModel, settings: DataSettings) -> None:
-        self.rocks, self.recorder = PseudoWells(model, settings), Recorder(model.survey)
-        self.interval, self.detail_share = model.interval, model.detail_share
+        self.rocks, self.recorder = PseudoWells(model, settings), Recorder(model.survey, settings.recording)
+        self.interval, self.kriging_weight = model.interval, model.kriging_weight
 
-    def draw(self, dice: Dice, count: int) -> Examples:
+    def draw(self, sampler: Sampler, count: int) -> Examples:
         """Examples of `count` working samples."""
         padded, window = count + 2 * _MARGIN, slice(_MARGIN, -_MARGIN)
-        columns = self.rocks.draw(dice, OVERSAMPLING * padded)
-        logs, kriged, background = (
+        columns = self.rocks.draw(sampler, OVERSAMPLING * padded)
+        ln_elastic, kriged, background = (
             resample(curves, padded)[..., window]
-            for curves in (columns.logs, columns.kriged, columns.unfiltered_background)
+            for curves in (columns.ln_elastic, columns.kriged, columns.unfiltered_background)
         )
-        levels = self.recorder.record(dice, columns.logs)[..., window]
-        detail = self.detail_share * (kriged - lowpass(kriged, self.interval))
-        return Examples(levels, lowpass(background, self.interval), detail, logs, torch.ones(dice.traces, 1, count))
+        lateral_means = self.recorder.record(sampler, columns.ln_elastic)[..., window]
+        detail = self.kriging_weight * (kriged - lowpass(kriged, self.interval))
+        return Examples(
+            lateral_means, lowpass(background, self.interval), detail, ln_elastic, torch.ones(sampler.traces, 1, count)
+        )

@@ -6,11 +6,11 @@ from functools import partial
 
 import torch
 
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Estimate, Inverter, batches
+from transunet_bi.learning.fallback import tie_share
 from transunet_bi.learning.model import TrainedModel
-from transunet_bi.learning.safeguard import tie_share
-from transunet_bi.survey import neighbours
-from transunet_bi.survey.calibration import CalibratedSurvey
 
 _NOTABLE_SHARE = 0.001
 
@@ -24,16 +24,18 @@ class NetworkInverter(Inverter):
         self.halo = neighbours.HALO if model.predictor.settings.neighbours else 0
 
     def invert(self, block: Block) -> Estimate:
-        levels = block.levels() if self.halo else block.stacks[block.wanted][:, None]
+        lateral_means = block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
         device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-        predict = partial(self.model.safeguard.predict, self.model.predictor.to(device))
-        levels, prior = levels.to(device), block.prior[block.wanted].to(device)
-        estimate = Estimate.join([predict(levels[part], prior[part], self.tie_share) for part in batches(levels)])
+        predict = partial(self.model.fallback.predict, self.model.predictor.to(device))
+        lateral_means, prior = lateral_means.to(device), block.prior[block.wanted].to(device)
+        estimate = Estimate.join(
+            [predict(lateral_means[part], prior[part], self.tie_share) for part in batches(lateral_means)]
+        )
         return estimate if self.uncertainty else replace(estimate, bounds=None)
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[dict[str, float], list[str]]:
         samples, unfamiliar = (sum(block.get(key, 0) for block in diagnostics) for key in ("samples", "unfamiliar"))
-        unfamiliar_share, network_share = unfamiliar / max(samples, 1), self.model.safeguard.network_share
+        unfamiliar_share, network_share = unfamiliar / max(samples, 1), self.model.fallback.network_share
         warnings = []
         if self.tie_share < 1:
             warnings.append(

@@ -9,7 +9,7 @@ from transunet_bi.learning.examples import Examples
 from transunet_bi.learning.predictor import Prediction, Predictor
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass, replace_low_frequencies
-from transunet_bi.physics.spectra import correlation
+from transunet_bi.physics.layer import layer_of
 
 _POOR_BACKGROUND = 0.1
 """Its RMS error in ln E. Where it reaches about 0.25, a spike gains more at its neighbours than it costs."""
@@ -35,18 +35,19 @@ def background_is_poor(wells: Examples, interval: float) -> bool:
     from the samples around them. The target must then have its low frequencies replaced too. Under a good model
     that would only cost what the network can mend at the edge of the band.
     """
-    error = (properties_of(wells.background) / properties_of(lowpass(wells.logs, interval))).log()[:, 1:2]
+    error = (properties_of(wells.background) / properties_of(lowpass(wells.ln_elastic, interval))).log()[:, 1:2]
     return bool((wells.known * error.square()).sum() / wells.known.sum() > _POOR_BACKGROUND**2)
 
 
 def loss_terms(predictor: Predictor, prediction: Prediction, examples: Examples, replace_target: bool = False) -> Loss:
-    predicted, true = properties_of(prediction.logs), properties_of(examples.logs)
+    predicted, true = properties_of(prediction.ln_elastic), properties_of(examples.ln_elastic)
     target, weights = true, examples.known / examples.known.mean()
     if replace_target and predictor.settings.replace_low_frequencies:
-        target = properties_of(replace_low_frequencies(examples.logs, examples.background, predictor.physics.interval))
+        target = properties_of(
+            replace_low_frequencies(examples.ln_elastic, examples.background, predictor.physics.interval)
+        )
     squared_error = (weights * ((predicted - target) / predictor.property_scale).square()).mean()
-    synthetic, observed = predictor.physics.ypd_bi(predicted), predictor.observed(examples.levels)
-    mismatch = 1 - correlation(synthetic.flatten(1), observed.flatten(1)).mean()
+    mismatch = layer_of(predictor.physics).mismatch(predicted, predictor.observed(examples.lateral_means))
     error = (true / predicted.detach()).log()
     pinball = _pinball(error - prediction.low, 0.1) + _pinball(error - prediction.high, 0.9)
     return Loss(squared_error, mismatch, (weights * pinball / predictor.spread_scale).mean())

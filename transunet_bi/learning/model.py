@@ -8,22 +8,23 @@ from safetensors import SafetensorError
 from safetensors.torch import load, save
 
 from transunet_bi.baselines.linear_problem import Statistics
+from transunet_bi.calibration.survey import CalibratedSurvey, calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes, read_text
+from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.predictor import Predictor
 from transunet_bi.learning.recipe import NetworkSettings
-from transunet_bi.learning.safeguard import Safeguard
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.spectra import Spectrum
 from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.settings import Settings
-from transunet_bi.survey.calibration import CalibratedSurvey, calibrate
-from transunet_bi.survey.loading import Survey
+from transunet_bi.survey.survey import Survey
 
 FORMAT_VERSION = 1
 DESCRIPTION, WEIGHTS = "model.json", "weights.safetensors"
-_SPECTRA = ("error", "logs", "noise")
+_SPECTRA = {"error": "error", "rocks": "logs", "noise": "noise"}
+"""The stored name of each of the `Statistics`."""
 
 
 class _Description(Settings):
@@ -35,13 +36,13 @@ class _Description(Settings):
     working_interval: float
     wavelet_axes: tuple[TimeAxis, ...]
     k: float
-    safeguard: Safeguard
+    safeguard: Fallback
 
 
 @dataclass(frozen=True, eq=False)
 class TrainedModel:
     predictor: Predictor
-    safeguard: Safeguard
+    fallback: Fallback
     window_ms: tuple[float, float]
 
     def calibrate(self, survey: Survey) -> CalibratedSurvey:
@@ -50,10 +51,12 @@ class TrainedModel:
         if survey.stacks.angles != physics.angles:
             theirs, ours = ([list(pair) for pair in angles] for angles in (survey.stacks.angles, physics.angles))
             problem = f"its stacks have the angles {theirs}, and the model was trained on {ours}."
-            raise InputError(survey.path, f"{problem} List the same stacks in the same order, or train on this survey.")
+            raise InputError(
+                survey.origin, f"{problem} List the same stacks in the same order, or train on this survey."
+            )
         if survey.stacks.axis.interval > 1.05 * physics.interval:
             problem = f"its stacks are sampled more coarsely than the model's {1000 * physics.interval:.3g} ms."
-            raise InputError(survey.path, f"{problem} Train on this survey.")
+            raise InputError(survey.origin, f"{problem} Train on this survey.")
         return calibrate(survey, physics.wavelets, physics.interval)
 
     def save(self, folder: Path) -> None:
@@ -67,10 +70,10 @@ class TrainedModel:
             working_interval=physics.interval,
             wavelet_axes=tuple(wavelet.axis for wavelet in physics.wavelets),
             k=statistics.k,
-            safeguard=self.safeguard,
+            safeguard=self.fallback,
         )
         tensors = self.predictor.state_dict() | {f"wavelet.{i}": w.samples for i, w in enumerate(physics.wavelets)}
-        tensors |= {f"spectrum.{name}": getattr(statistics, name).power for name in _SPECTRA}
+        tensors |= {f"spectrum.{key}": getattr(statistics, name).power for name, key in _SPECTRA.items()}
         (folder / WEIGHTS).write_bytes(save({name: tensor.contiguous().clone() for name, tensor in tensors.items()}))
         (folder / DESCRIPTION).write_text(description.model_dump_json(indent=2), encoding="utf-8")
 
@@ -81,7 +84,8 @@ class TrainedModel:
             tensors = load(read_bytes(folder / WEIGHTS))
             wavelets = tuple(Wavelet(tensors.pop(f"wavelet.{i}"), axis) for i, axis in enumerate(saved.wavelet_axes))
             spectra = {
-                name: Spectrum(tensors.pop(f"spectrum.{name}"), 0.5 / saved.working_interval) for name in _SPECTRA
+                name: Spectrum(tensors.pop(f"spectrum.{key}"), 0.5 / saved.working_interval)
+                for name, key in _SPECTRA.items()
             }
             physics = ForwardModel(saved.angles, wavelets, saved.working_interval, saved.input_interval)
             predictor = Predictor(saved.network, physics, Statistics(**spectra, k=saved.k), tensors["level_weights"])

@@ -7,13 +7,15 @@ import torch
 from lightning import LightningModule
 from torch import Tensor
 
+from transunet_bi.baselines.linear_problem import Statistics
+from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.examples import Examples
-from transunet_bi.learning.loss import loss_terms
+from transunet_bi.learning.loss import background_is_poor, loss_terms
 from transunet_bi.learning.muon import Muon
 from transunet_bi.learning.precision import uses_bfloat16
 from transunet_bi.learning.predictor import Predictor
-from transunet_bi.learning.recipe import Recipe
-from transunet_bi.physics.elastic import PROPERTIES, properties_of
+from transunet_bi.physics.elastic import properties_of
+from transunet_bi.physics.labels import PROPERTIES
 
 _VALIDATION_SETS = ("pseudo_wells", "wells")
 _WARM_UP, _PLATEAU = 0.03, 0.3
@@ -21,12 +23,27 @@ _WARM_UP, _PLATEAU = 0.03, 0.3
 
 
 class InversionModule(LightningModule):
-    def __init__(self, predictor: Predictor, recipe: Recipe, replace_target: bool) -> None:
+    """TransU-net with its loss and optimiser, sized and scaled for the survey and the settings of `data`."""
+
+    def __init__(self, data: SurveyData) -> None:
         super().__init__()
-        self.predictor, self.recipe, self.replace_target = predictor, recipe, replace_target
+        self.recipe, model, examples = data.recipe, data.model, data.validation
+        with torch.random.fork_rng():
+            torch.manual_seed(data.seed)
+            statistics = Statistics.of(model, self.recipe.network.neighbours)
+            self.predictor = Predictor(
+                self.recipe.network, model.survey.forward, statistics, model.survey.noise.weights
+            )
+        self.predictor.precision = self.recipe.trainer.precision
+        self.predictor.fit_scaling(examples.lateral_means, examples.prior, examples.ln_elastic)
+        self.replace_target = background_is_poor(data.wells, model.interval)
+
+    def forward(self, batch: Examples) -> Tensor:
+        """E/λ, E (GPa) and ρ (g/cm³): (trace, 3, time)."""
+        return properties_of(self.predictor(batch.lateral_means, batch.prior).ln_elastic)
 
     def training_step(self, batch: Examples, batch_index: int) -> Tensor:
-        loss = loss_terms(self.predictor, self.predictor(batch.levels, batch.prior), batch, self.replace_target)
+        loss = loss_terms(self.predictor, self.predictor(batch.lateral_means, batch.prior), batch, self.replace_target)
         total = loss.total(self.recipe.loss.mu)
         if (self.global_step + 1) % self.log_interval == 0:
             self.log_dict({f"loss/{f.name}": getattr(loss, f.name) for f in fields(loss)} | {"loss/total": total})
@@ -37,10 +54,12 @@ class InversionModule(LightningModule):
         return min(10, self.recipe.trainer.max_steps, self.recipe.trainer.checkpoint_steps)
 
     def validation_step(self, batch: Examples, batch_index: int, dataloader_idx: int = 0) -> None:
-        self.log_dict(self.errors(batch, dataloader_idx), batch_size=len(batch.logs), add_dataloader_idx=False)
+        self.log_dict(self.errors(batch, dataloader_idx), batch_size=len(batch.ln_elastic), add_dataloader_idx=False)
 
     def errors(self, examples: Examples, validation_set: int) -> dict[str, Tensor]:
-        error = properties_of(self.predictor(examples.levels, examples.prior).logs) - properties_of(examples.logs)
+        error = properties_of(self.predictor(examples.lateral_means, examples.prior).ln_elastic) - properties_of(
+            examples.ln_elastic
+        )
         squared = (examples.known * error.square()).sum((0, 2)) / examples.known.sum()
         return {f"{_VALIDATION_SETS[validation_set]}/{p}_mse": x for p, x in zip(PROPERTIES, squared, strict=True)}
 
@@ -56,8 +75,10 @@ class InversionModule(LightningModule):
             dtype = torch.bfloat16 if uses_bfloat16(settings.precision, self.device) else torch.float32
             optimizer = Muon(matrices, others, settings.learning_rate, dtype)
 
+        steps = self.trainer.max_steps if self.trainer.max_steps > 0 else settings.max_steps
+
         def factor(step: int) -> float:
-            done = (step + 0.5) / settings.max_steps
+            done = (step + 0.5) / steps
             return max(min(done / _WARM_UP, 1, (1 - done) / (1 - _PLATEAU)), 0) if settings.decay else 1
 
         schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, factor)

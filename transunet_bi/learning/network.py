@@ -1,15 +1,16 @@
 """TransU-net: a U-net along time, with Transformer layers at its bottleneck.
 
-Features have the shape (trace, time, channel), the layout in which a CPU convolves fastest.
+Inside it, features have the shape (trace, time, channel), the layout in which a CPU convolves fastest.
 """
 
 import math
+from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from transunet_bi.learning.recipe import NetworkSettings
+from transunet_bi.errors import InputError
 
 _HEADS = 4
 _ATTENTION_REACH = 12
@@ -65,16 +66,35 @@ def _distance_bias(count: int) -> Tensor:
 
 
 class TransUNet(nn.Module):
-    def __init__(self, inputs: int, outputs: int, settings: NetworkSettings) -> None:
+    """A U-net along time with Transformer layers at its bottleneck (Sun et al. 2025).
+
+    It maps (trace, `inputs`, time) to (trace, `outputs`, time), for any length of trace. Its last layer starts at
+    zero, so an untrained network adds nothing to what it corrects.
+
+    Args:
+        inputs: Channels in, such as one for each stack. Give them a size of about one.
+        outputs: Channels out.
+        widths: Channels at each level of the U-net. Each level halves the sampling.
+        token_width: Channels at the bottleneck, a multiple of 4.
+        transformer_layers: 0 gives a plain U-net.
+    """
+
+    def __init__(
+        self,
+        inputs: int,
+        outputs: int,
+        widths: Sequence[int] = (32, 48, 64),
+        token_width: int = 64,
+        transformer_layers: int = 2,
+    ) -> None:
         super().__init__()
-        widths = settings.widths
-        steps = list(zip(widths, (*widths[1:], settings.token_width), strict=True))
+        if not widths or token_width % _HEADS:
+            raise InputError("TransUNet", f"give one or more `widths`, and a `token_width` that {_HEADS} divides.")
+        steps = list(zip(widths, (*widths[1:], token_width), strict=True))
         self.stem = Convolution(inputs, widths[0], 5)
         self.encoders = nn.ModuleList(ResidualBlock(width) for width in widths)
         self.downs = nn.ModuleList(nn.Linear(2 * fine, coarse) for fine, coarse in steps)
-        self.transformer = nn.ModuleList(
-            TransformerLayer(settings.token_width) for _ in range(settings.transformer_layers)
-        )
+        self.transformer = nn.ModuleList(TransformerLayer(token_width) for _ in range(transformer_layers))
         self.ups = nn.ModuleList(nn.Linear(coarse, 2 * fine) for fine, coarse in reversed(steps))
         self.decoders = nn.ModuleList(ResidualBlock(width) for width in reversed(widths))
         self.head = Convolution(widths[0], outputs, 3)
@@ -82,8 +102,8 @@ class TransUNet(nn.Module):
         nn.init.zeros_(self.head.bias)
 
     def forward(self, features: Tensor) -> Tensor:
-        traces, count, _ = features.shape
-        features = self.stem(functional.pad(features, (0, 0, 0, -count % 2 ** len(self.downs))))
+        traces, _, count = features.shape
+        features = self.stem(functional.pad(features.mT, (0, 0, 0, -count % 2 ** len(self.downs))))
         skips = []
         for encoder, down in zip(self.encoders, self.downs, strict=True):
             skips.append(encoder(features))
@@ -93,4 +113,4 @@ class TransUNet(nn.Module):
             features = layer(features, bias)
         for up, decoder, skip in zip(self.ups, self.decoders, reversed(skips), strict=True):
             features = decoder(up(features).view(skip.shape) + skip)
-        return self.head(features)[:, :count]
+        return self.head(features)[:, :count].mT

@@ -6,6 +6,8 @@ import torch
 from torch import Tensor, nn
 
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
+from transunet_bi.calibration.noise import blend
+from transunet_bi.conditioning.neighbours import RADII
 from transunet_bi.inverter import Prior
 from transunet_bi.learning.network import TransUNet
 from transunet_bi.learning.precision import uses_bfloat16
@@ -14,13 +16,11 @@ from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import replace_low_frequencies
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.perturbation import change_between, perturb, variables_of
-from transunet_bi.survey.neighbours import RADII
-from transunet_bi.survey.noise import blend
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    logs: Tensor
+    ln_elastic: Tensor
     low: Tensor
     high: Tensor
     """ln(P10/estimate) and ln(P90/estimate) of each property."""
@@ -42,7 +42,7 @@ class Predictor(nn.Module):
         self.precision = "auto"
         self._gains: dict[int, Tensor] = {}
         inputs = len(physics.angles) * (len(RADII) if settings.neighbours else 1) + 9 * settings.guided
-        self.network = TransUNet(inputs, 9, settings)
+        self.network = TransUNet(inputs, 9, settings.widths, settings.token_width, settings.transformer_layers)
         self.register_buffer("level_weights", level_weights.float())
         self.register_buffer("input_mean", torch.zeros(inputs))
         self.register_buffer("whitening", torch.eye(inputs))
@@ -50,38 +50,40 @@ class Predictor(nn.Module):
             self.register_buffer(name, torch.ones(3, 1))
 
     def forward(
-        self, levels: Tensor, prior: Prior, network_share: float = 1.0, seismic_share: Tensor | float = 1.0
+        self, lateral_means: Tensor, prior: Prior, network_share: float = 1.0, seismic_share: Tensor | float = 1.0
     ) -> Prediction:
-        """`levels` are the `neighbour_means` of the traces: (trace, level, stack, time).
+        """`lateral_means` are: (trace, level, stack, time).
 
         The shares scale the network's correction to the linear answer, and the whole change to the prior.
         """
-        inputs, start = self._inputs(levels, prior)
+        inputs, start = self._inputs(lateral_means, prior)
         scaled = (inputs.mT - self.input_mean) @ self.whitening
-        with torch.autocast(levels.device.type, torch.bfloat16, uses_bfloat16(self.precision, levels.device)):
-            outputs = self.network(scaled)
-        change, low, high = outputs.float().mT.contiguous().split(3, 1)
-        logs = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
+        with torch.autocast(
+            lateral_means.device.type, torch.bfloat16, uses_bfloat16(self.precision, lateral_means.device)
+        ):
+            outputs = self.network(scaled.mT)
+        change, low, high = outputs.float().contiguous().split(3, 1)
+        ln_elastic = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
         if self.settings.replace_low_frequencies:
-            logs = replace_low_frequencies(logs, prior.background, self.physics.interval)
+            ln_elastic = replace_low_frequencies(ln_elastic, prior.background, self.physics.interval)
         low, high = (self.spread_scale * nn.functional.softplus(side) for side in (low, high))
-        return Prediction(logs, -low, high)
+        return Prediction(ln_elastic, -low, high)
 
-    def observed(self, levels: Tensor) -> Tensor:
+    def observed(self, lateral_means: Tensor) -> Tensor:
         """The best set of stacks that the network is allowed to see."""
-        return blend(levels, self.level_weights) if self.settings.neighbours else levels[:, 0]
+        return blend(lateral_means, self.level_weights) if self.settings.neighbours else lateral_means[:, 0]
 
-    def fit_scaling(self, levels: Tensor, prior: Prior, logs: Tensor) -> None:
+    def fit_scaling(self, lateral_means: Tensor, prior: Prior, ln_elastic: Tensor) -> None:
         """Whiten the inputs, and bring outputs and losses to a size of about one, on these examples."""
-        inputs, start = self._inputs(levels, prior)
+        inputs, start = self._inputs(lateral_means, prior)
         samples = inputs.mT.flatten(0, 1).double()
         spread = samples.std(0)
         scale = torch.where(spread > 1e-8, 1 / spread, 0)
         variances, directions = torch.linalg.eigh((samples * scale).T.cov())
         self.input_mean.copy_(samples.mean(0))
         self.whitening.copy_(scale[:, None] * (directions / (variances + 0.02).sqrt()) @ directions.T)
-        true, guess = properties_of(logs), properties_of(perturb(self._base(prior), start))
-        self.change_scale.copy_(_size(change_between(self._base(prior), logs) - start))
+        true, guess = properties_of(ln_elastic), properties_of(perturb(self._base(prior), start))
+        self.change_scale.copy_(_size(change_between(self._base(prior), ln_elastic) - start))
         self.property_scale.copy_(_size(true - properties_of(prior.background)))
         self.spread_scale.copy_(_size((true / guess).log()))
 
@@ -93,16 +95,16 @@ class Predictor(nn.Module):
     def _base(self, prior: Prior) -> Tensor:
         return prior.mean if self.settings.guided else prior.background
 
-    def _inputs(self, levels: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
+    def _inputs(self, lateral_means: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
         """The network's channels, and the change to the prior that it starts from."""
-        stacks = levels.flatten(1, 2) if self.settings.neighbours else levels[:, 0]
+        stacks = lateral_means.flatten(1, 2) if self.settings.neighbours else lateral_means[:, 0]
         if not self.settings.guided:
             return stacks, torch.zeros_like(prior.background)
-        mean, count = prior.mean, levels.shape[-1]
+        mean, count = prior.mean, lateral_means.shape[-1]
         if count not in self._gains:
             self._gains[count] = LinearProblem.build(self.physics, self.statistics, count).gain.T.float().contiguous()
-        unexplained = self.observed(levels) - self.physics.exact(mean)
-        start = (unexplained.flatten(1) @ self._gains[count].to(levels)).view(mean.shape)
+        unexplained = self.observed(lateral_means) - self.physics.exact(mean)
+        start = (unexplained.flatten(1) @ self._gains[count].to(lateral_means)).view(mean.shape)
         return torch.cat([stacks, variables_of(prior.background), prior.detail, start], 1), start
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
+from transunet_bi.learning.beliefs import Geology, Recording
 from transunet_bi.settings import Settings
 
 
@@ -33,6 +34,8 @@ class DataSettings(Settings):
     """The share of pseudo-wells drawn from the logs' spectrum. None takes more the less log there is to learn from."""
     jitter: NonNegativeFloat = 0.3
     """The size of random shifts of the rocks, in standard deviations of the logs."""
+    geology: Geology = Geology()
+    recording: Recording = Recording()
 
 
 class LossSettings(Settings):

@@ -19,15 +19,12 @@ from torch import Tensor
 from tqdm import tqdm
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.errors import InputError
 from transunet_bi.learning.data_module import SurveyData
-from transunet_bi.learning.loss import background_is_poor
+from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
-from transunet_bi.learning.predictor import Predictor
 from transunet_bi.learning.recipe import Recipe
-from transunet_bi.learning.safeguard import Safeguard
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.progress import progress_bar
 
@@ -59,22 +56,16 @@ def fit(
     model: LowFrequencyModel,
     recipe: Recipe,
     seed: int,
-    work: Path,
+    work: Path | None = None,
     board: Board | None = None,
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
     """The trained network and its last validation errors. A checkpoint in `work` is resumed from."""
-    data, survey = SurveyData(model, recipe, seed), model.survey
-    with torch.random.fork_rng():
-        torch.manual_seed(seed)
-        statistics = Statistics.of(model, recipe.network.neighbours)
-        predictor = Predictor(recipe.network, survey.forward, statistics, survey.noise.weights)
-    predictor.precision = recipe.trainer.precision
-    predictor.fit_scaling(data.validation.levels, data.validation.prior, data.validation.logs)
+    data = SurveyData(model, recipe, seed)
+    module = InversionModule(data)
     if start:
-        predictor.start_from(start.predictor)
-    module = InversionModule(predictor, recipe, background_is_poor(data.wells, model.interval))
-    checkpoint = work / CHECKPOINT
+        module.predictor.start_from(start.predictor)
+    checkpoint = work / CHECKPOINT if work else None
     devices, gpus = recipe.trainer.devices, torch.cuda.device_count()
     if devices > (available := gpus or max(os.cpu_count() or 1, 2)):
         raise InputError(f"trainer.devices={devices}", f"this machine has {available}. Ask for no more.")
@@ -96,21 +87,33 @@ def fit(
             callbacks=[
                 _Progress(),
                 *([_WellFigures(data, board)] if board else []),
-                ModelCheckpoint(work, checkpoint.stem, save_on_train_epoch_end=True, enable_version_counter=False),
+                *([_checkpoints(checkpoint)] if checkpoint else []),
             ],
+            enable_checkpointing=checkpoint is not None,
             num_sanity_val_steps=0,
             enable_progress_bar=False,
             enable_model_summary=False,
         )
-        trainer.fit(module, data, ckpt_path=checkpoint if checkpoint.exists() else None, weights_only=True)
-    predictor.cpu().eval()
+        trainer.fit(
+            module, data, ckpt_path=checkpoint if checkpoint and checkpoint.exists() else None, weights_only=True
+        )
+    trained = finished(module, data)
     with torch.no_grad():
         errors = module.errors(data.validation, 0) | module.errors(data.wells, 1)
-        unseen_wells = data.wells if data.fixed is None else None
-        safeguard = Safeguard.fit(predictor, data.validation, unseen_wells, data.simulator.rocks.gaussian_share)
-    window = survey.survey.stacks.axis
-    trained = TrainedModel(predictor, safeguard, (1000 * window.start, 1000 * window.end))
     return trained, {name: float(value) for name, value in errors.items()}
+
+
+@torch.no_grad()
+def finished(module: InversionModule, data: SurveyData) -> TrainedModel:
+    """The module's network, with its fallback and its error bars set."""
+    predictor, window = module.predictor.cpu().eval(), data.model.survey.stacks.axis
+    unseen_wells = data.wells if data.fixed is None else None
+    fallback = Fallback.fit(predictor, data.validation, unseen_wells, data.simulator.rocks.gaussian_share)
+    return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end))
+
+
+def _checkpoints(path: Path) -> ModelCheckpoint:
+    return ModelCheckpoint(path.parent, path.stem, save_on_train_epoch_end=True, enable_version_counter=False)
 
 
 def _quieten() -> None:
@@ -159,5 +162,7 @@ class _WellFigures(Callback):
         if due and isinstance(trainer.logger, TensorBoardLogger) and isinstance(module, InversionModule):
             wells = module.transfer_batch_to_device(self.wells, module.device, 0)
             with torch.no_grad():
-                logs = module.predictor(wells.levels, wells.prior).logs.cpu()
-            trainer.logger.experiment.add_figure("wells/prediction", self.draw(logs), trainer.global_step, close=False)
+                ln_elastic = module.predictor(wells.lateral_means, wells.prior).ln_elastic.cpu()
+            trainer.logger.experiment.add_figure(
+                "wells/prediction", self.draw(ln_elastic), trainer.global_step, close=False
+            )

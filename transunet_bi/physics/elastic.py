@@ -6,29 +6,6 @@ from typing import Self
 import torch
 from torch import Tensor
 
-
-@dataclass(frozen=True)
-class Label:
-    name: str
-    unit: str
-    ascii_unit: str
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.unit})"
-
-
-LABELS = {
-    "brittleness": Label("Brittleness", "E/λ", "none (E/lambda)"),
-    "youngs_modulus": Label("Young's modulus", "GPa", "GPa"),
-    "density": Label("Density", "g/cm³", "g/cm3"),
-    "lambda_rho": Label("Lambda-rho", "GPa·g/cm³", "GPa g/cm3"),
-    "fracture_density": Label("Fracture density", "e", "none (e)"),
-    "gas_indicator": Label("Gas indicator", "GFI", "none (e ZN/ZT)"),
-    "normal_weakness": Label("Normal weakness", "δN", "none"),
-    "tangential_weakness": Label("Tangential weakness", "δT", "none"),
-    "fluid_term": Label("Fluid term", "GPa", "GPa"),
-}
-PROPERTIES = ("brittleness", "youngs_modulus", "density")
 K_CAP = 0.45
 """The largest (Vs/Vp)², where E/λ is 9.8. E/λ has a pole at 0.5."""
 
@@ -42,8 +19,8 @@ class Elastic:
     density: Tensor
 
     @classmethod
-    def from_logs(cls, logs: Tensor) -> Self:
-        return cls(*logs.exp().unbind(-2))
+    def from_ln(cls, ln_elastic: Tensor) -> Self:
+        return cls(*ln_elastic.exp().unbind(-2))
 
     @classmethod
     def from_properties(cls, properties: Tensor) -> Self:
@@ -65,7 +42,7 @@ class Elastic:
         shear, k = self.density * self.vs.square(), (self.vs / self.vp).square().clamp(max=K_CAP)
         return torch.stack([shear * (3 - 4 * k) / (1 - k), shear, self.density], -2)
 
-    def logs(self) -> Tensor:
+    def ln_elastic(self) -> Tensor:
         return torch.stack([self.vp, self.vs, self.density], -2).log()
 
     def properties(self, k_cap: float = K_CAP) -> Tensor:
@@ -86,8 +63,8 @@ class Elastic:
         return ((above.vs + below.vs) / (above.vp + below.vp)).square()
 
 
-def properties_of(logs: Tensor) -> Tensor:
-    return Elastic.from_logs(logs).properties()
+def properties_of(ln_elastic: Tensor) -> Tensor:
+    return Elastic.from_ln(ln_elastic).properties()
 
 
 def k_from_brittleness(brittleness: Tensor) -> Tensor:

@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -40,9 +41,9 @@ def lowpass(traces: Tensor, interval: float, corners: tuple[float, float] = LOW_
     return apply_gain(traces, trapezoid(cosine_frequencies(traces.shape[-1], interval), corners))
 
 
-def replace_low_frequencies(logs: Tensor, background: Tensor, interval: float) -> Tensor:
-    """Put `background`, which is already filtered, in place of the low frequencies of `logs`."""
-    return logs - lowpass(logs, interval) + background
+def replace_low_frequencies(ln_elastic: Tensor, background: Tensor, interval: float) -> Tensor:
+    """Put `background`, which is already filtered, in place of the low frequencies of `ln_elastic`."""
+    return ln_elastic - lowpass(ln_elastic, interval) + background
 
 
 def resample(traces: Tensor, count: int) -> Tensor:
@@ -74,3 +75,9 @@ def interpolate(traces: Tensor, positions: Tensor) -> Tensor:
     shape = (*positions.shape[:-2], traces.shape[-2], -1)
     traces, index = traces.expand(shape), below.long().expand(shape)
     return torch.lerp(traces.gather(-1, index), traces[..., 1:].gather(-1, index), (positions - below).to(traces))
+
+
+def fill_gaps(values: np.ndarray, position: np.ndarray) -> np.ndarray:
+    """Straight lines across NaNs, level past the ends."""
+    known = np.isfinite(values)
+    return np.interp(position, position[known], values[known])

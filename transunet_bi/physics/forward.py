@@ -22,14 +22,14 @@ _CACHED_VALUES = 2**16
 _NODES, _SHARES = np.polynomial.legendre.leggauss(3)
 
 
-def exact_reflectivity(logs: Tensor, angles: AngleRanges) -> Tensor:
+def exact_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
     """Zoeppritz coefficients averaged over each angle range, with the shape (..., stack, interface)."""
-    step = max(_CACHED_VALUES // (len(angles) * len(_NODES) * logs.shape[-1]), 1)
-    if logs[..., 0, 0].numel() > step:
-        parts = [exact_reflectivity(part, angles) for part in logs.flatten(0, -3).split(step)]
-        return torch.cat(parts).unflatten(0, logs.shape[:-2])
-    above, below = Elastic.from_logs(logs[..., None, None, :, :]).interfaces()
-    return _angle_mean(zoeppritz(above, below, _nodes(angles, logs)))
+    step = max(_CACHED_VALUES // (len(angles) * len(_NODES) * ln_elastic.shape[-1]), 1)
+    if ln_elastic[..., 0, 0].numel() > step:
+        parts = [exact_reflectivity(part, angles) for part in ln_elastic.flatten(0, -3).split(step)]
+        return torch.cat(parts).unflatten(0, ln_elastic.shape[:-2])
+    above, below = Elastic.from_ln(ln_elastic[..., None, None, :, :]).interfaces()
+    return _angle_mean(zoeppritz(above, below, _nodes(angles, ln_elastic)))
 
 
 def stack_weights(form: LinearForm, k: Tensor, angles: AngleRanges) -> Tensor:
@@ -94,14 +94,14 @@ class ForwardModel:
         """How many samples away a reflection is still felt."""
         return math.ceil(max(wavelet.half_length for wavelet in self.wavelets) / self.interval)
 
-    def exact(self, logs: Tensor) -> Tensor:
-        return self.convolve(exact_reflectivity(logs, self.angles))
+    def exact(self, ln_elastic: Tensor) -> Tensor:
+        return self.convolve(exact_reflectivity(ln_elastic, self.angles))
 
-    def exact_smooth(self, logs: Tensor) -> Tensor:
+    def exact_smooth(self, ln_elastic: Tensor) -> Tensor:
         """`exact` for the smooth earth that coarse samples stand for, whose steps are smaller than theirs."""
         if self.interval < 1.5 * self.tied_interval:
-            return self.exact(logs)
-        return resample(self._finer.exact(resample(logs, 2 * logs.shape[-1])), logs.shape[-1])
+            return self.exact(ln_elastic)
+        return resample(self._finer.exact(resample(ln_elastic, 2 * ln_elastic.shape[-1])), ln_elastic.shape[-1])
 
     @cached_property
     def _finer(self) -> "ForwardModel":

@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 
 
-def perturb(logs: Tensor, change: Tensor) -> Tensor:
-    """`logs` with `change` added. Once k has halved it falls ever more slowly, and never reaches zero."""
-    vp, vs, density = logs.unbind(-2)
+def perturb(ln_elastic: Tensor, change: Tensor) -> Tensor:
+    """`ln_elastic` with `change` added. Once k has halved it falls ever more slowly, and never reaches zero."""
+    vp, vs, density = ln_elastic.unbind(-2)
     step = change[..., 1, :] * torch.exp(2 * (vp - vs))
     ratio = torch.where(step > -0.5, 1 + step, -0.25 / step.clamp(max=-0.5))
     return torch.stack(
@@ -18,16 +18,16 @@ def perturb(logs: Tensor, change: Tensor) -> Tensor:
     )
 
 
-def change_between(base: Tensor, logs: Tensor) -> Tensor:
+def change_between(base: Tensor, ln_elastic: Tensor) -> Tensor:
     """The inverse of `perturb`."""
-    vp, vs, density = (logs - base).unbind(-2)
+    vp, vs, density = (ln_elastic - base).unbind(-2)
     ratio = torch.exp(2 * (vs - vp))
     return torch.stack([vp, k_of(base) * torch.where(ratio > 0.5, ratio - 1, -0.25 / ratio), density], -2)
 
 
-def variables_of(logs: Tensor) -> Tensor:
+def variables_of(ln_elastic: Tensor) -> Tensor:
     """ln Vp, k and ln ρ."""
-    return torch.stack([logs[..., 0, :], k_of(logs), logs[..., 2, :]], -2)
+    return torch.stack([ln_elastic[..., 0, :], k_of(ln_elastic), ln_elastic[..., 2, :]], -2)
 
 
 def log_property_gradients(k: Tensor) -> Tensor:
@@ -38,5 +38,5 @@ def log_property_gradients(k: Tensor) -> Tensor:
     return torch.stack([torch.stack(row, -2) for row in rows], -3)
 
 
-def k_of(logs: Tensor) -> Tensor:
-    return torch.exp(2 * (logs[..., 1, :] - logs[..., 0, :]))
+def k_of(ln_elastic: Tensor) -> Tensor:
+    return torch.exp(2 * (ln_elastic[..., 1, :] - ln_elastic[..., 0, :]))

@@ -3,9 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from torch import Tensor
 
+from transunet_bi.errors import InputError
+from transunet_bi.physics.arrays import real_array
 from transunet_bi.physics.axis import TimeAxis
 
 
@@ -72,3 +76,19 @@ def ricker(peak_hz: float, interval: float) -> Wavelet:
     axis = TimeAxis(0.0, interval, 1).padded(math.ceil(1.5 / peak_hz / interval))
     a = (math.pi * peak_hz * torch.from_numpy(axis.times)).square()
     return Wavelet((1 - 2 * a) * torch.exp(-a), axis)
+
+
+def wavelets_from(given: float | ArrayLike, stacks: int, interval: float) -> tuple[Wavelet, ...]:
+    """From a Ricker wavelet's peak frequency, or from (sample,) or (stack, sample) with time zero in the middle."""
+    values = real_array(given, "wavelet")
+    if not values.ndim:
+        if not 2 <= values <= 0.25 / interval:
+            raise InputError("wavelet", f"is {values:g} Hz. Give a peak from 2 to {0.25 / interval:g} Hz.")
+        return (ricker(float(values), interval),) * stacks
+    if values.shape[:-1] not in ((), (stacks,)) or values.shape[-1] % 2 == 0 or values.shape[-1] < 3:
+        remedy = f"Give (sample,) or ({stacks}, sample), with an odd number of samples and time zero in the middle."
+        raise InputError("wavelet", f"has the shape {values.shape}. {remedy}")
+    if not (np.isfinite(values).all() and values.any(-1).all()):
+        raise InputError("wavelet", "is zero throughout, or not finite. Give its amplitudes.")
+    axis = TimeAxis(0.0, interval, 1).padded(values.shape[-1] // 2)
+    return tuple(Wavelet(torch.tensor(row), axis) for row in np.broadcast_to(values, (stacks, axis.count)))

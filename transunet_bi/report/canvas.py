@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from transunet_bi.survey.wells import Well
+from transunet_bi.survey.wells import Wellbore
 
 TIME_LABEL = "Two-way time (ms)"
 COLOURS = {"brittleness": "viridis", "youngs_modulus": "magma", "density": "cividis"}
@@ -70,7 +70,7 @@ def colour_range(panels: Sequence[np.ndarray]) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def well_label(well: Well) -> str:
+def well_label(well: Wellbore) -> str:
     marks = ["blind"] * well.blind + [f"{name} estimated" for name in well.estimated]
     return f"{well.name:.30} ({', '.join(marks)})" if marks else f"{well.name:.30}"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from transunet_bi.physics.elastic import LABELS, PROPERTIES
+from transunet_bi.physics.labels import LABELS, PROPERTIES
 from transunet_bi.report.canvas import canvas
 
 

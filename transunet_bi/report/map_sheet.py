@@ -27,7 +27,7 @@ class MapSheet:
     """Writes every trace to the text files, and keeps a grid of bounded size for ZMAP files and pictures."""
 
     def __init__(self, maps: Maps, selection: Grid, folder: Path) -> None:
-        self.maps, self.stacks = maps, maps.survey.survey.stacks
+        self.maps, self.stacks = maps, maps.survey.stacks
         nodes = min(_MAX_NODES, _MAX_VALUES // len(maps.layers))
         self.grid = selection.coarser(math.ceil(math.sqrt(selection.shape[0] * selection.shape[1] / nodes)))
         self.values = np.full((*self.grid.shape, len(maps.layers)), np.nan, np.float32)
@@ -99,7 +99,7 @@ class MapSheet:
             ticks = np.unique(np.linspace(0, len(numbers) - 1, 4).astype(int))
             axis.set_ticks(ticks, [str(number) for number in numbers[ticks]])
             axis.set_label_text(name)
-        wells = [well for well in self.maps.survey.survey.wells if well.lines in self.grid]
+        wells = [well for well in self.maps.survey.source.wells if well.lines in self.grid]
         places = [
             [np.interp(w.lines[axis], lines[axis], np.arange(len(lines[axis]))) for w in wells] for axis in (1, 0)
         ]

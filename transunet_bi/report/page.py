@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL import Image
 
-from transunet_bi.physics.elastic import LABELS, PROPERTIES
+from transunet_bi.physics.labels import LABELS, PROPERTIES
 from transunet_bi.volume.folder import REPORT
 
 MAX_PICTURE_BYTES = 800_000

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from torch import Tensor
 
-from transunet_bi.physics.elastic import LABELS, PROPERTIES, Elastic
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.physics.elastic import Elastic
 from transunet_bi.physics.filters import resample
+from transunet_bi.physics.labels import LABELS, PROPERTIES
 from transunet_bi.report.canvas import COLOURS, TIME_LABEL, canvas, colour_bar, colour_range, well_label
-from transunet_bi.report.scores import WellComparison
-from transunet_bi.survey.calibration import CalibratedSurvey
 from transunet_bi.survey.geometry import Grid
 
 _MAX_SECTIONS, _MAX_TRACES = 3, 2000
@@ -53,13 +54,13 @@ class Sections:
 
     def residuals(self) -> tuple[Figure, float]:
         """Of the nearest and the furthest stack. Also the share of all stacks' energy that the result explains."""
-        stacks, observed, left = self.survey.survey.stacks, [], []
+        stacks, observed, left = self.survey.stacks, [], []
         for grid, volumes in zip(self.grids, self.volumes, strict=True):
             traces, live = (part[0] for part in self.survey.read(grid))
             properties = torch.stack([volumes[name] for name in PROPERTIES], 1).where(live[:, None, None], 1)
-            logs = resample(Elastic.from_properties(properties).logs(), self.survey.axis.count)
+            ln_elastic = resample(Elastic.from_properties(properties).ln_elastic(), self.survey.axis.count)
             observed.append(resample(traces, stacks.axis.count).numpy())
-            left.append(resample(traces - self.survey.forward.exact_smooth(logs), stacks.axis.count).numpy())
+            left.append(resample(traces - self.survey.forward.exact_smooth(ln_elastic), stacks.axis.count).numpy())
             left[-1][~live.numpy()] = 0
         rows, order = [], np.argsort([sum(pair) for pair in stacks.angles])
         for stack in order[[0, -1]]:
@@ -74,7 +75,7 @@ class Sections:
         return [volumes[name].numpy() for volumes in self.volumes]
 
     def _draw(self, rows: Sequence[_Row]) -> Figure:
-        axis = self.survey.survey.stacks.axis
+        axis = self.survey.stacks.axis
         figure, axes = canvas(len(rows), len(self.grids), (9.6 / len(self.grids), 2.1), right=1.25, shared=True)
         top, base = 1000 * (axis.start - axis.interval / 2), 1000 * (axis.end + axis.interval / 2)
         for plots, row in zip(axes, rows, strict=True):
@@ -100,7 +101,7 @@ class Sections:
 
     def _overlay(self, plot: Axes, image: AxesImage, well: WellComparison, logged: int | None) -> None:
         """The well's path, projected onto the section, with its log in the section's own colours."""
-        crosslines = well.tied.well.track(self.survey.survey.stacks.grid, well.axis).lines[:, 1]
+        crosslines = well.tied.well.track(self.survey.stacks.grid, well.axis).lines[:, 1]
         times, complete = 1000 * well.axis.times, well.tied.complete
         plot.plot(crosslines, times, color="w" if logged is not None else "C1", linewidth=0.7, linestyle="--")
         if logged is not None:
@@ -115,8 +116,8 @@ def _place(name: str) -> int | None:
 
 def _grids(survey: CalibratedSurvey, selection: Grid) -> list[Grid]:
     """The inlines through the wells, blind ones first, or else one through the middle of the selection."""
-    index = survey.survey.stacks.index.within(selection)
-    places = [w.lines for w in sorted(survey.survey.wells, key=lambda w: not w.blind) if w.lines in selection]
+    index = survey.stacks.index.within(selection)
+    places = [w.lines for w in sorted(survey.source.wells, key=lambda w: not w.blind) if w.lines in selection]
     middle = index.first[len(index.first) // 2].tolist()
     centres: dict[int, int] = {}
     for inline, crossline in places or [middle]:

@@ -6,9 +6,9 @@ import numpy as np
 import torch
 from matplotlib.figure import Figure
 
+from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
 from transunet_bi.report.canvas import MAX_WELLS, TIME_LABEL, canvas, limit_to_logs, well_label
-from transunet_bi.survey.calibration import CalibratedSurvey, TiedWell
-from transunet_bi.survey.loading import Survey
+from transunet_bi.survey.survey import Survey
 
 _MAX_RUNS = 2000
 
@@ -34,7 +34,7 @@ def base_map(survey: Survey) -> Figure:
 
 def _shown(survey: CalibratedSurvey) -> dict[str, int]:
     """One stack for each angle range, of which there may be several azimuths."""
-    names = survey.survey.stacks.names
+    names = survey.stacks.names
     return {name: names.index(name) for name in names}
 
 
@@ -53,7 +53,7 @@ def wavelets(survey: CalibratedSurvey) -> Figure:
 
 
 def ties(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> Figure:
-    stacks, wells = survey.survey.stacks, wells[:MAX_WELLS]
+    stacks, wells = survey.stacks, wells[:MAX_WELLS]
     figure, axes = canvas(1, len(wells), (1.6, 4.8))
     times, shown = 1000 * stacks.axis.times, _shown(survey)
     for plot, tied in zip(axes[0], wells, strict=True):

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from transunet_bi.survey.calibration import CalibratedSurvey, TiedWell
+from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
 
 
 def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[str, Any]:
-    source, stacks = survey.survey, survey.survey.stacks
-    azimuths = [stack.azimuth for stack in source.entries.stacks] or [None] * len(stacks.angles)
+    source, stacks = survey.source, survey.stacks
+    azimuths = [facts.azimuth for facts in source.facts]
     return {
         "warnings": survey.warnings(),
         "survey": {

@@ -9,14 +9,14 @@ from torch import Tensor
 from transunet_bi.formats.las import Curve, write_las
 from transunet_bi.formats.text import file_names
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.elastic import LABELS
-from transunet_bi.survey.wells import Well
+from transunet_bi.physics.labels import LABELS
+from transunet_bi.survey.wells import Wellbore
 
 _STEP = 0.5
 _UNITS = {"youngs_modulus": "GPA", "density": "G/C3", "lambda_rho": "GPA*G/C3", "fluid_term": "GPA"}
 
 
-def write_well_curves(folder: Path, axis: TimeAxis, wells: Sequence[tuple[Well, Mapping[str, Tensor]]]) -> None:
+def write_well_curves(folder: Path, axis: TimeAxis, wells: Sequence[tuple[Wellbore, Mapping[str, Tensor]]]) -> None:
     """Each volume at the tied time of each depth, as far as the well's LAS file and the window both go."""
     folder.mkdir(exist_ok=True)
     for stem, (well, volumes) in zip(file_names([well.name for well, _ in wells]), wells, strict=True):

@@ -6,9 +6,9 @@ import numpy as np
 import torch
 from matplotlib.figure import Figure
 
-from transunet_bi.physics.elastic import LABELS, PROPERTIES
+from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.physics.labels import LABELS, PROPERTIES
 from transunet_bi.report.canvas import MAX_WELLS, TIME_LABEL, canvas, limit_to_logs, well_label
-from transunet_bi.report.scores import WellComparison
 
 _MAX_POINTS = 1500
 

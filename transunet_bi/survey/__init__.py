@@ -1,1 +1,1 @@
-"""From a survey file to calibrated stacks and wells in time."""
+"""What a survey is: its grid, stacks, wells and horizons. No file format is known here."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 Pair = tuple[int, int]
+INDEX_TILE = 2**18
+"""The most nodes to look up in a `TraceIndex` at once."""
 
 
 def _pair(values: np.ndarray) -> Pair:

@@ -8,10 +8,13 @@ import torch
 from scipy.integrate import cumulative_trapezoid
 from torch import Tensor
 
-from transunet_bi.formats.choice import Choice
+from transunet_bi.choice import Choice
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.survey.conditioning import fill_gaps
+from transunet_bi.physics.filters import fill_gaps
+from transunet_bi.physics.spectra import unbroken
 from transunet_bi.survey.geometry import Grid, Pair
+
+SHORTEST_LOG = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +43,13 @@ class Track:
 
 
 @dataclass(frozen=True, eq=False)
-class Well:
+class Wellbore:
     name: str
     blind: bool
     depth: np.ndarray
     """Measured depth."""
     time: np.ndarray
-    logs: np.ndarray
+    ln_elastic: np.ndarray
     """(3, depth sample), with NaN in the gaps."""
     estimated: tuple[str, ...]
     """Which of vs and density were not logged, and come from rock physics."""
@@ -61,7 +64,7 @@ class Well:
     lines: Pair
     """Where it is halfway down its logs in the window."""
 
-    def shifted(self, shift: float) -> "Well":
+    def shifted(self, shift: float) -> "Wellbore":
         return replace(self, time=self.time + shift)
 
     def track(self, grid: Grid, axis: TimeAxis) -> Track:
@@ -78,13 +81,21 @@ class Well:
         """The mean of each log, or of `curves`, over each time cell with its gaps bridged, and where it is known."""
         edges = axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)
         time = np.r_[min(edges[0], self.time[0]) - 1, self.time, max(edges[-1], self.time[-1]) + 1]
-        padded = np.pad(self.logs if curves is None else curves, ((0, 0), (1, 1)), constant_values=np.nan)
+        padded = np.pad(self.ln_elastic if curves is None else curves, ((0, 0), (1, 1)), constant_values=np.nan)
 
         def cell_means(values: np.ndarray) -> np.ndarray:
             return np.diff(np.interp(edges, time, cumulative_trapezoid(values, time, initial=0))) / axis.interval
 
-        logs = np.array([cell_means(fill_gaps(log, time)) for log in padded])
-        return torch.from_numpy(logs), np.array([cell_means(np.isfinite(log) * 1.0) for log in padded]) > 0.75
+        ln_elastic = np.array([cell_means(fill_gaps(log, time)) for log in padded])
+        return torch.from_numpy(ln_elastic), np.array([cell_means(np.isfinite(log) * 1.0) for log in padded]) > 0.75
+
+    def too_short_in(self, axis: TimeAxis) -> str | None:
+        """What is wrong, where there is too little log in the window to tie."""
+        if any(unbroken(all_three(self.sample(axis)[1]), round(SHORTEST_LOG / axis.interval))):
+            return None
+        complete = 1000 * self.time[np.isfinite(self.ln_elastic).all(0)]
+        where = f"at {complete[0]:.0f}-{complete[-1]:.0f} ms" if len(complete) else "nowhere"
+        return f"has Vp, Vs and density together {where}: not {1000 * SHORTEST_LOG:g} ms unbroken in {axis}."
 
 
 def all_three(measured: np.ndarray) -> np.ndarray:

@@ -67,10 +67,10 @@ def _earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
     pile[1] += 0.01 * field(12, 12, 4)
     middle_ms, stretch = (top + base) / 2 + 8 * field(14, 14), 1 + 0.04 * field(14, 14)
     position = bases[-1] / 2 + (1000 * axis.times - middle_ms[..., None]) / stretch[..., None]
-    logs = np.empty((*grid.shape, 3, axis.count), np.float32)
+    ln_elastic = np.empty((*grid.shape, 3, axis.count), np.float32)
     for node in np.ndindex(grid.shape):
-        logs[node] = [np.interp(position[node], depth_ms, curve[node]) for curve in pile]
+        ln_elastic[node] = [np.interp(position[node], depth_ms, curve[node]) for curve in pile]
     sides = {"top": -1, "middle": 0, "base": 1}
     horizons = {name: (middle_ms + side * stretch * (base - top) / 3).ravel() / 1000 for name, side in sides.items()}
     index = TraceIndex.build([grid.lines().reshape(-1, 2)])
-    return Earth(index, axis, lambda tile: torch.from_numpy(logs[grid.slices(tile)]), _headers, horizons)
+    return Earth(index, axis, lambda tile: torch.from_numpy(ln_elastic[grid.slices(tile)]), _headers, horizons)

@@ -10,13 +10,13 @@ from torch import Tensor
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats.units import FOOT, typical
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import interpolate
-from transunet_bi.survey.cube import Cube
 from transunet_bi.survey.geometry import Grid, TraceIndex
-from transunet_bi.survey.schema import Headers
-from transunet_bi.survey.stacks import MAX_WINDOW_SAMPLES, SHORTEST_WINDOW
+from transunet_bi.survey.stacks import WINDOW_LIMITS, is_a_window
 
 _BLOCK_SAMPLES = 2**20
 _SLOWEST_SHEAR = 0.11
@@ -28,7 +28,7 @@ _OVERSAMPLING = 4
 class Earth:
     index: TraceIndex
     axis: TimeAxis
-    logs: Callable[[Grid], Tensor]
+    ln_elastic: Callable[[Grid], Tensor]
     """(inline, crossline, 3, time), and NaN where there is no rock."""
     headers: Callable[[Grid], np.ndarray]
     """In file order."""
@@ -49,18 +49,17 @@ def read_earth(paths: Sequence[Path], depth_step: float | None, interval: float)
 
     def as_stored(grid: Grid) -> Tensor:
         vp, vs, density = (factor * cube.read(grid, own) for factor, cube in zip(factors, cubes, strict=True))
-        logs = torch.stack([vp, vs.clamp(min=_SLOWEST_SHEAR).minimum(K_CAP**0.5 * vp), density], -2).log()
-        return logs.where(logs.isfinite().flatten(-2).all(-1)[..., None, None], torch.nan)
+        ln_elastic = torch.stack([vp, vs.clamp(min=_SLOWEST_SHEAR).minimum(K_CAP**0.5 * vp), density], -2).log()
+        return ln_elastic.where(ln_elastic.isfinite().flatten(-2).all(-1)[..., None, None], torch.nan)
 
     def headers(tile: Grid) -> np.ndarray:
         return first.file.headers(first.file.rows(first.index.within(tile).traces()[1]))
 
     earth = Earth(first.index, own, as_stored, headers)
     earth = _in_time(earth, depth_step, interval) if depth_step else earth
-    if earth.axis.end - earth.axis.start < SHORTEST_WINDOW or not 16 <= earth.axis.count <= MAX_WINDOW_SAMPLES:
-        limits = f"at least {1000 * SHORTEST_WINDOW:g} ms, in 16 to {MAX_WINDOW_SAMPLES} samples"
+    if not is_a_window(earth.axis):
         remedy = "If it is in depth, give `depth_step_m=`."
-        raise InputError(paths[0], f"spans {earth.axis} in {earth.axis.count} samples, not {limits}. {remedy}")
+        raise InputError(paths[0], f"spans {earth.axis} in {earth.axis.count} samples, not {WINDOW_LIMITS}. {remedy}")
     return earth
 
 
@@ -80,19 +79,19 @@ def _factors(cubes: Sequence[Cube]) -> tuple[float, float, float]:
 def _in_time(earth: Earth, depth_step: float, interval: float) -> Earth:
     """As far down as every trace goes. Each sample is the mean of the logs over its cell."""
 
-    def times(logs: Tensor) -> Tensor:
-        steps = 0.002 * depth_step * torch.exp(-logs[..., 0, :].double())
+    def times(ln_elastic: Tensor) -> Tensor:
+        steps = 0.002 * depth_step * torch.exp(-ln_elastic[..., 0, :].double())
         return steps.cumsum(-1) - (steps + steps[..., :1]) / 2
 
-    end = min(float(times(earth.logs(tile))[..., -1].nan_to_num(1e4).min()) for tile in earth.tiles())
+    end = min(float(times(earth.ln_elastic(tile))[..., -1].nan_to_num(1e4).min()) for tile in earth.tiles())
     axis = TimeAxis(0.0, interval, int(end / interval) + 1)
 
     def read(grid: Grid) -> Tensor:
-        logs = earth.logs(grid)
-        time = times(logs.nan_to_num(0))
+        ln_elastic = earth.ln_elastic(grid)
+        time = times(ln_elastic.nan_to_num(0))
         fine = torch.from_numpy(axis.resampled(_OVERSAMPLING * axis.count).times).expand(*grid.shape, -1).contiguous()
         below = torch.searchsorted(time, fine).clamp(1, time.shape[-1] - 1)
         top, base = time.gather(-1, below - 1), time.gather(-1, below)
-        return interpolate(logs, below - (base - fine) / (base - top)).unflatten(-1, (-1, _OVERSAMPLING)).mean(-1)
+        return interpolate(ln_elastic, below - (base - fine) / (base - top)).unflatten(-1, (-1, _OVERSAMPLING)).mean(-1)
 
     return Earth(earth.index, axis, read, earth.headers)

@@ -8,12 +8,12 @@ import yaml
 from torch import Tensor
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.logs import CURVES
 from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.formats.wavelet import read_wavelet
-from transunet_bi.physics.elastic import PROPERTIES, properties_of
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass
 from transunet_bi.physics.forward import ForwardModel
+from transunet_bi.physics.labels import CURVES, PROPERTIES
 from transunet_bi.physics.wavelet import ricker
 from transunet_bi.progress import progress_bar
 from transunet_bi.synthetic.acquisition import Acquisition
@@ -77,22 +77,25 @@ class SyntheticSurvey:
         writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis) for stem in stems]
         for writer in writers:
             writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
-        sample = torch.cat([earth.logs(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])
+        sample = torch.cat([earth.ln_elastic(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])
         signal = self.forward.exact(sample.nan_to_num(0)[sample.isfinite()[:, 0, 0]]).square().mean((0, 2)).sqrt()
         with progress_bar("Modelling", len(earth.index), "trace") as bar:
             for tile in tiles:
                 (lines, numbers), headers = earth.index.within(tile).traces(), earth.headers(tile)
-                logs = earth.logs(tile)[tuple(tile.nodes(lines).T)]
-                volumes = self._volumes(logs.nan_to_num(0), signal.nan_to_num(0), generator) * logs.isfinite()[:, :1]
+                ln_elastic = earth.ln_elastic(tile)[tuple(tile.nodes(lines).T)]
+                volumes = (
+                    self._volumes(ln_elastic.nan_to_num(0), signal.nan_to_num(0), generator)
+                    * ln_elastic.isfinite()[:, :1]
+                )
                 for writer, traces in zip(writers, volumes.unbind(1), strict=True):
                     writer.write(numbers, headers, lines, traces.numpy())
                 bar.update(len(numbers))
 
-    def _volumes(self, logs: Tensor, signal: Tensor, generator: torch.Generator) -> Tensor:
+    def _volumes(self, ln_elastic: Tensor, signal: Tensor, generator: torch.Generator) -> Tensor:
         """(trace, volume, time): the stacks, the truth and any background."""
-        stacks = self.forward.exact(logs)
+        stacks = self.forward.exact(ln_elastic)
         if self.plan.signal_to_noise:
             noise = self.forward.convolve(torch.randn(stacks[..., 1:].shape, generator=generator))
             stacks += noise * (signal / noise.std((0, 2)) / self.plan.signal_to_noise)[:, None]
-        background = [lowpass(logs, self.earth.axis.interval).exp()] if self.background else []
-        return torch.cat([_GAIN * stacks, properties_of(logs), *background], 1)
+        background = [lowpass(ln_elastic, self.earth.axis.interval).exp()] if self.background else []
+        return torch.cat([_GAIN * stacks, properties_of(ln_elastic), *background], 1)

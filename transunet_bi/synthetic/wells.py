@@ -20,7 +20,7 @@ def well_places(earth: Earth, plan: Acquisition) -> dict[str, Pair]:
 
     def has_rock(place: Pair) -> bool:
         on_grid = place in grid and 0 not in grid.around(place).shape
-        return on_grid and bool(earth.logs(grid.around(place)).isfinite().all())
+        return on_grid and bool(earth.ln_elastic(grid.around(place)).isfinite().all())
 
     if isinstance(plan.wells, tuple):
         places = list(plan.wells)
@@ -44,7 +44,7 @@ def well_files(name: str) -> dict[str, str]:
 
 def write_well(folder: Path, earth: Earth, name: str, place: Pair, error_ms: float) -> None:
     """Above the model, the rock is as at its top."""
-    elastic, times = earth.logs(earth.index.grid().around(place))[0, 0].double().exp().numpy(), earth.axis.times
+    elastic, times = earth.ln_elastic(earth.index.grid().around(place))[0, 0].double().exp().numpy(), earth.axis.times
     depth = 500 * (elastic[0, 0] * times[0] + cumulative_trapezoid(elastic[0], times, initial=0))
     logged, shots = (np.arange(np.ceil(depth[0]), depth[-1], step) for step in (0.5, 20.0))
     named = zip(("VP", "VS", "RHOB"), ("KM/S", "KM/S", "G/C3"), elastic, strict=True)

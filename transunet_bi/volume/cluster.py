@@ -14,8 +14,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.volume.executors import Record, Threads
-from transunet_bi.volume.job import Diagnostics, Job
+from transunet_bi.volume.executors import Diagnostics, Record, Threads, Work
 
 _TIMEOUT_SECONDS = 20
 _QUEUED_FOR_EACH_WORKER = 4
@@ -53,7 +52,7 @@ class Cluster:
     def workers(self) -> int:
         return max(sum(self.client.nthreads().values()), 1)
 
-    def run(self, job: Job, tiles: Mapping[int, Grid], record: Record) -> None:
+    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
         """The job is a task and not scattered data, so that the scheduler can rebuild it when a worker dies."""
         shared = self.client.submit(_unpack, pickle.dumps(job), VERSION, pure=False)
         queue, pending = iter(tiles.items()), as_completed(loop=self.client.loop)
@@ -76,13 +75,13 @@ class Cluster:
             top_up()
 
 
-def _unpack(job: bytes, version: str) -> Job:
+def _unpack(job: bytes, version: str) -> Work:
     if version != VERSION:
         raise InputError("cluster", f"a worker has transunet-bi {VERSION}, and not {version}. Install the same on all.")
     return pickle.loads(job)
 
 
-def _run(job: Job, tile: Grid) -> Diagnostics:
+def _run(job: Work, tile: Grid) -> Diagnostics:
     keep_freed_memory()
     torch.set_num_threads(1)
     return job.run(tile)

@@ -1,43 +1,31 @@
-"""Where blocks run: in threads of this process, or on a Dask cluster."""
+"""What runs blocks, and the plainest way to: in threads of this process."""
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from importlib.util import find_spec
 from itertools import islice
 from typing import Protocol
 
 import torch
 
-from transunet_bi.errors import InputError
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.volume.job import Diagnostics, Job
 
+Diagnostics = Mapping[str, float]
 Record = Callable[[int, Diagnostics], None]
 _MAX_WORKERS = 8
+
+
+class Work(Protocol):
+    def run(self, tile: Grid) -> Diagnostics: ...
 
 
 class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def run(self, job: Job, tiles: Mapping[int, Grid], record: Record) -> None:
+    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
         """Call `record` once for each tile when it is on disk, and never for two at a time."""
-
-
-@contextmanager
-def open_executor(cluster: str | None) -> Iterator[Executor]:
-    if cluster is None:
-        yield Threads()
-        return
-    if not (find_spec("dask") and find_spec("distributed")):
-        raise InputError(f"cluster={cluster}", "needs Dask. Install it with `pip install 'transunet-bi[dask]'`.")
-    from transunet_bi.volume.cluster import connect
-
-    with connect(cluster) as executor:
-        yield executor
 
 
 class Threads:
@@ -47,7 +35,7 @@ class Threads:
         self.cores = torch.get_num_threads()
         self.workers = min(self.cores, os.cpu_count() or 1, _MAX_WORKERS)
 
-    def run(self, job: Job, tiles: Mapping[int, Grid], record: Record) -> None:
+    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
         """On an error or an interruption, the blocks under way are finished and recorded first."""
         lock, queue = threading.Lock(), iter(tiles.items())
         threads = self.workers + 1  # the extra one computes while another waits for the disk

@@ -10,10 +10,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.formats.segy_writer import write_rows
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import interpolate, resample
-from transunet_bi.survey.calibration import CalibratedSurvey
 from transunet_bi.survey.geometry import Grid
 
 MEAN, THICKNESS, WIDTH, SLICE = "mean_brittleness", "brittle_thickness", "p10_p90_width", "slice"
@@ -22,9 +22,11 @@ _CHUNK = 2**16
 
 def default_cutoff(survey: CalibratedSurvey) -> float:
     """The brittleness that a third of the calibrating wells' logs exceed, at the resolution of the result."""
-    axis = survey.survey.stacks.axis
-    logs = [resample(tied.well.sample(axis)[0], survey.axis.count)[:, survey.complete(tied)] for tied in survey.wells]
-    return float(f"{properties_of(torch.cat(logs, -1))[0].quantile(2 / 3):.3g}")
+    axis = survey.stacks.axis
+    ln_elastic = [
+        resample(tied.well.sample(axis)[0], survey.axis.count)[:, survey.complete(tied)] for tied in survey.wells
+    ]
+    return float(f"{properties_of(torch.cat(ln_elastic, -1))[0].quantile(2 / 3):.3g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Maps:
     @cached_property
     def layers(self) -> list[tuple[str, str]]:
         """What each map shows, and where. With under two horizons, the ends of the window stand in."""
-        names, axis = [horizon.name for horizon in self.survey.survey.horizons], self.survey.survey.stacks.axis
+        names, axis = [horizon.name for horizon in self.survey.horizons], self.survey.stacks.axis
         edges = names if len(names) > 1 else [f"{1000 * axis.start:g} ms", *names, f"{1000 * axis.end:g} ms"]
         zones = [f"{top} to {base}" for top, base in pairwise(edges)]
         kinds = [MEAN, THICKNESS, WIDTH][: 2 + self.uncertainty]
@@ -49,17 +51,21 @@ class Maps:
     def create(self) -> None:
         self.path.write_bytes(b"")
 
-    def measure(self, grid: Grid, wanted: Tensor, logs: Tensor, volumes: Mapping[str, Tensor]) -> Tensor:
+    def measure(self, grid: Grid, wanted: Tensor, ln_elastic: Tensor, volumes: Mapping[str, Tensor]) -> Tensor:
         """(trace, map), with NaN where a zone or a horizon is outside the window."""
-        axis, brittleness = self.survey.survey.stacks.axis, volumes["brittleness"]
-        times = [horizon.at(grid)[wanted.numpy()] for horizon in self.survey.survey.horizons]
-        picks = torch.from_numpy(np.maximum.accumulate(times).reshape(-1, len(logs)).T - axis.start) / axis.interval
-        ends = torch.tensor([-0.5, axis.count - 0.5]).expand(len(logs), 2)
+        axis, brittleness = self.survey.stacks.axis, volumes["brittleness"]
+        times = [horizon.at(grid)[wanted.numpy()] for horizon in self.survey.horizons]
+        picks = (
+            torch.from_numpy(np.maximum.accumulate(times).reshape(-1, len(ln_elastic)).T - axis.start) / axis.interval
+        )
+        ends = torch.tensor([-0.5, axis.count - 0.5]).expand(len(ln_elastic), 2)
         edges = (picks if len(times) > 1 else torch.cat([ends[:, :1], picks, ends[:, 1:]], 1)).float() + 0.5
-        metres = resample(logs[:, 0], axis.count).exp_().mul_(500 * axis.interval).mul_(brittleness >= self.cutoff)
+        metres = (
+            resample(ln_elastic[:, 0], axis.count).exp_().mul_(500 * axis.interval).mul_(brittleness >= self.cutoff)
+        )
         rows = [brittleness, metres]
         rows += [volumes["brittleness_p90"] - volumes["brittleness_p10"]] if self.uncertainty else []
-        running = brittleness.new_zeros(len(logs), len(rows), axis.count + 1)
+        running = brittleness.new_zeros(len(ln_elastic), len(rows), axis.count + 1)
         for number, row in enumerate(rows):
             torch.cumsum(row, -1, out=running[:, number, 1:])
         sums, samples = interpolate(running, edges).diff(), edges.clamp(0, axis.count).diff()[:, None]

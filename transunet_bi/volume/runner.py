@@ -4,27 +4,42 @@ import json
 import shutil
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter, PriorModel
-from transunet_bi.physics.elastic import LABELS
+from transunet_bi.physics.labels import label_of
 from transunet_bi.progress import progress_bar
 from transunet_bi.resources import VERSION
-from transunet_bi.survey.calibration import CalibratedSurvey
 from transunet_bi.survey.geometry import Grid, Pair
 from transunet_bi.survey.stacks import Stacks
-from transunet_bi.volume.executors import Executor
+from transunet_bi.volume.executors import Diagnostics, Executor, Threads
 from transunet_bi.volume.folder import PARTIAL, OutputFolder
-from transunet_bi.volume.job import Diagnostics, Job
+from transunet_bi.volume.job import Job
 from transunet_bi.volume.maps import Maps
 
 _LONG_SECONDS = 600
+
+
+@contextmanager
+def open_executor(cluster: str | None) -> Iterator[Executor]:
+    if cluster is None:
+        yield Threads()
+        return
+    if not (find_spec("dask") and find_spec("distributed")):
+        raise InputError(f"cluster={cluster}", "needs Dask. Install it with `pip install 'transunet-bi[dask]'`.")
+    from transunet_bi.volume.cluster import connect
+
+    with connect(cluster) as executor:
+        yield executor
 
 
 def select(stacks: Stacks, inlines: Pair | None, crosslines: Pair | None) -> Grid:
@@ -47,7 +62,7 @@ def write_volumes(
     executor: Executor,
 ) -> list[Diagnostics]:
     """Stage the volumes in an open folder, and return the diagnostics of each block."""
-    survey, stacks = maps.survey, maps.survey.survey.stacks
+    survey, stacks = maps.survey, maps.survey.stacks
     output = stacks.index.within(selection).renumbered()
     tiles = list(output.tiles(selection, inverter.block_traces(survey)))
     writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis) for name in inverter.volume_names}
@@ -113,12 +128,11 @@ def _read_journal(path: Path) -> dict[int, Diagnostics]:
 
 
 def _description(name: str, inverter: Inverter, survey: CalibratedSurvey) -> list[str]:
-    base, _, percentile = name.partition("_p")
-    label = LABELS[base]
+    label, percentile = label_of(name)
     return [
         f"Property: {label.name}" + (f", {percentile}th percentile" if percentile else ""),
         f"Unit: {label.ascii_unit}",
         f"Method: {inverter.name}",
         f"Written by transunet-bi {VERSION}",
-        f"Survey: {survey.survey.name}",
+        f"Survey: {survey.source.name}",
     ]

@@ -3,28 +3,28 @@
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.inverter import Estimate
-from transunet_bi.physics.elastic import PROPERTIES
+from transunet_bi.loading.files import load_survey
+from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_figures import well_logs
-from transunet_bi.survey.calibration import calibrate
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.survey.loading import load_survey
 from transunet_bi.workflows.options import SurveyOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 
 def check(options: SurveyOptions) -> Metrics:
     run = Run(options)
-    survey = load_survey(options.survey)
-    model = LowFrequencyModel(calibrate(survey), options.background)
+    survey = load_survey(options.survey, earlier_result=options.background)
+    model = LowFrequencyModel(calibrate(survey))
 
     def background(grid: Grid) -> dict[str, Tensor]:
         live = survey.stacks.read(grid)[1]
         volumes = Estimate(model.at(grid, live).background).volumes(PROPERTIES, survey.stacks.axis.count)
         return {name: values * live[..., None] for name, values in volumes.items()}
 
-    with run.writing(model.files()):
+    with run.writing(survey.files):
         report, wells = survey_report("Survey check", model)
         report.metrics["wells"] = {well.tied.well.name: well.metrics() for well in wells}
         report.figures["Low-frequency model"] = Sections(model.survey, survey.stacks.grid, background, wells).result()

@@ -11,14 +11,15 @@ import torch
 
 from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel
 from transunet_bi.baselines.solvers import build_solver
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.errors import InputError
+from transunet_bi.evaluation.scores import mean_scores
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.training import fit
+from transunet_bi.loading.files import load_survey
 from transunet_bi.report.comparison_figure import comparison
-from transunet_bi.report.scores import mean_scores
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import Survey, load_survey
+from transunet_bi.survey.survey import Survey
 from transunet_bi.workflows.options import CompareOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report, well_comparison
 from transunet_bi.workflows.volumes import estimate_at
@@ -32,7 +33,7 @@ def compare(options: CompareOptions) -> Metrics:
     folds = _folds(survey)
     whole = LowFrequencyModel(calibrate(survey))
     methods = [_BACKGROUND, *dict.fromkeys(options.methods)]
-    with run.writing(survey.files()):
+    with run.writing(survey.files):
         results: dict[str, list[dict[str, Any]]] = {method: [] for method in methods}
         for number, (fold, scored) in enumerate(folds):
             print(f"Leaving out {', '.join(scored)} ({number + 1} of {len(folds)})", file=sys.stderr)
@@ -52,7 +53,7 @@ def _folds(survey: Survey) -> list[tuple[Survey, list[str]]]:
     blind = [well.name for well in survey.wells if well.blind]
     folds = [(survey.with_blind(name), [name]) for name in training if len(training) > 1]
     if not folds and not blind:
-        raise InputError(survey.path, "has one well, so none can be left out. Add a second to `wells`.")
+        raise InputError(survey.origin, "has one well, so none can be left out. Add a second to `wells`.")
     return [*folds, *([(survey, blind)] if blind else [])]
 
 
@@ -66,7 +67,7 @@ def _scored(
         started = time.perf_counter()
         inverter = _inverter(method, options, model, work)
         found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started, "wells": {}}
-        for tied in model.survey.blind_wells():
+        for tied in model.survey.blind_wells:
             if tied.well.name in names:
                 well = estimate_at(well_comparison(model, tied), inverter, model)
                 found["wells"][tied.well.name] = well.result_scores()
@@ -87,7 +88,7 @@ def _inverter(method: str, options: CompareOptions, model: LowFrequencyModel, wo
 
 def _speed(inverter: Inverter, model: LowFrequencyModel) -> float:
     """Over the block that holds the first well, read but not written."""
-    stacks, lines = model.survey.survey.stacks, model.survey.wells[0].well.lines
+    stacks, lines = model.survey.stacks, model.survey.wells[0].well.lines
     tiles = stacks.index.tiles(stacks.grid, inverter.block_traces(model.survey))
     tile, started = next(tile for tile in tiles if lines in tile), time.perf_counter()
     with torch.no_grad():

@@ -102,3 +102,12 @@ class SynthesizeOptions(Acquisition, Options):
 
 class DemoOptions(Recipe, Options):
     pass
+
+
+class EstimateOptions(Settings):
+    """Those of `VolumeOptions` that a result in memory has."""
+
+    inlines: tuple[int, int] | None = None
+    crosslines: tuple[int, int] | None = None
+    uncertainty: bool = True
+    seed: int = Field(0, ge=0, lt=2**32)

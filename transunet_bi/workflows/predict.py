@@ -3,7 +3,7 @@
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel, model_files
-from transunet_bi.survey.loading import load_survey
+from transunet_bi.loading.files import load_survey
 from transunet_bi.workflows.options import PredictOptions
 from transunet_bi.workflows.steps import Metrics, Run
 from transunet_bi.workflows.volumes import invert_volume
@@ -12,7 +12,7 @@ from transunet_bi.workflows.volumes import invert_volume
 def predict(options: PredictOptions) -> Metrics:
     run = Run(options)
     trained = TrainedModel.load(options.model)
-    survey = trained.calibrate(load_survey(options.survey, trained.window_ms))
-    model = LowFrequencyModel(survey, options.background)
+    survey = trained.calibrate(load_survey(options.survey, trained.window_ms, options.background))
+    model = LowFrequencyModel(survey)
     inverter = NetworkInverter(trained, survey, options.uncertainty)
     return invert_volume(run, options, inverter, model, model_files(options.model))

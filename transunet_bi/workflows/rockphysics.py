@@ -6,14 +6,15 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from transunet_bi.choice import Choice
+from transunet_bi.conditioning.logs import clean_logs
 from transunet_bi.errors import InputError
-from transunet_bi.formats.choice import Choice
 from transunet_bi.formats.las import LasFile, write_las
-from transunet_bi.formats.logs import CURVES, LABELS, read_logs
+from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.petrophysics import read_petrophysics
+from transunet_bi.physics.labels import CURVE_LABELS, CURVES
 from transunet_bi.report.rockphysics import WellResult
 from transunet_bi.rockphysics.well import ModelledWell
-from transunet_bi.survey.conditioning import clean_logs
 from transunet_bi.workflows.options import RockPhysicsOptions
 from transunet_bi.workflows.steps import Metrics, Run
 
@@ -40,7 +41,7 @@ def rockphysics(options: RockPhysicsOptions) -> Metrics:
 
 
 def _decided(choices: Sequence[Choice], aspect: str) -> dict[str, str]:
-    return {name: c.value for name in CURVES for c in choices if c.subject == f"{LABELS[name]} {aspect}"}
+    return {name: c.value for name in CURVES for c in choices if c.subject == f"{CURVE_LABELS[name]} {aspect}"}
 
 
 @contextmanager

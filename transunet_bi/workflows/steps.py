@@ -10,14 +10,14 @@ from typing import Any
 import yaml
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import TiedWell
+from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import survey_figures
 from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
-from transunet_bi.report.scores import WellComparison
 from transunet_bi.report.survey_metrics import survey_metrics
-from transunet_bi.report.verdict import verdict
 from transunet_bi.resources import VERSION
-from transunet_bi.survey.calibration import TiedWell
 from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
 from transunet_bi.workflows.options import Options
 
@@ -55,15 +55,22 @@ class Run:
         return metrics
 
 
+def survey_evidence(model: LowFrequencyModel) -> tuple[Metrics, list[WellComparison]]:
+    """The metrics that every command has, and each well beside the low-frequency model."""
+    wells = [*model.wells, *model.survey.blind_wells]
+    metrics = survey_metrics(model.survey, wells)
+    metrics["low_frequency_model"] = {"source": model.source, "detail_share": model.kriging_weight}
+    return metrics, [well_comparison(model, tied) for tied in wells if tied.complete.any()]
+
+
 def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[WellComparison]]:
-    """The part of a report that every command has, and each well beside the low-frequency model."""
-    wells = [*model.wells, *model.survey.blind_wells()]
-    report = Report(f"{title}: {model.survey.survey.name}", survey_metrics(model.survey, wells))
-    report.figures["Base map"] = survey_figures.base_map(model.survey.survey)
-    report.figures["Well ties"] = survey_figures.ties(model.survey, wells)
-    report.figures["Wavelets, with their polarity"] = survey_figures.wavelets(model.survey)
-    report.metrics["low_frequency_model"] = {"source": model.source, "detail_share": model.detail_share}
-    return report, [well_comparison(model, tied) for tied in wells if tied.complete.any()]
+    """`survey_evidence`, with its figures."""
+    survey, (metrics, wells) = model.survey, survey_evidence(model)
+    report = Report(f"{title}: {survey.source.name}", metrics)
+    report.figures["Base map"] = survey_figures.base_map(survey.source)
+    report.figures["Well ties"] = survey_figures.ties(survey, [*model.wells, *survey.blind_wells])
+    report.figures["Wavelets, with their polarity"] = survey_figures.wavelets(survey)
+    return report, wells
 
 
 def well_comparison(model: LowFrequencyModel, tied: TiedWell) -> WellComparison:

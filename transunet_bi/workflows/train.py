@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import calibrate
 from transunet_bi.errors import InputError
+from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import DESCRIPTION, WEIGHTS, TrainedModel, model_files
 from transunet_bi.learning.training import Board, fit
+from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
-from transunet_bi.report.scores import WellComparison
 from transunet_bi.report.well_figures import well_logs
-from transunet_bi.survey.calibration import calibrate
-from transunet_bi.survey.loading import load_survey
 from transunet_bi.workflows.options import TrainOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 from transunet_bi.workflows.volumes import estimate_at
@@ -27,12 +27,12 @@ TENSORBOARD = "tensorboard"
 
 def train(options: TrainOptions) -> Metrics:
     run = Run(options)
-    survey = load_survey(options.survey)
+    survey = load_survey(options.survey, earlier_result=options.background)
     start = _starting_model(options, len(survey.stacks.angles))
-    model = LowFrequencyModel(calibrate(survey), options.background)
+    model = LowFrequencyModel(calibrate(survey))
     held_out = [WellComparison.of(model.survey, well.tied, well.background) for well in model.held_out]
 
-    with run.writing([*model.files(), *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
+    with run.writing([*survey.files, *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
         board = Board(run.folder.staged / TENSORBOARD, partial(_draw, held_out))
         trained, errors = fit(model, options, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
@@ -43,8 +43,8 @@ def train(options: TrainOptions) -> Metrics:
         return run.finish(report)
 
 
-def _draw(wells: list[WellComparison], logs: Tensor) -> Figure:
-    estimates = properties_of(resample(logs, wells[0].axis.count))
+def _draw(wells: list[WellComparison], ln_elastic: Tensor) -> Figure:
+    estimates = properties_of(resample(ln_elastic, wells[0].axis.count))
     return well_logs([replace(well, estimate=x) for well, x in zip(wells, estimates, strict=True)])
 
 

@@ -8,21 +8,22 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.formats.segy import SegyFile, SegyOverrides
-from transunet_bi.inverter import PERCENTILES, Block, Inverter
-from transunet_bi.physics.elastic import PROPERTIES
+from transunet_bi.inverter import Block, Inverter
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.header_bytes import LINE_BYTES
+from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report, png
-from transunet_bi.report.scores import WellComparison
 from transunet_bi.report.sections import Sections, VolumeReader
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
-from transunet_bi.survey.cube import Cube
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.survey.header_bytes import LINE_BYTES
-from transunet_bi.volume.executors import open_executor
+from transunet_bi.volume.executors import Diagnostics
+from transunet_bi.volume.geometry_file import GEOMETRY, write_geometry
 from transunet_bi.volume.maps import Maps, default_cutoff
-from transunet_bi.volume.runner import select, staged_volume, write_volumes
+from transunet_bi.volume.runner import open_executor, select, staged_volume, write_volumes
 from transunet_bi.workflows.options import VolumeOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
@@ -34,30 +35,31 @@ def invert_volume(
     run: Run, options: VolumeOptions, inverter: Inverter, model: LowFrequencyModel, inputs: Sequence[Path] = ()
 ) -> Metrics:
     survey, names, folder = model.survey, inverter.volume_names, run.folder
-    selection = select(survey.survey.stacks, options.inlines, options.crosslines)
+    selection = select(survey.stacks, options.inlines, options.crosslines)
     cutoff = options.brittle_cutoff or default_cutoff(survey)
     maps = Maps(folder.progress.absolute() / "maps.bin", survey, cutoff, inverter.uncertainty)
     # brittleness.sgy comes last, so that it only exists once the rest does.
-    with run.writing([*model.files(), *inputs], [MAPS, WELLS, *(f"{name}.sgy" for name in reversed(names))]):
+    with run.writing(
+        [*survey.source.files, *inputs], [MAPS, WELLS, GEOMETRY, *(f"{name}.sgy" for name in reversed(names))]
+    ):
         with open_executor(options.cluster) as executor:
             blocks = write_volumes(inverter, model, maps, selection, folder, executor)
-        index = survey.survey.stacks.index.within(selection).renumbered()
+        index = survey.stacks.index.within(selection).renumbered()
+        write_geometry(folder.staged, index, survey.stacks.projection)
         cubes = {name: Cube(SegyFile.open(staged_volume(folder, name), _IEEE), LINE_BYTES, index) for name in names}
 
         def read(grid: Grid) -> dict[str, Tensor]:
             return {name: cube.read(grid, cube.file.axis) for name, cube in cubes.items()}
 
         report, wells = survey_report(inverter.name, model)
-        wells = _read_at_wells(wells, survey.survey.stacks.grid, selection, read, folder.staged / WELLS)
-        diagnostics, warnings = inverter.summarise(blocks)
-        report.metrics["warnings"] += warnings
-        report.metrics |= {
-            "method": {"name": inverter.name, **diagnostics},
-            "notes": list(inverter.notes),
-            "traces": {"written": len(index), "dead": sum(block["dead"] for block in blocks)},
-            "wells": {well.tied.well.name: well.metrics() for well in wells},
-            "brittle_cutoff": cutoff,
-        }
+        curves = along_wells(wells, survey.stacks.grid, selection, read)
+        write_well_curves(
+            folder.staged / WELLS, survey.stacks.axis, [(well.tied.well, found) for well, found in curves]
+        )
+        wells = [well for well, _ in curves]
+        traces = {"written": len(index), "dead": sum(block["dead"] for block in blocks)}
+        report.metrics = method_metrics(report.metrics, inverter, blocks, wells)
+        report.metrics |= {"traces": traces, "brittle_cutoff": cutoff}
         sheet = MapSheet(maps, selection, folder.staged / MAPS)
         _illustrate(report, inverter, Sections(survey, selection, read, wells), sheet, folder.staged / MAPS)
         return run.finish(report)
@@ -65,7 +67,7 @@ def invert_volume(
 
 def estimate_at(well: WellComparison, inverter: Inverter, model: LowFrequencyModel) -> WellComparison:
     """Invert only the traces that a well passes through."""
-    track = well.tied.well.track(model.survey.survey.stacks.grid, well.axis)
+    track = well.tied.well.track(model.survey.stacks.grid, well.axis)
     with torch.no_grad():
         block = Block.read(model.survey, model, track.grid, inverter.halo)
         estimate = inverter.invert(replace(block, wanted=track.mask(block.grid)))
@@ -73,17 +75,28 @@ def estimate_at(well: WellComparison, inverter: Inverter, model: LowFrequencyMod
     return _with_estimate(well, {name: track.follow(values) for name, values in volumes.items()})
 
 
-def _read_at_wells(
-    wells: Sequence[WellComparison], grid: Grid, selection: Grid, read: VolumeReader, folder: Path
-) -> list[WellComparison]:
-    """The wells within the selection, with the result along each, which is also written as LAS."""
+def method_metrics(
+    metrics: Metrics, inverter: Inverter, blocks: Sequence[Diagnostics], wells: Sequence[WellComparison]
+) -> Metrics:
+    diagnostics, warnings = inverter.summarise(blocks)
+    return metrics | {
+        "warnings": metrics["warnings"] + warnings,
+        "method": {"name": inverter.name, **diagnostics},
+        "notes": list(inverter.notes),
+        "wells": {well.tied.well.name: well.metrics() for well in wells},
+    }
+
+
+def along_wells(
+    wells: Sequence[WellComparison], grid: Grid, selection: Grid, read: VolumeReader
+) -> list[tuple[WellComparison, dict[str, Tensor]]]:
+    """The wells within the selection, each with its estimate, and every volume along it."""
     curves = [
         (well, {name: track.pick(values) for name, values in read(track.grid).items()})
         for well, track in ((well, well.tied.well.track(grid, well.axis)) for well in wells)
         if track.grid.first in selection and track.grid.last in selection
     ]
-    write_well_curves(folder, wells[0].axis, [(well.tied.well, volumes) for well, volumes in curves])
-    return [_with_estimate(well, volumes) for well, volumes in curves]
+    return [(_with_estimate(well, volumes), volumes) for well, volumes in curves]
 
 
 def _illustrate(report: Report, inverter: Inverter, sections: Sections, sheet: MapSheet, maps_folder: Path) -> None:

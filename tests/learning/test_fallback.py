@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import pytest
+import torch
+
+from transunet_bi.inverter import Block
+from transunet_bi.learning.examples import Simulator
+from transunet_bi.learning.fallback import Fallback
+from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.model import TrainedModel
+from transunet_bi.learning.recipe import DataSettings
+from transunet_bi.learning.sampler import Sampler
+from transunet_bi.physics.elastic import properties_of
+from transunet_bi.physics.filters import replace_low_frequencies
+
+pytestmark = pytest.mark.usefixtures("no_gradients")
+
+
+@pytest.fixture
+def no_gradients():
+    with torch.no_grad():
+        yield
+
+
+@pytest.fixture
+def block(model):
+    return Block.read(model.survey, model, model.survey.stacks.grid, 0)
+
+
+def prior_alone(block, model):
+    prior = block.prior[block.wanted]
+    return replace_low_frequencies(prior.mean, prior.background, model.interval)
+
+
+def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, model):
+    predictor, simulator = TrainedModel.load(run).predictor, Simulator(model, DataSettings())
+    first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
+    found = Fallback.fit(predictor, first, None, 0).predict(predictor, second.lateral_means, second.prior, 1)
+    error = (properties_of(second.ln_elastic) / properties_of(found.ln_elastic)).log()
+    assert ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2)).tolist() == pytest.approx(
+        [0.8] * 3, abs=0.025
+    )
+
+
+def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, model, block):
+    inverter, noisy = NetworkInverter(TrainedModel.load(run), model.survey), block.stacks.clone()
+    noisy[..., 30:45] += torch.randn(noisy[..., 30:45].shape, generator=torch.Generator().manual_seed(0)) * 20
+    calm, burst = inverter.invert(block), inverter.invert(replace(block, stacks=noisy))
+    assert inverter.summarise([calm.diagnostics])[0]["unfamiliar_share"] == 0
+    assert "unlike anything in training" in inverter.summarise([burst.diagnostics])[1][0]
+    assert (burst.bounds[1] / calm.bounds[1])[:, 1, 30:45].mean() > 1.3
+    assert (burst.ln_elastic - prior_alone(block, model))[
+        ..., 30:45
+    ].diff().abs().mean() < 0.2 * calm.ln_elastic.diff().abs().mean()
+
+
+def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, model, block):
+    wells = tuple(replace(tied, observed=tied.observed.flip(-1)) for tied in model.survey.wells)
+    good, poor = (
+        NetworkInverter(TrainedModel.load(run), s) for s in (model.survey, replace(model.survey, wells=wells))
+    )
+    estimate = poor.invert(block)
+    assert torch.allclose(estimate.ln_elastic, prior_alone(block, model), atol=1e-5)
+    assert (estimate.bounds[1] / good.invert(block).bounds[1])[:, 1].mean() > 1.3
+    assert "ties are poor" in poor.summarise([estimate.diagnostics])[1][0]

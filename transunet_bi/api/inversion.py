@@ -1,0 +1,101 @@
+"""The public methods, from a survey to a dataset. They write no file."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+import xarray
+
+from transunet_bi.api.survey import Survey, require_survey
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.solvers import build_solver
+from transunet_bi.calibration.survey import calibrate
+from transunet_bi.errors import InputError
+from transunet_bi.inverter import Inverter
+from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.model import TrainedModel, model_files
+from transunet_bi.workflows.in_memory import estimate_dataset
+from transunet_bi.workflows.options import EstimateOptions
+from transunet_bi.workflows.presets import method_from, recipe_from
+
+
+class Network:
+    """A trained TransU-net, from `fit` or from a run of `train`."""
+
+    def __init__(self, trained: TrainedModel) -> None:
+        self._trained = trained
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> Self:
+        """Load the `out` folder of `train`, or one that `save` wrote. No code in it is run."""
+        return cls(TrainedModel.load(Path(folder)))
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a run that `open` and `predict model=` take."""
+        path = Path(folder)
+        if not overwrite and any(file.exists() for file in model_files(path)):
+            raise InputError(path, "already holds a trained model. Choose another folder, or add `overwrite=True`.")
+        path.mkdir(parents=True, exist_ok=True)
+        self._trained.save(path)
+
+
+def fit(
+    survey: Survey, *, max_steps: int | None = None, seed: int = 0, settings: Mapping[str, object] | None = None
+) -> Network:
+    """Train TransU-net on the wells that are not blind.
+
+    Args:
+        survey: What to train on.
+        max_steps: The budget. By default it is that of `train`.
+        seed: The same survey and seed give the same network.
+        settings: The keys of `train` under `network`, `data`, `loss` and `trainer`, and `experiment`.
+    """
+    from transunet_bi.learning import training  # Lightning takes seconds to import, and only training needs it
+
+    require_survey(survey)
+    steps = {} if max_steps is None else {"trainer.max_steps": max_steps}
+    recipe, seed = recipe_from({**(settings or {}), **steps}), EstimateOptions.parse({"seed": seed}, "fit").seed
+    return Network(training.fit(LowFrequencyModel(calibrate(survey)), recipe, seed)[0])
+
+
+def estimate(
+    survey: Survey,
+    method: str | Network = "bayes",
+    *,
+    inlines: tuple[int, int] | None = None,
+    crosslines: tuple[int, int] | None = None,
+    uncertainty: bool = True,
+    seed: int = 0,
+    settings: Mapping[str, object] | None = None,
+) -> xarray.Dataset:
+    """Invert for brittleness (E/λ), Young's modulus (GPa) and density (g/cm³), in memory.
+
+    Args:
+        survey: What to invert.
+        method: A `Network`, or a `method=` of `invert`, such as bayes, admm, qpso or mcmc.
+        inlines: (first, last) to invert. By default, all.
+        crosslines: Likewise.
+        uncertainty: Also give `NAME_p10` and `NAME_p90`, where the method has them.
+        seed: For qpso and mcmc.
+        settings: A solver's own, such as `{"neighbours": False}`.
+
+    Returns:
+        Volumes over (inline, crossline, time_ms), with NaN at dead traces, and `x` and `y` where the survey has
+        them. Its attributes hold the `verdict`, any `warnings`, and all `metrics` as JSON.
+    """
+    require_survey(survey)
+    given = {"inlines": inlines, "crosslines": crosslines, "uncertainty": uncertainty, "seed": seed}
+    options = EstimateOptions.parse(given, "estimate")
+    inverter: Inverter
+    if isinstance(method, Network):
+        if settings:
+            raise InputError("settings", "are a solver's, and a network has none. Give them to `fit`.")
+        model = LowFrequencyModel(method._trained.calibrate(survey))
+        inverter = NetworkInverter(method._trained, model.survey, options.uncertainty)
+    elif isinstance(method, str):
+        solver, model = method_from(method, settings or {}), LowFrequencyModel(calibrate(survey))
+        inverter = build_solver(solver, model, options.uncertainty, options.seed)
+    else:
+        raise InputError("method", f"is a {type(method).__name__}. Give a solver's name, or `Network.open(RUN)`.")
+    return estimate_dataset(inverter, model, options)

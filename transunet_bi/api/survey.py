@@ -1,0 +1,74 @@
+"""The public survey: from files or from arrays."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Self
+
+from numpy.typing import ArrayLike
+
+from transunet_bi.errors import InputError
+from transunet_bi.loading.array_wells import Well
+from transunet_bi.loading.arrays import survey_from_arrays
+from transunet_bi.loading.files import load_survey
+from transunet_bi.survey import survey
+
+
+class Survey(survey.Survey):
+    """Angle stacks, wells and horizons. Make one with `open` or `from_arrays`. Its attributes are not public."""
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str], *, window_ms: tuple[float, float] | None = None) -> Self:
+        """Check a survey file and all that it names. Traces stay on disk until they are needed.
+
+        Args:
+            path: The survey file.
+            window_ms: (top, base), where the file gives none.
+        """
+        return cls._of(load_survey(Path(path), window_ms))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        stacks: ArrayLike,
+        angles: Sequence[tuple[float, float]],
+        time_ms: ArrayLike | None = None,
+        wells: Sequence[Well] = (),
+        *,
+        horizons: Mapping[str, ArrayLike] | None = None,
+        wavelet: float | ArrayLike | None = None,
+        background: Mapping[str, ArrayLike] | None = None,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        name: str = "survey",
+    ) -> Self:
+        """Check and copy the arrays. Nothing is read from disk or written to it.
+
+        Args:
+            stacks: (inline, crossline, stack, time), at any scale and polarity. A dead trace is zero or NaN. Lines
+                count from zero, unless this is a DataArray with the coordinates `inline` and `crossline`. Its
+                `time_ms`, `x` and `y` are then taken too.
+            angles: (smallest, largest) angle of incidence of each stack, in degrees.
+            time_ms: The two-way time of each sample, in even steps.
+            wells: At least one that is not blind.
+            horizons: By name, (inline, crossline) two-way times in ms, with NaN where there is no pick.
+            wavelet: The peak of a Ricker wavelet in Hz, or (sample,) or (stack, sample) at the stacks' interval with
+                time zero in the middle. By default it is estimated at the wells.
+            background: `vp`, `vs` and `density` as (inline, crossline, time), already filtered to 0-0-3-5 Hz. By
+                default it is kriged from the wells.
+            x: (inline, crossline) map coordinates.
+            y: Likewise.
+            name: For messages.
+        """
+        surfaces = {} if horizons is None else horizons
+        return cls._of(survey_from_arrays(stacks, angles, time_ms, wells, surfaces, wavelet, background, (x, y), name))
+
+    @classmethod
+    def _of(cls, found: survey.Survey) -> Self:
+        return cls(**{field.name: getattr(found, field.name) for field in fields(found)})
+
+
+def require_survey(given: object) -> None:
+    if not isinstance(given, Survey):
+        raise InputError("survey", f"is a {type(given).__name__}. Give `Survey.open(FILE)` or `Survey.from_arrays(…)`.")

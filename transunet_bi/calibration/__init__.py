@@ -1,0 +1,1 @@
+"""Well ties, wavelets and noise."""

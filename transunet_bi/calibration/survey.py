@@ -1,0 +1,171 @@
+"""A survey with its wells tied and its stacks in units of reflectivity."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from transunet_bi.calibration.noise import Noise
+from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shift, tie_wells
+from transunet_bi.conditioning import neighbours
+from transunet_bi.conditioning.stacks import ConditionedStacks
+from transunet_bi.errors import InputError
+from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.filters import resample
+from transunet_bi.physics.forward import ForwardModel
+from transunet_bi.physics.labels import CURVE_LABELS
+from transunet_bi.physics.spectra import correlation, unbroken
+from transunet_bi.physics.wavelet import Wavelet
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.survey import Survey
+from transunet_bi.survey.wells import Track, Wellbore, all_three
+
+POOR_TIE = 0.5
+MAX_WORKING_SAMPLES = 2048
+SHORTEST_PIECE = 8
+"""Samples, at the working interval, of the shortest piece of log that statistics are taken from."""
+
+
+@dataclass(frozen=True, eq=False)
+class TiedWell:
+    well: Wellbore
+    """Already shifted."""
+    shift: float
+    observed: Tensor
+    synthetic: Tensor
+    """(stack, time) over the window, at the input's interval."""
+    complete: np.ndarray
+    """Where all three logs were measured."""
+
+    @property
+    def correlations(self) -> list[float]:
+        return correlation(self.observed[:, self.complete], self.synthetic[:, self.complete]).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class CalibratedSurvey:
+    source: Survey
+    stacks: ConditionedStacks
+    ties: tuple[StackTie, ...]
+    wells: tuple[TiedWell, ...]
+    """Those that calibrate and train. None is blind, and none has an estimated log unless all have."""
+    axis: TimeAxis
+    """The window at the working interval, which is as coarse as the wavelets allow."""
+
+    @property
+    def horizons(self) -> tuple[Horizon, ...]:
+        return self.source.horizons
+
+    @cached_property
+    def forward(self) -> ForwardModel:
+        stacks = self.stacks
+        return ForwardModel(
+            stacks.angles, tuple(t.wavelet for t in self.ties), self.axis.interval, stacks.axis.interval
+        )
+
+    @cached_property
+    def noise(self) -> Noise:
+        residuals = []
+        for tied in self.wells:
+            track = self.track(tied.well)
+            grid = self.stacks.grid.between(track.grid.first, track.grid.last, neighbours.HALO)
+            lateral_means = track.pick(neighbours.lateral_means_of(*self.read(grid)), grid)
+            residual = lateral_means - resample(tied.synthetic, self.axis.count)
+            residuals += [residual[..., piece] for piece in unbroken(self.complete(tied), SHORTEST_PIECE)]
+        signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
+        return Noise.estimate(residuals, float(signal.square().mean().sqrt()), self.axis.interval)
+
+    def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
+        """As `Stacks.read`, but calibrated and at the working interval."""
+        traces, live = self.stacks.read(grid)
+        return resample(traces, self.axis.count) / self._gains(), live
+
+    def complete(self, tied: TiedWell) -> np.ndarray:
+        """`TiedWell.complete` at the working interval."""
+        return np.interp(self.axis.times, self.stacks.axis.times, tied.complete) > 0.5
+
+    def track(self, well: Wellbore) -> Track:
+        return well.track(self.stacks.grid, self.axis)
+
+    @cached_property
+    def supporting_wells(self) -> list[TiedWell]:
+        """Wells that are not blind but lack a log. An estimate of it ties them, and the other logs are kriged."""
+        calibrating = {tied.well.name for tied in self.wells}
+        return self._shifted([well for well in self.source.wells if not well.blind and well.name not in calibrating])
+
+    @cached_property
+    def blind_wells(self) -> list[TiedWell]:
+        """Shifted to match the seismic, for scoring."""
+        return self._shifted([well for well in self.source.wells if well.blind])
+
+    def _shifted(self, wells: list[Wellbore]) -> list[TiedWell]:
+        return [self.tied(well, tie_shift(well, self.stacks, self.ties)) for well in wells]
+
+    def tied(self, well: Wellbore, shift: float) -> TiedWell:
+        stacks, well = self.stacks, well.shifted(shift)
+        forward = self.forward.at(stacks.axis.interval)
+        ln_elastic, measured = well.sample(stacks.axis.padded(forward.reach))
+        window = slice(forward.reach, -forward.reach)
+        observed = seismic_at(well, stacks) / self._gains()
+        return TiedWell(
+            well, shift, observed, forward.exact(ln_elastic)[:, window].float(), all_three(measured)[window]
+        )
+
+    @property
+    def tie_correlation(self) -> float:
+        return float(np.mean([tied.correlations for tied in self.wells]))
+
+    def warnings(self) -> list[str]:
+        found = [*self.source.warnings, *self.stacks.warnings()]
+        for tied in (*self.wells, *self.supporting_wells):
+            name, mean = tied.well.name, float(np.mean(tied.correlations))
+            if missing := " or ".join(CURVE_LABELS[log] for log in tied.well.estimated):
+                use = "calibrates the result, so do not trust its values" if tied in self.wells else "only ties it"
+                found.append(f"Well {name} has no {missing} log. An estimate {use}.")
+            if tied.well.repairs["beside_the_seismic"] or tied.well.repairs["off_the_seismic"]:
+                found.append(f"Well {name} leaves the live traces. It is tied to the nearest, as far as one is near.")
+            if mean < POOR_TIE:
+                found.append(f"Well {name} ties poorly (correlation {mean:.2f}). Check its place, logs and checkshots.")
+            if abs(tied.shift) > 0.8 * MAX_SHIFT:
+                found.append(f"Well {name} needs a shift of {1000 * tied.shift:.0f} ms. Check its checkshots' datum.")
+        return found
+
+    def _gains(self) -> Tensor:
+        return torch.tensor([tie.gain for tie in self.ties])[:, None]
+
+
+def calibrate(
+    survey: Survey, wavelets: Sequence[Wavelet] | None = None, working_interval: float | None = None
+) -> CalibratedSurvey:
+    """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
+    wells, window = [well for well in survey.wells if not well.blind], survey.stacks.axis
+    wells = [well for well in wells if not well.estimated] or wells
+    stacks = ConditionedStacks.of(survey)
+    ties, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey))
+    if not all(math.isfinite(tie.gain) and tie.gain for tie in ties):
+        raise InputError(survey.origin, "the wells' logs reflect nothing in the window. Check their curves and times.")
+    interval = working_interval or _working_interval(ties, window)
+    axis = window.resampled(min(round(window.count * window.interval / interval), window.count))
+    if axis.count > MAX_WORKING_SAMPLES:
+        longest = 1000 * MAX_WORKING_SAMPLES * interval
+        raise InputError(
+            survey.origin, f"the window {window} is too long. Set `window_ms` to {longest:.0f} ms or less."
+        )
+    untied = CalibratedSurvey(survey, stacks, ties, (), axis)
+    calibrated = replace(untied, wells=tuple(map(untied.tied, wells, shifts)))
+    for tied in calibrated.wells:
+        if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE)):
+            problem = f"once tied, well {tied.well.name} has too little log in {window}."
+            raise InputError(survey.origin, f"{problem} Widen `window_ms`, or drop the well.")
+    return calibrated
+
+
+def _working_interval(ties: Sequence[StackTie], window: TimeAxis) -> float:
+    """The coarsest of 1, 2, 4 ms and so on whose Nyquist frequency is well above the wavelets' band."""
+    highest = max(tie.wavelet.band(0.1)[1] for tie in ties)
+    return max(0.001 * 2 ** math.floor(math.log2(1000 / (2.8 * highest))), window.interval)

@@ -1,0 +1,1 @@
+"""What is done to stacks and logs before they are compared."""

@@ -1,0 +1,49 @@
+"""Stacks that are corrected as they are read."""
+
+from dataclasses import dataclass
+
+from torch import Tensor
+
+from transunet_bi.conditioning.alignment import REACH, Alignment, corrected, measure
+from transunet_bi.physics.wavelet import Wavelet
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.stacks import Stacks
+from transunet_bi.survey.survey import Survey
+
+_UNLIKE, _LEAST_STRETCH = 0.3, 0.08
+
+
+@dataclass(frozen=True, eq=False)
+class ConditionedStacks(Stacks):
+    alignments: tuple[Alignment, ...]
+
+    @classmethod
+    def of(cls, survey: Survey) -> "ConditionedStacks":
+        raw = survey.stacks
+        found = measure(raw.sample(), raw.axis.interval, raw.angles, [facts.wavelet for facts in survey.facts])
+        alignments = (
+            x.overridden(facts.shift_ms, facts.phase_degrees) for x, facts in zip(found, survey.facts, strict=True)
+        )
+        return cls(raw.source, raw.angles, raw.axis, raw.grid, raw.projection, tuple(alignments))
+
+    def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
+        pad = round(REACH / self.axis.interval) if any(stack.corrected for stack in self.alignments) else 0
+        traces, live = self.read_padded(grid, pad)
+        return corrected(traces, self.alignments, self.axis.interval, pad) if pad else traces, live
+
+    def given_wavelets(self, survey: Survey) -> list[Wavelet | None]:
+        """One wavelet for all stacks is the nearest stack's, and is stretched for a stack of another bandwidth."""
+        nearest = min(zip(self.angles, self.alignments, strict=True), key=lambda pair: sum(pair[0]))[1]
+        wavelets = []
+        for facts, stack in zip(survey.facts, self.alignments, strict=True):
+            factor = nearest.centre_hz / stack.centre_hz
+            stretch = survey.wavelet_is_shared and abs(factor - 1) > _LEAST_STRETCH
+            wavelets.append(facts.wavelet.stretched(factor) if facts.wavelet and stretch else facts.wavelet)
+        return wavelets
+
+    def warnings(self) -> list[str]:
+        return [
+            f"Stack {name} hardly resembles the next (correlation {found.likeness:.2f}). Check both."
+            for name, found in zip(self.names, self.alignments, strict=True)
+            if found.likeness < _UNLIKE
+        ]

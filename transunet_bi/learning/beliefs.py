@@ -1,0 +1,75 @@
+"""What pseudo-wells assume of rocks and of recording. Unless a source is given, a value is a modelling choice."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat
+
+from transunet_bi.settings import Settings
+
+
+def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] > limits[1]:
+        raise ValueError("give [smallest, largest]")
+    return limits
+
+
+Range = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_rising)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Geology(Settings):
+    stretch: Range = (0.7, 1.4)
+    """Factors by which a log is squeezed or stretched in time."""
+    warp: NonNegativeFloat = 0.2
+    """The standard deviation of the logarithm of that factor within one pseudo-well."""
+    warp_length_ms: PositiveFloat = 80
+    """The time over which it changes."""
+    inverted_share: Share = 0.3
+    """Of pseudo-wells whose beds come in the reverse order."""
+    splice_share: Share = 0.6
+    """The chance that each splice, an interval from elsewhere in the logs, is present."""
+    splice_thickness_ms: Range = (30, 500)
+    """Two-way time thickness of a splice."""
+    contact_ms: Range = (3, 14)
+    """The time over which one bed grades into the next."""
+    lens_length_ms: PositiveFloat = 25
+    """The vertical correlation length of lenses."""
+    lens_threshold: Range = (0.5, 2.5)
+    """A lens lies where a Gaussian field passes this many standard deviations."""
+    lens_sharpness: Range = (1.5, 6)
+    """How fast a lens takes over, per standard deviation of that field."""
+    lens_source_ms: Range = (10, 150)
+    """How far above or below a lens its rock is taken from."""
+    gas_thickness_ms: Range = (8, 90)
+    """Two-way time thickness of a hydrocarbon bed."""
+    connected_porosity: Range = (0.7, 1.0)
+    """The share of the density porosity whose brine is replaced."""
+    reservoir_porosity: Range = (0.03, 0.4)
+    """Limits of that porosity, as a fraction."""
+    fluid_modulus_gpa: Range = (0.02, 1.2)
+    """Bulk modulus of the hydrocarbon, from dry gas to oil."""
+    fluid_density: Range = (0.15, 0.75)
+    """Its density in g/cm³ at zero modulus."""
+    fluid_density_per_gpa: NonNegativeFloat = 0.4
+    """The g/cm³ that each GPa of its modulus adds."""
+    heaviest_fluid: PositiveFloat = 0.95
+    """The limit of its density, in g/cm³."""
+    softest_frame: Range = (1.0, 1.8)
+    """The least ratio of bulk to shear modulus of the dry rock."""
+    prior_error: PositiveFloat = 1.2
+    """The prior is wrong by up to this many times its error at a well left out."""
+    ample_log_ms: PositiveFloat = 5000
+    """The length of log that a network cannot learn by heart."""
+
+
+class Recording(Settings):
+    gain_error: NonNegativeFloat = 0.04
+    """The standard deviation of the logarithm of a gain that all stacks share."""
+    stack_gain_error: NonNegativeFloat = 0.025
+    """The same, of each stack's own gain."""
+    phase_error_degrees: NonNegativeFloat = 4
+    """The standard deviation of the wavelet's phase."""
+    noise_level: Range = (0.7, 1.3)
+    """Noise amplitude over that measured at the wells."""
+    smear_spread: NonNegativeFloat = 0.7
+    """The standard deviation of the logarithm of the error that lateral averaging makes."""

@@ -1,0 +1,86 @@
+"""One SEG-Y file, read by inline and crossline."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from transunet_bi.choice import Choice
+from transunet_bi.errors import InputError
+from transunet_bi.formats.segy import JoinedFiles, SegyFile
+from transunet_bi.loading.header_bytes import REMEDY, LineBytes, find_line_bytes, line_numbers
+from transunet_bi.loading.schema import Headers
+from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.filters import interpolate_smoothly
+from transunet_bi.survey.geometry import INDEX_TILE, Grid, TraceIndex
+
+_MAX_NODES = 2**32
+
+
+@dataclass(frozen=True, eq=False)
+class Cube:
+    file: SegyFile
+    line_bytes: LineBytes
+    index: TraceIndex
+    choices: tuple[Choice, ...] = ()
+
+    @classmethod
+    def open(cls, path: Path | Sequence[Path], headers: Headers, gather_byte: int | None = None) -> "Cube":
+        """Only gathers may have several traces at one place."""
+        file = JoinedFiles.of([SegyFile.open(part, headers) for part in ([path] if isinstance(path, Path) else path)])
+        line_bytes, choice = find_line_bytes(file, headers, gather_byte)
+        index = TraceIndex.build(line_numbers(file, rows, line_bytes) for rows in _scan(file, headers))
+        grid = index.grid()
+        if grid.shape[0] * grid.shape[1] > min(_MAX_NODES, 10**6 + 10**5 * file.count):
+            raise InputError(file.path, f"its {file.count} traces are scattered over {grid}. {REMEDY}")
+        places = (int((index.locate(tile) >= 0).sum()) for tile in index.tiles(grid, INDEX_TILE))
+        if not gather_byte and sum(places) < file.count:
+            problem = f"several traces share an inline and a crossline ({choice.value})."
+            raise InputError(file.path, f"{problem} If it holds gathers, list it under `gathers`. If not: {REMEDY}")
+        return cls(file, line_bytes, index, (*file.choices, choice))
+
+    @property
+    def origin(self) -> Path:
+        return self.file.path
+
+    def covers(self, axis: TimeAxis) -> bool:
+        return self.file.axis.start <= axis.start + 1e-6 and axis.end - 1e-6 <= self.file.axis.end
+
+    def lacks(self, index: TraceIndex) -> int:
+        """How many traces of `index` are not here."""
+        tiles = index.tiles(index.grid(), INDEX_TILE)
+        return sum(int(((index.locate(tile) >= 0) & (self.index.locate(tile) < 0)).sum()) for tile in tiles)
+
+    def read(self, grid: Grid, axis: TimeAxis) -> Tensor:
+        """Traces as (inline, crossline, time), zero where there is none."""
+        located = self.index.locate(grid).ravel()
+        nodes = np.flatnonzero(located >= 0)
+        nodes = nodes[np.argsort(located[nodes], kind="stable")]
+        traces = torch.zeros(located.size, axis.count)
+        traces[nodes] = self.at(self.file.rows(located[nodes]), axis)
+        return traces.unflatten(0, grid.shape)
+
+    def at(self, rows: np.ndarray, axis: TimeAxis) -> Tensor:
+        """The samples of `SegyFile.rows`, interpolated where `axis` has other times than the file."""
+        positions = (axis.times - self.file.axis.start) / self.file.axis.interval
+        start = round(positions[0])
+        if not np.allclose(positions, start + np.arange(axis.count), rtol=0, atol=1e-3):
+            return interpolate_smoothly(torch.from_numpy(self.file.samples(rows)), torch.from_numpy(positions))
+        if self.covers(axis):
+            return torch.from_numpy(self.file.samples(rows, slice(start, start + axis.count)))
+        kept = (start + np.arange(axis.count)).clip(0, self.file.axis.count - 1)
+        return torch.from_numpy(self.file.samples(rows, slice(kept[0], kept[-1] + 1))[:, kept - kept[0]])
+
+
+def _scan(file: SegyFile, headers: Headers) -> Iterator[np.ndarray]:
+    for rows in file.scan():
+        odd = (
+            rows[np.abs(file.delays_ms(rows) - 1000 * file.axis.start) > 1e-3] if headers.start_ms is None else rows[:0]
+        )
+        for delay in file.delays_ms(odd)[file.live(odd)][:1]:
+            problem = f"its traces start at different times, such as {1000 * file.axis.start:g} and {delay:g} ms."
+            raise InputError(file.path, f"{problem} Export it with one start, or give `headers: {{start_ms: MS}}`.")
+        yield rows

@@ -1,0 +1,83 @@
+"""The two-way time of each log sample, from checkshots and the sonic log. Depths here are vertical."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import median_filter
+
+from transunet_bi.errors import InputError
+from transunet_bi.formats.time_depth import TimeDepth
+from transunet_bi.physics.filters import fill_gaps
+
+_SHORTEST_OVERLAP, _FURTHEST_SHOT, _END_LENGTH = 50, 1000, 30
+_REMEDY = (
+    "Say what it holds, as in `time_depth: {path: FILE, depth: md, depth_unit: m, time: one_way, columns: [1, 2]}`."
+)
+
+
+class Sonic:
+    def __init__(self, depth: np.ndarray, vp: np.ndarray) -> None:
+        self.depth, self.logged = depth, depth[np.isfinite(vp)][[0, -1]]
+        slowness = 0.002 / fill_gaps(vp, np.arange(len(vp)))
+        self.time = cumulative_trapezoid(slowness, depth, initial=0)
+        self.ends = [slowness[np.abs(depth - end) <= _END_LENGTH].mean() for end in depth[[0, -1]]]
+
+    def at(self, depth: np.ndarray) -> np.ndarray:
+        above, below = np.minimum(depth - self.depth[0], 0), np.maximum(depth - self.depth[-1], 0)
+        return np.interp(depth, self.depth, self.time) + self.ends[0] * above + self.ends[1] * below
+
+    def through(self, table: TimeDepth) -> np.ndarray:
+        """The sonic log's time, bent to pass through the checkshots. Past the last one, the sonic carries on alone."""
+        depth, time = rising(table)
+        return np.maximum.accumulate(self.time + np.interp(self.depth, depth, time - self.at(depth)))
+
+    def choose(self, readings: Sequence[TimeDepth], source: Path) -> TimeDepth:
+        """The one reading of a table that agrees with the log."""
+        ratios = [self._ratio(reading) for reading in readings]
+        low, high = (0.7, 1.4) if len(readings) == 1 else (0.8, 1.25)
+        fitting = [reading for reading, ratio in zip(readings, ratios, strict=True) if low < ratio < high]
+        beside = [reading for reading, ratio in zip(readings, ratios, strict=True) if np.isnan(ratio)]
+        near = [reading for reading in beside if self._is_near(reading)]
+        fitting = fitting or (near if len(readings) == 1 else [reading for reading in near if self._is_rock(reading)])
+        if len(fitting) == 1:
+            return fitting[0]
+        if len(readings) > 1:
+            problem = f"its header leaves open what it holds, and {len(fitting)} readings of it fit the sonic log."
+        elif beside:
+            shots = "{:.0f}-{:.0f}".format(*rising(readings[0])[0][[0, -1]])
+            problem = (
+                f"its checkshots lie at {shots} m, far from the sonic at {self.logged[0]:.0f}-{self.logged[1]:.0f} m."
+            )
+        else:
+            problem = f"its times rise {ratios[0]:.2f} times as fast with depth as the sonic log's."
+        raise InputError(source, f"{problem} Check that it is this well's. {_REMEDY}")
+
+    def _ratio(self, table: TimeDepth) -> float:
+        """Of the table's time to the sonic's, over the depths that they share."""
+        depth, time = rising(table)
+        overlap = np.array([max(depth[0], self.logged[0]), min(depth[-1], self.logged[1])])
+        if overlap[1] - overlap[0] < _SHORTEST_OVERLAP:
+            return np.nan
+        return float(np.ptp(np.interp(overlap, depth, time)) / np.ptp(self.at(overlap)))
+
+    def _is_near(self, table: TimeDepth) -> bool:
+        depth = rising(table)[0]
+        return bool(depth[-1] > self.logged[0] - _FURTHEST_SHOT and depth[0] < self.logged[1] + _FURTHEST_SHOT)
+
+    def _is_rock(self, table: TimeDepth) -> bool:
+        """Whether the mean velocity down to the last shot lies between water's and a little over the log's."""
+        depth, time = rising(table)
+        fastest = 1.25 * np.ptp(self.depth) / max(self.time[-1], 1e-9)
+        return bool(700 * time[-1] < depth[-1] < fastest * time[-1])
+
+
+def rising(table: TimeDepth) -> tuple[np.ndarray, np.ndarray]:
+    """One time for each depth, without the shots that reverse."""
+    depth, group = np.unique(table.depth, return_inverse=True)
+    time = np.bincount(group, table.time) / np.bincount(group)
+    kept = time == median_filter(time, 3, mode="nearest")
+    depth, time = depth[kept], time[kept]
+    kept = np.r_[True, time[1:] > np.maximum.accumulate(time)[:-1]]
+    return depth[kept], time[kept]

@@ -1,0 +1,90 @@
+"""Reading and checking everything that a survey file names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from transunet_bi.choice import Choice
+from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.wavelet import read_wavelet
+from transunet_bi.loading.gathers import Gathers
+from transunet_bi.loading.horizons import check_horizon, load_horizon
+from transunet_bi.loading.placing import place
+from transunet_bi.loading.schema import WaveletEntry, paths_in
+from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
+from transunet_bi.loading.survey_file import read_survey_file
+from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.physics.wavelet import Wavelet, ricker
+from transunet_bi.survey.survey import StackFacts, Survey
+
+
+def load_survey(
+    path: Path, default_window_ms: tuple[float, float] | None = None, earlier_result: Path | None = None
+) -> Survey:
+    """Raises one error that lists every problem found."""
+    problems, folder = Problems(path), path.parent
+    entries = read_survey_file(path, problems)
+    warnings: list[str] = []
+    choices: dict[str, Sequence[Choice]] = {}
+    unplaced, wells, horizons, wavelets, background = [], [], [], [], []
+    for files in filter(None, [WellFiles.read(entry, folder, problems) for entry in entries.wells]):
+        with problems.noting():
+            unplaced.append((files.in_time(), files))
+    stacks, opened = None, open_stacks(entries, folder, default_window_ms, problems, warnings)
+    with problems.noting():
+        if opened and any(not well.blind for well, _ in unplaced):
+            stacks = opened.for_wells([well for well, _ in unplaced])
+            if isinstance(stacks.source, Gathers):
+                warnings += stacks.source.check(max(stacks.patches(), key=lambda p: min(p.shape)), stacks.axis)
+    for well, files in unplaced:
+        with problems.noting():
+            wells += [place(well, files, stacks, path)] if stacks else []
+    for horizon in entries.horizons:
+        with problems.noting():
+            if opened:
+                horizons.append(load_horizon(folder, horizon, opened))
+            else:
+                check_horizon(folder, horizon)
+    for own in [stack.wavelet for stack in entries.stacks] or [None] * len(entries.angles):
+        with problems.noting():
+            wavelets.append(_wavelet(own or entries.wavelet, path, opened.axis.interval if opened else 0.001, choices))
+    for volume in paths_in(entries.background):
+        with problems.noting():
+            background.append(open_volume(folder / volume, places_only(entries.headers), opened))
+    problems.raise_any()
+    assert stacks
+    check_amplitudes(stacks, [stack.path[0] for stack in entries.stacks])
+    choices = {cube.file.path.name: cube.choices for cube in (*stacks.source.cubes, *background)} | choices
+    choices[stacks.first.file.path.name] = (*stacks.first.choices, stacks.map_choice)
+    choices |= {f"horizon {h.name}": h.choices for h in horizons} | {f"well {w.name}": w.choices for w in wells}
+    horizons.sort(key=lambda horizon: float(horizon.time.mean()))
+    earlier = open_result_volumes(earlier_result, stacks) if earlier_result else ()
+    given = [(s.azimuth, s.shift_ms, s.phase_degrees) for s in entries.stacks] or [(None, None, None)] * len(wavelets)
+    named = (folder / file for file in paths_in(entries))
+    return Survey(
+        name=entries.name or path.stem,
+        origin=path,
+        stacks=stacks,
+        facts=tuple(StackFacts(wavelet, *facts) for wavelet, facts in zip(wavelets, given, strict=True)),
+        wavelet_is_shared=not any(stack.wavelet for stack in entries.stacks),
+        wells=tuple(wells),
+        horizons=tuple(horizons),
+        background=tuple(background),
+        earlier_result=earlier,
+        fractures=entries.fractures,
+        files=(path, *named, *(cube.origin for cube in earlier or background)),
+        choices=choices,
+        warnings=tuple(warnings),
+    )
+
+
+def _wavelet(
+    entry: WaveletEntry | None, survey_path: Path, interval: float, choices: dict[str, Sequence[Choice]]
+) -> Wavelet | None:
+    if entry and entry.path:
+        path = survey_path.parent / entry.path
+        wavelet, choices[path.name] = read_wavelet(path, interval, entry.interval_ms, entry.zero_ms)
+        return wavelet
+    if entry and entry.ricker_hz and entry.ricker_hz > 0.25 / interval:
+        problem = f"`ricker_hz: {entry.ricker_hz:g}` is aliased at {1000 * interval:g} ms."
+        raise InputError(survey_path, f"{problem} Give at most {0.25 / interval:g}, or leave `wavelet` out.")
+    return ricker(entry.ricker_hz, interval) if entry and entry.ricker_hz else None

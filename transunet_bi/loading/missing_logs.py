@@ -1,0 +1,31 @@
+"""Estimates for a well that lacks a shear or a density log."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from transunet_bi.physics.labels import CURVES
+from transunet_bi.rockphysics.options import ShaleSettings
+from transunet_bi.rockphysics.well import ModelledWell
+
+_GARDNER = 1.74, 0.25
+"""ρ = a·Vp^b (Gardner, Gardner and Gregory 1974)."""
+
+
+def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Vs wherever there is Vp, from the shale model with its default settings."""
+    well = ModelledWell(depth, dict(curves), ShaleSettings())
+    return well.on_depth(well.elastic[1] if well.logged.any() else np.nan)
+
+
+def estimate_missing(
+    depth: np.ndarray, ln_elastic: np.ndarray, other_curves: Callable[[], dict[str, np.ndarray]] = dict
+) -> tuple[str, ...]:
+    """Fills in each curve that is wholly missing, and names them."""
+    missing = tuple(name for name, log in zip(CURVES, ln_elastic, strict=True) if np.isfinite(log).sum() < 2)
+    if "vs" in missing:
+        vp, _, density = np.exp(ln_elastic)
+        ln_elastic[1] = np.log(estimate_shear(depth, other_curves() | {"vp": vp, "density": density}))
+    if "density" in missing:
+        ln_elastic[2] = np.log(_GARDNER[0]) + _GARDNER[1] * ln_elastic[0]
+    return missing

@@ -1,0 +1,113 @@
+"""Putting a well on the seismic: its head, and its path through the traces."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from transunet_bi.choice import GIVEN, Choice
+from transunet_bi.errors import InputError
+from transunet_bi.formats.deviation import Deviation
+from transunet_bi.loading.schema import WellEntry
+from transunet_bi.loading.stack_files import FileStacks
+from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.wells import Wellbore
+
+_REACH = 5
+"""Traces. A path that runs this near to the edge of the seismic, or through a hole in it, takes the nearest trace."""
+_NEAR_PATH = 3
+"""Traces. A given place this near to a path with its own coordinates is a point on it, and need not be its head."""
+
+
+def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Path) -> Wellbore:
+    """Logs are dropped where the path leaves the live traces. Beyond the window, it keeps its last trace."""
+    grid, axis = stacks.grid, stacks.axis
+    inside = np.isfinite(well.ln_elastic).all(0) & (axis.start <= well.time) & (well.time <= axis.end)
+    _require_logs(well, files, stacks)
+    lines, reason = _lines(files.entry, files.deviation, well.depth, stacks, survey_path)
+    path, kept, moved = np.zeros(lines.shape, int), inside.copy(), np.zeros(len(lines))
+    path[inside], moved[inside] = _nearest_live(grid.nodes(lines[inside]), stacks)
+    kept &= moved <= (_REACH if files.deviation else 0)
+    if not kept.any():
+        middle = lines[inside][inside.sum() // 2]
+        _blame_a_stack(stacks, grid.nodes(middle), well.name)
+        where = "at inline {:.0f}, crossline {:.0f}, where there is no live trace".format(*middle)
+        problem = f"well {well.name} is {'not on the 2-D line' if np.isnan(middle).any() else where}."
+        remedy = "Check its place and its path" if files.deviation else "Correct its place"
+        raise InputError(survey_path, f"{problem} The stacks lie within {grid}. {remedy}.")
+    samples = np.flatnonzero(kept)
+    path = path[samples[np.searchsorted(samples, np.arange(len(path))).clip(max=len(samples) - 1)]]
+    (inline, crossline), off = path[samples[len(samples) // 2]].tolist(), inside & ~kept
+    traces = len(np.unique(path, axis=0))
+    where = f"inline {inline}, crossline {crossline}" + (f", along {traces} traces" if traces > 1 else "")
+    placed = replace(
+        well,
+        ln_elastic=np.where(off, np.nan, well.ln_elastic),
+        path=path,
+        lines=(inline, crossline),
+        repairs=well.repairs | {"beside_the_seismic": int((moved[kept] > 0).sum()), "off_the_seismic": int(off.sum())},
+        choices=(*well.choices, Choice("place", where, reason, "inline, crossline, x, y, deviation")),
+    )
+    _require_logs(placed, files, stacks)
+    return placed
+
+
+def _nearest_live(nodes: np.ndarray, stacks: FileStacks) -> tuple[np.ndarray, np.ndarray]:
+    """The line numbers of the live trace that is nearest to each node, and how many traces away it is."""
+    grid = stacks.grid
+    distinct, order = np.unique(nodes, axis=0, return_inverse=True)
+    found, away = np.zeros(distinct.shape, int), np.full(len(distinct), np.inf)
+    for number, lines in enumerate(grid.first + distinct * grid.step):
+        around = grid.around(tuple(lines), _REACH)
+        live = around.lines()[stacks.read(around)[1].numpy()] if min(around.shape) else []
+        if len(live):
+            distance = np.linalg.norm((live - lines) / grid.step, axis=1)
+            found[number], away[number] = live[distance.argmin()], distance.min()
+    return found[order.ravel()], away[order.ravel()]
+
+
+def _blame_a_stack(stacks: FileStacks, node: np.ndarray, well: str) -> None:
+    """Where only some stacks are silent at a well, the fault is theirs."""
+    inline, crossline = (stacks.grid.first + node * stacks.grid.step).clip(-(2**31), 2**31).tolist()
+    place, cubes = Grid((inline, crossline), (1, 1), (1, 1)), stacks.source.cubes
+    silent = [cube for cube in cubes if not cube.read(place, stacks.axis).any()]
+    if 0 < len(silent) < len(cubes):
+        problem = f"has no live trace at well {well}, where other stacks have one."
+        raise InputError(silent[0].file.path, f"{problem} It may be cut short or empty: copy or export it again.")
+
+
+def _require_logs(well: Wellbore, files: WellFiles, stacks: FileStacks) -> None:
+    if problem := well.too_short_in(stacks.axis):
+        remedy = f"Check {files.table_path.name} and `window_ms`, or drop the well."
+        raise InputError(files.las.path, f"well {well.name} {problem} {remedy}")
+
+
+def _lines(
+    entry: WellEntry, deviation: Deviation | None, depth: np.ndarray, stacks: FileStacks, source: Path
+) -> tuple[np.ndarray, str]:
+    """Fractional line numbers (depth sample, 2), and the reason for them."""
+    projection, given = stacks.projection, None
+    if entry.crossline is not None:
+        if entry.inline is None and stacks.grid.shape[0] > 1:
+            raise InputError(source, f"well {entry.name} has no `inline`, and the survey is 3-D. Add it.")
+        given = np.array([stacks.grid.first[0] if entry.inline is None else entry.inline, entry.crossline], float)
+        if deviation is None:
+            return np.tile(given, (len(depth), 1)), GIVEN
+    if projection is None:
+        remedy = "Name the coordinate bytes with `headers: {x: BYTE, y: BYTE}`, or give only `inline` and `crossline`."
+        raise InputError(source, f"well {entry.name} is placed on the map, but the stacks have no map grid. {remedy}")
+    head = projection.coordinates(given) if given is not None else None
+    head = np.array([entry.x, entry.y]) if head is None and None not in (entry.x, entry.y) else head
+    reason, offsets = "its x and y, on the stacks' map grid", np.zeros((len(depth), 2))
+    if deviation:
+        unit = stacks.first.file.length_unit
+        reason, offsets = "its path, from a head at the given place", deviation.at(depth)[:2].T / unit
+        if deviation.head is not None:
+            whole = deviation.head + deviation.at(np.linspace(0, depth[-1], 2000))[:2].T / unit
+            spacing = np.linalg.norm(projection.matrix * np.array(stacks.grid.step)[:, None], axis=1).max()
+            if head is None or np.linalg.norm(whole - head, axis=1).min() < _NEAR_PATH * spacing:
+                head, reason = deviation.head, "the coordinates of its path"
+    if head is None:
+        raise InputError(source, f"the path of well {entry.name} has no coordinates. Give its head as `x` and `y`.")
+    return projection.lines(head + offsets, reach=10), reason

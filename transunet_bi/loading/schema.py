@@ -1,0 +1,169 @@
+"""The keys of the survey file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from transunet_bi.formats.deviation import DeviationEntry
+from transunet_bi.formats.horizon import HorizonEntry
+from transunet_bi.formats.segy import SegyOverrides
+from transunet_bi.formats.time_depth import TimeDepthEntry
+from transunet_bi.settings import Angles, CurveUnits, FractureEntry, Settings
+
+FORMAT_VERSION = 1
+MAX_STACKS, MAX_HORIZONS, MAX_WELLS = 200, 200, 1000
+HeaderByte = Annotated[int, Field(ge=1, le=237)]
+
+
+def _readable(version: int) -> int:
+    if version != FORMAT_VERSION:
+        raise ValueError(f"this release reads version {FORMAT_VERSION}. Upgrade transunet-bi")
+    return version
+
+
+def _window(window: tuple[float, float]) -> tuple[float, float]:
+    if not -1e5 < window[0] < window[1] < 1e5:
+        raise ValueError("give [top, base] in ms, with the top first")
+    return window
+
+
+def _one_line(name: str) -> str:
+    if any(ord(letter) < 32 or 0xD800 <= ord(letter) < 0xE000 for letter in name):
+        raise ValueError("give a name on one line, with no control characters")
+    return name
+
+
+Parts = Annotated[
+    tuple[Path, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x), Field(min_length=1, max_length=1000)
+]
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
+
+
+class WaveletEntry(Settings):
+    ricker_hz: float | None = Field(None, ge=2)
+    path: Path | None = None
+    interval_ms: float | None = Field(None, gt=0)
+    zero_ms: float | None = Field(None, ge=0, le=4000)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.ricker_hz is None) == (self.path is None):
+            raise ValueError("give either `ricker_hz` or `path`")
+        return self
+
+
+class Headers(SegyOverrides):
+    inline: HeaderByte | None = None
+    crossline: HeaderByte | None = None
+    x: HeaderByte | None = None
+    y: HeaderByte | None = None
+
+    def over(self, others: "Headers") -> "Headers":
+        return others.model_copy(update=self.model_dump(exclude_none=True))
+
+
+class StackEntry(Settings):
+    path: Parts
+    angles: Angles
+    azimuth: float | None = Field(None, ge=-360, le=360)
+    wavelet: WaveletEntry | None = None
+    headers: Headers = Headers()
+    shift_ms: float | None = Field(None, ge=-80, le=80)
+    phase_degrees: float | None = Field(None, ge=-180, le=180)
+
+
+class GathersEntry(Settings):
+    path: Path
+    angles: tuple[Angles, ...] = Field(max_length=MAX_STACKS)
+    angle_byte: HeaderByte | None = None
+    angle_scale: float = Field(1, gt=0)
+    offset_byte: HeaderByte | None = None
+    offset_unit: Literal["m", "ft"] | None = None
+    interval_velocity: Path | None = None
+    rms_velocity: Path | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.angle_byte and (self.offset_byte or self.offset_unit or self.interval_velocity or self.rms_velocity):
+            raise ValueError("angle gathers need no offsets and no velocity: drop those keys, or `angle_byte`")
+        if self.interval_velocity and self.rms_velocity:
+            raise ValueError("give `interval_velocity` or `rms_velocity`, and not both")
+        return self
+
+
+class BackgroundEntry(Settings):
+    vp: Path
+    vs: Path
+    density: Path
+
+
+class CurveNames(Settings):
+    vp: str | None = None
+    vs: str | None = None
+    density: str | None = None
+    time: str | None = None
+
+
+class WellEntry(Settings):
+    name: Name
+    las: Path
+    time_depth: TimeDepthEntry | None = None
+    inline: int | None = Field(None, gt=-(2**31), lt=2**31)
+    crossline: int | None = Field(None, gt=-(2**31), lt=2**31)
+    x: float | None = Field(None, gt=-1e12, lt=1e12)
+    y: float | None = Field(None, gt=-1e12, lt=1e12)
+    deviation: DeviationEntry | None = None
+    datum_m: float | None = Field(None, gt=-1000, lt=9000)
+    curves: CurveNames = CurveNames()
+    units: CurveUnits = CurveUnits()
+    blind: bool = False
+
+    @model_validator(mode="after")
+    def _placed(self) -> Self:
+        if self.crossline is None and None in (self.x, self.y) and not self.deviation:
+            raise ValueError(f"place well {self.name} with `inline` and `crossline`, or with `x` and `y`")
+        return self
+
+
+class SurveyEntries(Settings):
+    """Entries that are each valid, and may yet not make a survey."""
+
+    format_version: Annotated[int, AfterValidator(_readable)] = FORMAT_VERSION
+    name: Name | None = None
+    stacks: tuple[StackEntry, ...] = Field((), max_length=MAX_STACKS)
+    gathers: GathersEntry | None = None
+    headers: Headers = Headers()
+    window_ms: Annotated[tuple[float, float], AfterValidator(_window)] | None = None
+    wavelet: WaveletEntry | None = None
+    horizons: tuple[HorizonEntry, ...] = Field((), max_length=MAX_HORIZONS)
+    background: BackgroundEntry | None = None
+    fractures: FractureEntry = FractureEntry()
+    wells: tuple[WellEntry, ...] = Field((), max_length=MAX_WELLS)
+
+    @property
+    def angles(self) -> tuple[tuple[float, float], ...]:
+        return self.gathers.angles if self.gathers else tuple(stack.angles for stack in self.stacks)
+
+    def faults(self) -> Iterator[str]:
+        if self.stacks and self.gathers:
+            yield "has both `stacks` and `gathers`. Keep one."
+        if len(set(self.angles)) < 2:
+            yield "`stacks` or `gathers` must give two or more angle ranges that differ. Add one."
+        if len({stack.path for stack in self.stacks}) < len(self.stacks):
+            yield "two `stacks` have the same path. Give each angle range its own file."
+        if all(well.blind for well in self.wells):
+            yield "`wells` has none that is not blind. Calibration needs one without `blind: true`."
+        names = [well.name for well in self.wells]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            yield f"two `wells` are named {repeated[0]}. Rename one."
+
+
+def paths_in(value: object) -> Iterator[Path]:
+    """Every file that some entries name."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, Settings | tuple):
+        for part in value:
+            yield from paths_in(part)

@@ -1,0 +1,98 @@
+"""Stacks that are read from SEG-Y, and lend their trace headers to the results."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from transunet_bi.choice import Choice
+from transunet_bi.errors import InputError
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.gathers import Gathers
+from transunet_bi.loading.header_bytes import find_projection
+from transunet_bi.loading.schema import Headers
+from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.survey.geometry import Grid, TraceIndex
+from transunet_bi.survey.stacks import WINDOW_LIMITS, Stacks, is_a_window
+from transunet_bi.survey.wells import Wellbore
+
+
+@dataclass(frozen=True, eq=False)
+class StackFiles:
+    cubes: tuple[Cube, ...]
+
+    @property
+    def origin(self) -> Path:
+        return self.cubes[0].origin
+
+    @property
+    def index(self) -> TraceIndex:
+        return self.cubes[0].index
+
+    def numbers(self, tile: Grid) -> np.ndarray:
+        return self.index.within(tile).traces()[1]
+
+    def read(self, grid: Grid, axis: TimeAxis) -> Tensor:
+        return torch.stack([cube.read(grid, axis) for cube in self.cubes], -2)
+
+
+@dataclass(frozen=True, eq=False)
+class FileStacks(Stacks):
+    source: StackFiles | Gathers
+    map_choice: Choice
+
+    @classmethod
+    def of(
+        cls,
+        source: StackFiles | Gathers,
+        angles: tuple[tuple[float, float], ...],
+        headers: Headers,
+        window_ms: tuple[float, float] | None,
+    ) -> Self:
+        first = source.cubes[0]
+        projection = find_projection(first.file, first.line_bytes, headers)
+        return cls(source, angles, _window(source.cubes, window_ms), source.index.grid(), *projection)
+
+    @property
+    def first(self) -> Cube:
+        return self.source.cubes[0]
+
+    def for_wells(self, wells: Sequence[Wellbore]) -> Self:
+        return replace(self, source=self.source.guided_by(wells)) if isinstance(self.source, Gathers) else self
+
+
+def trace_headers(stacks: Stacks, tile: Grid) -> np.ndarray:
+    """The trace headers that results take, in file order."""
+    assert isinstance(stacks.source, StackFiles | Gathers)
+    file = stacks.source.cubes[0].file
+    return file.headers(file.rows(stacks.source.numbers(tile)))
+
+
+def _window(cubes: Sequence[Cube], window_ms: tuple[float, float] | None) -> TimeAxis:
+    own = cubes[0].file.axis
+    if window_ms:
+        top, base = window_ms[0] / 1000, window_ms[1] / 1000
+    else:
+        top, base = max(cube.file.axis.start for cube in cubes), min(cube.file.axis.end for cube in cubes)
+    start = math.ceil((top - own.start) / own.interval - 1e-6)
+    stop = math.floor((base - own.start) / own.interval + 1e-6) + 1
+    axis = TimeAxis(own.start + start * own.interval, own.interval, stop - start)
+    for cube in cubes:
+        path, theirs = cube.file.path, cube.file.axis
+        if theirs.interval != own.interval:
+            problem = f"is sampled at {1000 * theirs.interval:g} ms and the first stack at {1000 * own.interval:g} ms."
+            raise InputError(path, f"{problem} Resample it, or correct its header with `headers: {{interval_ms: MS}}`.")
+        if not window_ms and (theirs.start > own.end or theirs.end < own.start):
+            problem = f"holds {theirs} and the first stack {own}."
+            raise InputError(path, f"{problem} If its header is wrong, give it `headers: {{start_ms: MS}}`.")
+        if window_ms and not cube.covers(axis):
+            raise InputError(path, f"holds {theirs}, not all of {axis}. Set `window_ms` to times that all stacks have.")
+    if not is_a_window(axis):
+        problem = f"the window {axis} has {axis.count} samples."
+        raise InputError(cubes[0].file.path, f"{problem} Set `window_ms` to {WINDOW_LIMITS}.")
+    return axis

@@ -1,0 +1,30 @@
+"""From an inverter to a dataset and its evidence, with no file."""
+
+import torch
+import xarray
+
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.evaluation.verdict import verdict
+from transunet_bi.inverter import Inverter
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.volume.dataset import dataset
+from transunet_bi.volume.in_memory import volumes_in_memory
+from transunet_bi.volume.runner import select
+from transunet_bi.workflows.options import EstimateOptions
+from transunet_bi.workflows.steps import survey_evidence
+from transunet_bi.workflows.volumes import along_wells, method_metrics
+
+
+def estimate_dataset(inverter: Inverter, model: LowFrequencyModel, options: EstimateOptions) -> xarray.Dataset:
+    stacks = model.survey.stacks
+    selection = select(stacks, options.inlines, options.crosslines)
+    volumes, blocks = volumes_in_memory(inverter, model, selection)
+
+    def read(grid: Grid) -> dict[str, torch.Tensor]:
+        return {name: torch.from_numpy(x[selection.slices(grid)]).nan_to_num(0) for name, x in volumes.items()}
+
+    metrics, wells = survey_evidence(model)
+    metrics = method_metrics(
+        metrics, inverter, blocks, [well for well, _ in along_wells(wells, stacks.grid, selection, read)]
+    )
+    return dataset(volumes, selection, stacks.axis, stacks.projection, {"verdict": verdict(metrics)} | metrics)
