@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import torch
 from torch import Tensor
@@ -131,6 +131,10 @@ class Inverter:
 
     def invert(self, block: Block) -> Estimate:
         raise NotImplementedError
+
+    def refitted(self, model: Any) -> "Inverter | None":
+        """The same method on another `LowFrequencyModel`, where that is cheap enough to do once for each well."""
+        return None
 
     def trial(self) -> "tuple[Inverter, float] | None":
         """For a slow inverter, a short version of it, and how many times longer the real one takes."""

@@ -34,9 +34,10 @@ def test_the_gain_and_the_modes_give_the_textbook_posterior(model):
     problem = LinearProblem.build(model.survey.forward, Statistics.of(model), 30)
     weighted = torch.linalg.solve(problem.noise_covariance, problem.operator)
     covariance = torch.linalg.inv(problem.operator.T @ weighted + torch.linalg.inv(problem.prior_covariance))
+    assert torch.allclose(problem.posterior_covariance(), covariance.view(3, 30, 3, 30).diagonal(dim1=1, dim2=3))
     modes = problem.modes()
     from_modes = (modes.basis.T * modes.spread**2) @ modes.basis, (modes.gain @ modes.basis).T
-    for found in ((problem.posterior_covariance(), problem.gain), from_modes):
+    for found in ((problem.prior_covariance - problem.gain @ problem.cross, problem.gain), from_modes):
         for ours, expected in zip(found, (covariance, covariance @ weighted.T), strict=True):
             assert (ours - expected).norm() < 1e-4 * expected.norm()
 

@@ -55,9 +55,9 @@ def test_a_solvers_result_can_be_the_networks_low_frequency_model(made, tmp_path
 def test_compare_scores_every_method_at_every_well(made, tmp_path, capsys):
     short = ["qpso.iterations=5", "qpso.particles=4", "mcmc.warm_up=0", "mcmc.draws=8"]
     table = run("compare", made, tmp_path, *TINY, *short)["comparison"]
-    assert list(table) == ["low-frequency model", "bayes", "admm", "qpso", "mcmc", "TransU-net"]
+    assert list(table) == ["low-frequency model", "no seismic", "bayes", "admm", "qpso", "mcmc", "TransU-net"]
     assert all(list(row["wells"]) == ["W1", "W2", "W3", "B"] for row in table.values())
-    alone, *others = (row["mean"]["brittleness"] for row in table.values())
+    _, alone, *others = (row["mean"]["brittleness"] for row in table.values())
     assert all(other["mse"] < alone["mse"] and other["band_correlation"] > 0.7 for other in others)
     assert "TransU-net" in capsys.readouterr().out
 

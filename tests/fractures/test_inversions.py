@@ -19,7 +19,7 @@ from transunet_bi.loading.files import load_survey
 
 def problem_of(path):
     survey = load_survey(path)
-    return tied_problem(calibrate(survey), Sectors.of(survey), None, True)
+    return tied_problem(calibrate(survey), Sectors.of(survey), True)
 
 
 def invert(inverter, model, first=(10, 100), last=(24, 109)):
@@ -100,7 +100,7 @@ def noisy(tmp_path_factory):
 def test_neighbours_lift_the_fractures_out_of_noise(noisy):
     made, problem = noisy
     survey = load_survey(made.path)
-    alone = tied_problem(calibrate(survey), Sectors.of(survey), None, False)
+    alone = tied_problem(calibrate(survey), Sectors.of(survey), False)
     settings = FractureAdmmSettings(neighbours=False, lateral=0, fracture_lateral=0)
     results = admm(problem), invert(FractureAdmm(alone, settings), alone.model)
     blended, single = (band_correlation(x["fracture_density"], made.truth["fracture_density"]) for x in results)

@@ -64,10 +64,10 @@ def test_file_names_are_safe_and_distinct():
 def test_the_verdict_follows_the_blind_wells_and_names_the_worst_tie(result):
     metrics = json.loads((result / "metrics.json").read_text())
     assert metrics["verdict"]["grade"] == "good"
-    metrics["wells"]["B"]["result"]["brittleness"]["band_correlation"] = 0.1
+    metrics["evidence"]["blind"]["band_correlation"]["value"] = 0.1
     metrics["ties"]["W2"]["correlations"] = [0.2] * 3
     assert (verdict(metrics)["grade"], verdict(metrics)["fix_first"][:21]) == ("poor", "Improve the tie of W2")
-    del metrics["wells"]["B"]
+    del metrics["evidence"]["blind"], metrics["evidence"]["left_out"]
     assert verdict(metrics)["grade"] == "unproven"
 
 

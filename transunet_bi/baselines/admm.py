@@ -17,6 +17,8 @@ from transunet_bi.physics.reflectivity import fbd_weights, ypd_bi_weights
 
 OVERLAP = 8
 """Traces solved beyond a block and thrown away, so that blocks meet without a seam."""
+_CHEAP_SAMPLES = 1000
+"""Working samples in all wells together, up to which leaving each out takes only seconds."""
 _FORMS = {
     "fbd": (fbd_weights, [[-1.0, 1, 1], [1, 0, 0], [0, 0, 1]]),
     "ypd_bi": (ypd_bi_weights, [[1.0, 0, 0], [0, 1, 0], [0, 0, 1]]),
@@ -75,6 +77,9 @@ class Admm(Solver):
         scale = (to_form @ steps.double()).square().mean(-1).sqrt().clamp(min=1e-6)
         operator = self.forward.matrix(k, weights) * scale.repeat_interleave(self.count)
         self.blocky = BlockySolver(self.problem, operator, to_form / scale[:, None], settings)
+
+    def refitted(self, model: LowFrequencyModel) -> "Admm | None":
+        return Admm(model, self.blocky.settings) if self.count * len(model.wells) <= _CHEAP_SAMPLES else None
 
     def invert(self, block: Block) -> Estimate:
         unexplained = partial(self.unexplained, self.observed(block), block.prior)

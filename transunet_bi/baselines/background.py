@@ -1,5 +1,6 @@
 """The low-frequency model, the detail that the wells add to it, and how wrong both are away from a well."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +52,12 @@ class LowFrequencyModel:
         low = lowpass(kriged, self.interval)
         return Prior(self.volumes.at(grid, needed) if self.volumes else low, self.kriging_weight * (kriged - low))
 
+    def with_kriging(self, kriging: Kriging) -> "LowFrequencyModel":
+        """The same statistics, with other wells in the prior."""
+        other = copy(self)
+        other.kriging = kriging
+        return other
+
     def held_out_prior(self, well: HeldOutWell) -> Prior:
         return Prior(well.background, self.kriging_weight * self._high(well.kriged))
 
@@ -82,9 +89,9 @@ class LowFrequencyModel:
     def _hold_out(self, tied: TiedWell) -> HeldOutWell:
         track = self.survey.track(tied.well)
         ln_elastic = resample(tied.well.sample(self.survey.stacks.axis)[0], self.survey.axis.count).float()
-        others = [other.well for other in self.wells if other is not tied]
+        others = {other.well.name for other in self.wells if other is not tied}
         if any(other is not tied for other in self.survey.wells):
-            kriged = track.pick(Kriging(self.survey, others).at(track.grid))
+            kriged = track.pick(self.kriging.among(others).at(track.grid))
         else:
             kriged = lowpass(track.pick(self.kriging.at(track.grid)), self.interval)
         given = track.pick(self.volumes.at(track.grid, track.mask(track.grid))) if self.volumes else None
@@ -103,9 +110,16 @@ class LowFrequencyModel:
 
 
 class BackgroundAlone(Inverter):
-    """The answer of someone with no seismic, which every method must beat."""
-
     name = "low-frequency model"
 
     def invert(self, block: Block) -> Estimate:
         return Estimate(block.prior.background[block.wanted])
+
+
+class NoSeismic(Inverter):
+    """The best answer of someone with no stacks, which every method must beat."""
+
+    name = "no seismic"
+
+    def invert(self, block: Block) -> Estimate:
+        return Estimate(block.prior.mean[block.wanted])

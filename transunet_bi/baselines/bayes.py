@@ -1,5 +1,7 @@
 """Linear Bayesian inversion, with covariances from the wells and noise from the ties."""
 
+from functools import cached_property
+
 import torch
 from torch import Tensor
 
@@ -19,9 +21,18 @@ class Bayes(Solver):
     def __init__(self, model: LowFrequencyModel, settings: BayesSettings, uncertainty: bool = True) -> None:
         super().__init__(model, settings)
         self.settings, self.uncertainty = settings, uncertainty
-        self.gain, self.resolution = self.problem.gain.T.float(), (self.problem.gain @ self.problem.operator).T.float()
-        posterior = self.problem.posterior_covariance().view(3, self.count, 3, self.count)
-        self.covariance = posterior.diagonal(dim1=1, dim2=3).float()
+        self.gain = self.problem.gain.T.float()
+        self.resolution = self.problem.operator.T.float() @ self.gain
+
+    @cached_property
+    def covariance(self) -> Tensor:
+        return self.problem.posterior_covariance().float()
+
+    def refitted(self, model: LowFrequencyModel) -> "Bayes":
+        """It keeps these bars, since it is their size that wells left out are to calibrate."""
+        other = type(self)(model, self.settings)
+        other.covariance = self.covariance
+        return other
 
     def invert(self, block: Block) -> Estimate:
         observed, prior = self.observed(block)[block.wanted], block.prior[block.wanted]

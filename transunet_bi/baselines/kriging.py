@@ -1,10 +1,11 @@
 """Well logs kriged along the horizons."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from copy import copy
 
 import numpy as np
 import torch
-from scipy.ndimage import distance_transform_edt, gaussian_filter1d
+from scipy.signal import fftconvolve
 from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
@@ -45,33 +46,51 @@ class Kriging:
     """Ordinary kriging of flattened logs, with an exponential covariance whose length is half the well spacing."""
 
     def __init__(self, survey: CalibratedSurvey, wells: Sequence[Wellbore]) -> None:
-        self.stacks, self.times = survey.stacks, survey.axis.times
+        self.stacks, self.times, self.nyquist = survey.stacks, survey.axis.times, 0.5 / survey.axis.interval
         self.stratigraphy = Stratigraphy(survey)
-        ln_elastic = np.array([self._flattened(well) for well in wells])
+        self._wells = {well.name: (well, self._flattened(well)) for well in wells}
+        self._fit(list(self._wells))
+
+    def among(self, names: Collection[str]) -> "Kriging":
+        """The kriging of only these of its wells."""
+        other = copy(self)
+        other._fit([name for name in self._wells if name in names])
+        return other
+
+    def _fit(self, names: Sequence[str]) -> None:
+        wells, curves = zip(*(self._wells[name] for name in names), strict=True)
+        ln_elastic, axis = np.array(curves), self.stratigraphy.axis
         if not all(well.estimated for well in wells):  # the other wells say more of a missing log than rock physics
             ln_elastic[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
-        ln_elastic = _complete(ln_elastic, self.stratigraphy.axis)
         # Horizons and ties are only good to about a working sample, so finer beds cannot be carried between wells.
-        nyquist = 0.5 / survey.axis.interval
-        self.ln_elastic = lowpass(
-            torch.from_numpy(ln_elastic), self.stratigraphy.axis.interval, (0.3 * nyquist, nyquist)
-        ).float()
+        corners = 0.3 * self.nyquist, self.nyquist
+        self.ln_elastic = lowpass(torch.from_numpy(_complete(ln_elastic, axis)).float(), axis.interval, corners)
         self.places = self._map(np.array([well.lines for well in wells]))
         distance = torch.cdist(self.places, self.places)
         spacing = distance.masked_fill(distance == 0, torch.inf).amin(1).median()
-        self.length = float(spacing.nan_to_num(posinf=1.0)) / 2
+        extent = torch.dist(*self._map(np.array([self.stacks.grid.first, self.stacks.grid.last])))
+        self.length = float(spacing if spacing.isfinite() else (extent / 2).clamp(min=1)) / 2
         system = torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1, 0, 1), value=1)
         system += _NUGGET * torch.eye(len(system))
         system[-1, -1] = 0
-        self.solution = torch.linalg.inv(system)[:, :-1]
+        self.solution = torch.linalg.inv(system)
 
     def at(self, grid: Grid) -> Tensor:
         """Logs at all frequencies: (inline, crossline, 3, time)."""
-        covariance = torch.exp(-torch.cdist(self._map(grid.lines().reshape(-1, 2)), self.places) / self.length)
-        weights = (covariance @ self.solution[:-1] + self.solution[-1]).float().unflatten(0, grid.shape)
+        weights = (self._covariance(grid) @ self.solution[:, :-1]).float()
         axis = self.stratigraphy.axis
         positions = (self.stratigraphy.flatten(grid, self.times) - axis.start) / axis.interval
         return interpolate(torch.tensordot(weights, self.ln_elastic, 1), positions)
+
+    def variance(self, grid: Grid) -> Tensor:
+        """The kriging variance over the sill, (inline, crossline): near zero at a well, and above one far from all."""
+        covariance = self._covariance(grid)
+        return (1 + _NUGGET - (covariance @ self.solution * covariance).sum(-1)).float().clamp(min=0)
+
+    def _covariance(self, grid: Grid) -> Tensor:
+        """With each well, and then a one for the mean."""
+        distance = torch.cdist(self._map(grid.lines().reshape(-1, 2)), self.places)
+        return torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1), value=1).unflatten(0, grid.shape)
 
     def _map(self, lines: np.ndarray) -> Tensor:
         projection = self.stacks.projection
@@ -103,15 +122,22 @@ def _complete(ln_elastic: np.ndarray, axis: TimeAxis) -> np.ndarray:
 
 def _fill(curves: np.ndarray, length: float) -> np.ndarray:
     """Fill (well, time) with the smooth mean of all wells, plus each well's own offset near where it was logged."""
-    known = np.isfinite(curves)
+    known, samples = np.isfinite(curves), np.arange(curves.shape[-1])
+    kernel = np.exp(-0.5 * (np.arange(-round(2 * length), round(2 * length) + 1) / (length / 2)) ** 2)[None]
 
     def smooth(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        total, weight = (gaussian_filter1d(x, length / 2, mode="constant") for x in (values, weights))
-        return fill_gaps(np.where(weights > 0, total / np.maximum(weight, 1e-12), np.nan), np.arange(len(values)))
+        total, weight = (fftconvolve(x, kernel, "same", axes=-1) for x in (values, weights))
+        rows = np.where(weight > 1e-5, total / np.maximum(weight, 1e-5), np.nan)
+        return np.array([fill_gaps(row, samples) if np.isfinite(row).any() else 0.0 * samples for row in rows])
 
-    trend = smooth(np.where(known, curves, 0).sum(0), known.sum(0) * 1.0)
-    filled = curves.copy()
-    for row, logged in zip(filled, known, strict=True):
-        offset = smooth(np.where(logged, row - trend, 0), logged * 1.0) if logged.any() else 0.0
-        row[~logged] = (trend + offset * np.exp(-distance_transform_edt(~logged) / length))[~logged]
-    return filled
+    trend = smooth(np.where(known, curves, 0).sum(0, keepdims=True), known.sum(0, keepdims=True) * 1.0)
+    offsets = smooth(np.where(known, curves - trend, 0), known * 1.0)
+    return np.where(known, curves, trend + offsets * np.exp(-distance_to(known) / length))
+
+
+def distance_to(known: np.ndarray) -> np.ndarray:
+    """How many samples it is along the last axis to the nearest true value."""
+    samples = np.arange(known.shape[-1])
+    above = np.maximum.accumulate(np.where(known, samples, -np.inf), -1)
+    below = np.minimum.accumulate(np.where(known, samples, np.inf)[..., ::-1], -1)[..., ::-1]
+    return np.minimum(samples - above, below - samples)

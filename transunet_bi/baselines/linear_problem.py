@@ -22,13 +22,13 @@ class Statistics:
     """Of the logs about their own low frequencies."""
     noise: Spectrum
     k: float
+    model_error: float
+    """The share of each stack's signal that the forward model gets wrong away from the wells."""
 
     @classmethod
     def of(cls, model: LowFrequencyModel, neighbours: bool = True) -> "Statistics":
-        noise = model.survey.noise
-        return cls(
-            model.error_spectrum(), model.log_spectrum(), noise.blended if neighbours else noise.single, model.mean_k()
-        )
+        noise = model.survey.noise.blended if neighbours else model.survey.noise.single
+        return cls(model.error_spectrum(), model.log_spectrum(), noise, model.mean_k(), model.survey.model_error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,9 @@ class LinearProblem:
     operator: Tensor
     prior_covariance: Tensor
     noise_covariance: Tensor
+    cross: Tensor
+    signal: Tensor
+    """The prior covariance of the noise-free stacks with the change, and with themselves."""
 
     @classmethod
     def build(
@@ -59,12 +62,11 @@ class LinearProblem:
         forward: ForwardModel,
         statistics: Statistics,
         count: int,
-        model_error: float = 0.05,
         matrix: Callable[[Tensor], Tensor] | None = None,
     ) -> "LinearProblem":
         """Reflections from beyond the window reach its first and last samples, and count as noise.
 
-        So does `model_error`, the share of each stack's signal that the forward model gets wrong away from the wells.
+        So does the error of the forward model.
         `matrix` stands in for `forward.matrix` where `statistics` are of other variables or channels.
         """
         matrix, pad = matrix or forward.matrix, forward.reach
@@ -81,13 +83,14 @@ class LinearProblem:
         prior = covariance_matrix(error * (0.998 + 0.002 * identity) + 1e-10 * identity)
         noise = covariance_matrix(statistics.noise.variances(count, forward.interval)) + beyond @ rocks @ beyond.T
         own_stack = torch.block_diag(*[torch.ones(count, count)] * stacks)
-        return cls(operator, prior, noise + model_error**2 * own_stack * (operator @ prior @ operator.T))
+        cross = operator @ prior
+        signal = cross @ operator.T
+        return cls(operator, prior, noise + statistics.model_error**2 * own_stack * signal, cross, signal)
 
     @cached_property
     def gain(self) -> Tensor:
         """Takes the stacks, less the prior's synthetic, to the posterior mean less the prior's."""
-        cross = self.operator @ self.prior_covariance
-        return torch.cholesky_solve(cross, torch.linalg.cholesky(cross @ self.operator.T + self.noise_covariance)).T
+        return torch.cholesky_solve(self.cross, torch.linalg.cholesky(self.signal + self.noise_covariance)).T
 
     def modes(self, weakest: float = 0.0) -> Modes:
         """Those whose signal is at least `weakest` times the noise, and always the strongest."""
@@ -100,5 +103,10 @@ class LinearProblem:
         gain = whitening.T @ sensitivity @ directions * variance
         return Modes(*(x.float().contiguous() for x in ((root @ directions).T, variance.sqrt(), gain, whitening.T)))
 
-    def posterior_covariance(self) -> Tensor:
-        return self.prior_covariance - self.gain @ (self.operator @ self.prior_covariance)
+    def posterior_covariance(self, variables: int = 3) -> Tensor:
+        """Between the variables at each time: (variable, variable, time)."""
+        prior = self.prior_covariance.view(variables, -1, variables, len(self.gain) // variables).diagonal(
+            dim1=1, dim2=3
+        )
+        gain, cross = (x.unflatten(1, (variables, -1)) for x in (self.gain.T, self.cross))
+        return prior - torch.stack([(row[:, None] * cross).sum(0) for row in gain.unbind(1)])

@@ -65,7 +65,6 @@ class Mcmc(Solver, Sampling):
     """The chains move in coordinates that would make the posterior a unit Gaussian if reflectivity were linear."""
 
     name = "mcmc"
-    model_error = 0.07
 
     def __init__(
         self, model: LowFrequencyModel, settings: McmcSettings, uncertainty: bool = True, seed: int = 0

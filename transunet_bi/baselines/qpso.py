@@ -27,7 +27,6 @@ class Qpso(Solver):
     """
 
     name = "qpso"
-    model_error = 0.01
 
     def __init__(self, model: LowFrequencyModel, settings: QpsoSettings, seed: int = 0) -> None:
         super().__init__(model, settings)

@@ -16,9 +16,6 @@ from transunet_bi.physics.perturbation import perturb
 class Solver(Inverter):
     """Seeks the `perturbation` of the prior that explains the stacks."""
 
-    model_error = 0.05
-    """The share of the signal that its forward model is taken to get wrong, beyond what the ties show."""
-
     def __init__(self, model: LowFrequencyModel, settings: SolverSettings) -> None:
         survey = model.survey
         self.forward, self.count = survey.forward, survey.axis.count
@@ -26,7 +23,7 @@ class Solver(Inverter):
         self.halo = neighbours.HALO if settings.neighbours else 0
         self.background_is_given = model.volumes is not None
         self.statistics = Statistics.of(model, settings.neighbours)
-        self.problem = LinearProblem.build(self.forward, self.statistics, self.count, self.model_error)
+        self.problem = LinearProblem.build(self.forward, self.statistics, self.count)
 
     def observed(self, block: Block) -> Tensor:
         """(inline, crossline, stack, time)."""

@@ -12,6 +12,7 @@ from transunet_bi.physics.spectra import Spectrum
 
 _FLOOR = 0.01
 """No seismic is trusted beyond white noise of this share of its amplitude."""
+_SIGMAS_IN_A_MEDIAN = 1.4826
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +65,21 @@ def _least_variance(covariance: Tensor) -> Tensor:
     root = torch.linalg.cholesky(covariance / covariance[0, 0]).numpy()
     weights = torch.from_numpy(nnls(root.T, np.linalg.solve(root, np.ones(len(root))))[0])
     return weights / weights.sum()
+
+
+def model_error(ties: Sequence[tuple[Tensor, Tensor]]) -> float:
+    """How far the gain of one stack against the others scatters from well to well, as a share of the signal.
+
+    `ties` are each well's (stack, time) seismic and synthetic. Such an error follows the reflections, so the
+    spectrum of the noise does not show it. To the scatter is added the standard error of the wells' mean gain.
+    """
+    gains = torch.stack(
+        [(seismic * synthetic).sum(-1) / (synthetic.square().sum(-1) + 1e-20) for seismic, synthetic in ties]
+    )
+    seismic, synthetic = (torch.cat(part, -1) for part in zip(*ties, strict=True))
+    frequency = synthetic.diff().norm() / synthetic.norm()  # radians a sample
+    independent = synthetic.shape[-1] * frequency / torch.pi
+    standard_error = (seismic - synthetic).square().sum() / synthetic.square().sum() / independent
+    relative = gains - gains.mean(1, keepdim=True)
+    scatter = relative.abs().median().square() * _SIGMAS_IN_A_MEDIAN**2 if len(ties) > 1 else 0.0
+    return float((scatter + standard_error).sqrt().clamp(_FLOOR, 1))

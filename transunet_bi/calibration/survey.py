@@ -9,8 +9,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from transunet_bi.calibration.noise import Noise
-from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shift, tie_wells
+from transunet_bi.calibration.noise import Noise, model_error
+from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts, tie_wells
 from transunet_bi.conditioning import neighbours
 from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.errors import InputError
@@ -25,7 +25,7 @@ from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.wells import Track, Wellbore, all_three
 
-POOR_TIE = 0.5
+POOR_TIE, _CHANCE_TIE = 0.5, 0.35
 MAX_WORKING_SAMPLES = 2048
 SHORTEST_PIECE = 8
 """Samples, at the working interval, of the shortest piece of log that statistics are taken from."""
@@ -80,6 +80,11 @@ class CalibratedSurvey:
         signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
         return Noise.estimate(residuals, float(signal.square().mean().sqrt()), self.axis.interval)
 
+    @cached_property
+    def model_error(self) -> float:
+        """The share of a stack's signal that the forward model gets wrong away from the wells."""
+        return model_error([(t.observed[:, t.complete], t.synthetic[:, t.complete]) for t in self.wells])
+
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
         """As `Stacks.read`, but calibrated and at the working interval."""
         traces, live = self.stacks.read(grid)
@@ -96,15 +101,22 @@ class CalibratedSurvey:
     def supporting_wells(self) -> list[TiedWell]:
         """Wells that are not blind but lack a log. An estimate of it ties them, and the other logs are kriged."""
         calibrating = {tied.well.name for tied in self.wells}
-        return self._shifted([well for well in self.source.wells if not well.blind and well.name not in calibrating])
+        return self.shifted([well for well in self.source.wells if not well.blind and well.name not in calibrating])
 
     @cached_property
     def blind_wells(self) -> list[TiedWell]:
         """Shifted to match the seismic, for scoring."""
-        return self._shifted([well for well in self.source.wells if well.blind])
+        return self.shifted([well for well in self.source.wells if well.blind])
 
-    def _shifted(self, wells: list[Wellbore]) -> list[TiedWell]:
-        return [self.tied(well, tie_shift(well, self.stacks, self.ties)) for well in wells]
+    def shifted(self, wells: Sequence[Wellbore]) -> list[TiedWell]:
+        """Wells that have no say in the wavelets.
+
+        The best of many shifts matches noise a little, so one that ties poorly takes the other wells' usual shift.
+        """
+        usual = float(np.median([tied.shift for tied in self.wells]))
+        found = map(self.tied, wells, tie_shifts(wells, self.stacks, self.ties) if wells else [])
+        pairs = zip(wells, found, strict=True)
+        return [tied if np.mean(tied.correlations) >= _CHANCE_TIE else self.tied(well, usual) for well, tied in pairs]
 
     def tied(self, well: Wellbore, shift: float) -> TiedWell:
         stacks, well = self.stacks, well.shifted(shift)
@@ -143,9 +155,21 @@ def calibrate(
     survey: Survey, wavelets: Sequence[Wavelet] | None = None, working_interval: float | None = None
 ) -> CalibratedSurvey:
     """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
-    wells, window = [well for well in survey.wells if not well.blind], survey.stacks.axis
+    return _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
+
+
+def recalibrate(survey: CalibratedSurvey, without: Sequence[str]) -> CalibratedSurvey:
+    """Tie again with these wells blind, and with wavelets from the others alone."""
+    source = survey.source.with_blind(*without)
+    stacks = survey.stacks if source.stacks is survey.source.stacks else ConditionedStacks.of(source)
+    return _calibrated(source, stacks, None, survey.axis.interval)
+
+
+def _calibrated(
+    survey: Survey, stacks: ConditionedStacks, wavelets: Sequence[Wavelet] | None, working_interval: float | None
+) -> CalibratedSurvey:
+    wells, window = [well for well in survey.wells if not well.blind], stacks.axis
     wells = [well for well in wells if not well.estimated] or wells
-    stacks = ConditionedStacks.of(survey)
     ties, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey))
     if not all(math.isfinite(tie.gain) and tie.gain for tie in ties):
         raise InputError(survey.origin, "the wells' logs reflect nothing in the window. Check their curves and times.")

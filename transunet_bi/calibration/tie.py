@@ -82,7 +82,7 @@ def _observed(wells: Sequence[Wellbore], stacks: Stacks) -> Tensor:
 
 
 def _best_shifts(correlations: Tensor) -> tuple[Tensor, Tensor]:
-    """Each well's score and shift, from (shift, well, stack) correlations. A large shift has to earn its size."""
+    """Each well's score and shift, from (shift, well, stack) correlations. Shifts have a Gaussian prior."""
     score, index = (correlations.mean(-1) - 0.03 * (_SHIFTS[:, None] / _SHIFT_SPREAD).square()).max(0)
     return score, _SHIFTS[index]
 
@@ -106,11 +106,11 @@ def tie_wells(
     return tuple(ties), fit.shifts().tolist()
 
 
-def tie_shift(well: Wellbore, stacks: Stacks, ties: Sequence[StackTie]) -> float:
-    """The shift of a well that has no say in the wavelets."""
-    traces = _WellTraces([well], stacks, max(tie.wavelet.half_length for tie in ties))
+def tie_shifts(wells: Sequence[Wellbore], stacks: Stacks, ties: Sequence[StackTie]) -> list[float]:
+    """The shifts of wells that have no say in the wavelets."""
+    traces = _WellTraces(wells, stacks, max(tie.wavelet.half_length for tie in ties))
     response = torch.stack([tie.gain * tie.wavelet.spectrum(traces.frequencies) for tie in ties])
-    return float(_best_shifts(traces.scan(response).real)[1])
+    return _best_shifts(traces.scan(response).real)[1].tolist()
 
 
 class _JointFit:

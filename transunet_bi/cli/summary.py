@@ -33,5 +33,7 @@ def _print_comparison(table: Metrics) -> None:
     names = "".join(f"{name:>19}" for name in ("brittleness", "Young's modulus", "density"))
     print(f"{'':20}{names}\n{'method':20}{'        MSE  band r' * 3}  set-up (s)  traces/s")
     for method, row in table.items():
-        cells = "".join(f"{scores['mse']:11.3g}{scores['band_correlation']:8.2f}" for scores in row["mean"].values())
+        cells = "".join(
+            f"{scores['mse']:11.3g}{scores['band_correlation']:8.2f}" for scores in list(row["mean"].values())[:3]
+        )
         print(f"{method:20}{cells}{row['setup_seconds']:12.1f}{row['traces_per_second']:10.1f}")

@@ -1,20 +1,25 @@
 """The one evaluator: how well any estimate matches a well's logs."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import TiedWell
+from transunet_bi.inverter import Block, Inverter
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.elastic import properties_of
-from transunet_bi.physics.filters import lowpass, resample
-from transunet_bi.physics.labels import PROPERTIES
+from transunet_bi.physics.elastic import Elastic, properties_of
+from transunet_bi.physics.filters import apply_gain, cosine_frequencies, lowpass, resample
+from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 from transunet_bi.physics.spectra import correlation, unbroken
 
 Scores = dict[str, dict[str, float]]
-"""By property, then by measure."""
+"""By quantity, then by measure."""
+QUANTITIES = (*PROPERTIES, "vp_vs", "p_impedance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,47 +28,106 @@ class WellComparison:
 
     tied: TiedWell
     axis: TimeAxis
+    scored: np.ndarray
+    """Where all three logs were measured, but not within half a period of the window's ends."""
     logged: Tensor
     background: Tensor
+    no_seismic: Tensor
     estimate: Tensor | None = None
     bounds: list[Tensor] = field(default_factory=list)
+    trained_as: str | None = None
+    """For a well that is marked blind and is not: the name under which the result learned from it."""
 
     @classmethod
-    def of(cls, survey: CalibratedSurvey, tied: TiedWell, background_logs: Tensor) -> "WellComparison":
-        """The logs are limited to the band of the working interval, as every estimate is."""
-        axis = survey.stacks.axis
-        ln_elastic = resample(tied.well.sample(axis)[0].float(), survey.axis.count)
-        logged, background = properties_of(resample(torch.stack([ln_elastic, background_logs]), axis.count))
-        return cls(tied, axis, logged, background)
+    def of(cls, model: LowFrequencyModel, tied: TiedWell) -> "WellComparison":
+        """The logs are upscaled to the working interval, by a Gaussian whose standard deviation is half of it."""
+        survey, axis, track = model.survey, model.survey.stacks.axis, model.survey.track(tied.well)
+        prior, working = model.at(track.grid, track.mask(track.grid)), survey.axis
+        logged = upscaled(resample(tied.well.sample(axis)[0].float(), working.count), working.interval)
+        curves = torch.stack([logged, track.pick(prior.background), track.pick(prior.mean)])
+        margin = 0.5 / min(tie.wavelet.peak_hz for tie in survey.ties)
+        scored = tied.complete & (axis.start + margin <= axis.times) & (axis.times <= axis.end - margin)
+        return cls(
+            tied, axis, scored if scored.sum() > 1 else tied.complete, *properties_of(resample(curves, axis.count))
+        )
+
+    @property
+    def name(self) -> str:
+        return self.tied.well.name
+
+    @property
+    def blind(self) -> bool:
+        return self.tied.well.blind and self.trained_as is None
+
+    def with_volumes(self, volumes: Mapping[str, Tensor]) -> "WellComparison":
+        """With the estimate and any bounds among these traces along it."""
+
+        def properties(suffix: str) -> Tensor:
+            return torch.stack([volumes[name + suffix] for name in PROPERTIES])
+
+        bounds = [properties(f"_{p}") for p in PERCENTILES if f"{PROPERTIES[0]}_{p}" in volumes]
+        return replace(self, estimate=properties(""), bounds=bounds)
+
+    def inverted(self, inverter: Inverter, model: LowFrequencyModel) -> "WellComparison":
+        """Inverts only the traces that it passes through."""
+        track = self.tied.well.track(model.survey.stacks.grid, self.axis)
+        with torch.no_grad():
+            block = Block.read(model.survey, model, track.grid, inverter.halo)
+            estimate = inverter.invert(replace(block, wanted=track.mask(block.grid)))
+        volumes = estimate.volumes(inverter.volume_names, self.axis.count)
+        return self.with_volumes({name: track.follow(values) for name, values in volumes.items()})
+
+    @cached_property
+    def error(self) -> Tensor:
+        """ln(log/estimate) of each property, at the scored samples."""
+        assert self.estimate is not None
+        return (self.logged / self.estimate).log()[:, self.scored]
+
+    @property
+    def inside(self) -> Tensor:
+        """Whether each scored sample lies between P10 and P90."""
+        return ((self.bounds[0] <= self.logged) & (self.logged <= self.bounds[1]))[:, self.scored]
+
+    def band(self, curves: Tensor) -> Tensor:
+        """The scored samples within 6-10-35-45 Hz, where a low-frequency model cannot help."""
+        interval, pieces = self.axis.interval, [curves[..., piece] for piece in unbroken(self.scored)]
+        band = torch.cat([lowpass(x, interval, (35, 45)) - lowpass(x, interval, (6, 10)) for x in pieces], -1)
+        return band - band.mean(-1, keepdim=True)
 
     def score(self, estimate: Tensor) -> Scores:
-        complete = self.tied.complete
-        squared = (estimate - self.logged)[:, complete].square().mean(-1)
-        both = torch.stack([estimate, self.logged])
-        band = torch.cat([_seismic_band(both[..., piece], self.axis.interval) for piece in unbroken(complete)], -1)
-        agreement = correlation(*(band - band.mean(-1, keepdim=True)))
-        return {
-            p: {"mse": float(squared[i]), "band_correlation": float(agreement[i])} for i, p in enumerate(PROPERTIES)
+        both = _quantities(torch.stack([estimate, self.logged]))
+        ours, theirs = both[..., self.scored]
+        measures = {
+            "mse": (ours - theirs).square().mean(-1),
+            "log_mse": (ours / theirs).log().square().mean(-1),
+            "band_correlation": correlation(*self.band(both)),
         }
+        return {name: {key: float(x[row]) for key, x in measures.items()} for row, name in enumerate(QUANTITIES)}
 
     def result_scores(self) -> Scores:
         assert self.estimate is not None
         scores = self.score(self.estimate)
-        if self.bounds:
-            inside = ((self.bounds[0] <= self.logged) & (self.logged <= self.bounds[1]))[:, self.tied.complete]
-            for name, row in zip(PROPERTIES, inside, strict=True):
-                scores[name]["p10_p90_coverage"] = float(row.float().mean())
+        for name, row in zip(PROPERTIES, self.inside if self.bounds else (), strict=False):
+            scores[name]["p10_p90_coverage"] = float(row.float().mean())
         return scores
 
     def metrics(self) -> dict[str, object]:
-        found: dict[str, object] = {"blind": self.tied.well.blind, "low_frequency_model": self.score(self.background)}
+        found: dict[str, object] = {"blind": self.blind} | ({"trained_as": self.trained_as} if self.trained_as else {})
+        found |= {"low_frequency_model": self.score(self.background), "no_seismic": self.score(self.no_seismic)}
         return found if self.estimate is None else found | {"result": self.result_scores()}
 
 
-def mean_scores(scores: list[Scores]) -> Scores:
-    return {p: {key: float(np.mean([s[p][key] for s in scores])) for key in scores[0][p]} for p in PROPERTIES}
+def upscaled(ln_elastic: Tensor, interval: float) -> Tensor:
+    """At the resolution that scores and error bars refer to. A sharp cut would ring at every thin bed."""
+    frequencies = cosine_frequencies(ln_elastic.shape[-1], interval)
+    return apply_gain(ln_elastic, torch.exp(-0.5 * (torch.pi * frequencies * interval) ** 2))
 
 
-def _seismic_band(traces: Tensor, interval: float) -> Tensor:
-    """6-10-35-45 Hz, where a low-frequency model cannot help."""
-    return lowpass(traces, interval, (35, 45)) - lowpass(traces, interval, (6, 10))
+def mean_scores(scores: Sequence[Scores]) -> Scores:
+    return {q: {key: float(np.mean([s[q][key] for s in scores])) for key in scores[0][q]} for q in QUANTITIES}
+
+
+def _quantities(properties: Tensor) -> Tensor:
+    """`QUANTITIES`, with P-impedance in km/s · g/cm³."""
+    rock = Elastic.from_properties(properties)
+    return torch.cat([properties, torch.stack([rock.vp / rock.vs, rock.vp * rock.density], -2)], -2)

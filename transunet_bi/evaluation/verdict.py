@@ -5,78 +5,129 @@ from statistics import fmean
 from typing import Any
 
 from transunet_bi.calibration.survey import POOR_TIE
+from transunet_bi.evaluation.ranges import LEAST_GAIN, Ranged
 
 Metrics = Mapping[str, Any]
-_GOOD_TIE, _GOOD_CORRELATION, _GOOD_ERROR_RATIO = 0.75, 0.7, 0.6
+_GOOD_TIE, _GOOD_CORRELATION, _GOOD_REDUCTION = 0.75, 0.7, 0.25
 _WEAK_CORRELATION, _NARROW_COVERAGE = 0.4, 0.65
+_MOST_INCOHERENT, _LEAST_FOLLOWED = 0.2, 0.4
+_PLACES = {"blind": "where it was tested blind", "left_out": "at the wells that were left out"}
 
 
 def verdict(metrics: Metrics) -> dict[str, Any]:
     ties = {name: fmean(tie["correlations"]) for name, tie in metrics["ties"].items() if not tie["blind"]}
-    blind = {
-        name: well
-        for name, well in metrics.get("wells", {}).items()
-        if well["blind"] and "result" in well and not metrics["ties"][name]["estimated_logs"]
-    }
     mean, worst = fmean(ties.values()), min(ties, key=ties.__getitem__)
     quality = "good" if mean >= _GOOD_TIE else "fair" if mean >= POOR_TIE else "poor"
-    findings = [
+    findings, helped = list(_findings(metrics)), False
+    findings.append(
         f"The well ties are {quality}: a mean correlation of {mean:.2f}, and {ties[worst]:.2f} at worst ({worst})."
-    ]
+    )
     if "comparison" in metrics:
-        grade, headline = "unproven", _best_method(metrics["comparison"])
-    elif blind:
-        grade, headline, found = _at_blind_wells(blind)
-        findings = found + findings
-    elif "method" in metrics or "validation" in metrics:
-        grade, headline = "unproven", "Unproven: no blind well with measured logs tests this result."
+        grade, headline = "unproven", _best_method(metrics["best_method"])
+    elif "evidence" in metrics:
+        grade, headline, helped = _judged(metrics)
     else:
         grade, headline = quality, f"The survey reads without error, and its ties are {quality}."
     fix = next(_remedies(metrics, ties[worst], worst), "Nothing stands out.")
-    return {"grade": grade, "headline": headline, "findings": findings, "fix_first": fix}
+    return {"grade": grade, "headline": headline, "seismic_helped": helped, "findings": findings, "fix_first": fix}
 
 
-def _at_blind_wells(wells: Metrics) -> tuple[str, str, list[str]]:
-    def mean(source: str, measure: str) -> float:
-        return fmean(well[source]["brittleness"][measure] for well in wells.values())
+def _judged(metrics: Metrics) -> tuple[str, str, bool]:
+    """The grade, the headline, and whether the stacks are shown to have helped."""
+    evidence = metrics["evidence"]
+    basis = next((basis for basis in _PLACES if basis in evidence), None)
+    if basis is None:
+        return "unproven", "Unproven: no well with measured logs is blind, and none can be left out.", False
+    gain, agreement, where = evidence[basis]["error_reduction"], evidence[basis]["band_correlation"], _PLACES[basis]
+    if basis == "left_out" and "stand_in_followed" in evidence:
+        where += f", with {metrics['left_out']['method']} standing in for it"
+    if gain["value"] < LEAST_GAIN:
+        return "poor", f"Do not plan from this yet: the stacks add nothing to the wells {where}.", False
+    if evidence["incoherent_share"] > _MOST_INCOHERENT:
+        return "poor", "Do not plan from this yet: the stacks are far noisier away from the wells than at them.", False
+    if basis == "left_out" and evidence.get("stand_in_followed", 1) < _LEAST_FOLLOWED:
+        return (
+            "unproven",
+            "Unproven: this result takes little from the stacks, or is unlike the method that was tested.",
+            False,
+        )
+    if gain["low"] <= 0:
+        return "unproven", f"Unproven: any gain from the stacks {where} is within chance.", False
+    if basis == "blind" and not evidence["training_wells_known"]:
+        return (
+            "unproven",
+            "Unproven: this run does not record its wells, so it may have learned from the blind ones.",
+            False,
+        )
+    if agreement["value"] < _WEAK_CORRELATION:
+        return "poor", f"Do not plan from this yet: the result hardly follows the logs {where}.", False
+    if gain["value"] >= _GOOD_REDUCTION and agreement["value"] >= _GOOD_CORRELATION:
+        return "good", f"Usable: the stacks clearly improve on the wells alone {where}.", True
+    return "fair", f"Use with care: the stacks improve on the wells alone {where}, but much stays unresolved.", True
 
-    ours, alone, agreement = (
-        mean("result", "mse"),
-        mean("low_frequency_model", "mse"),
-        mean("result", "band_correlation"),
+
+def _findings(metrics: Metrics) -> Iterator[str]:
+    evidence = metrics.get("evidence")
+    if not evidence:
+        return
+    for name, well in metrics["wells"].items():
+        if "trained_as" in well:
+            yield f"Well {name} is not blind: the result was trained on it, as {well['trained_as']}."
+    if not evidence["training_wells_known"]:
+        yield "This run is of format 1, or was tuned from one, and cannot know which wells it was trained on."
+    if blind := evidence.get("blind"):
+        yield from _figures(
+            blind, f"At the blind well{'s' * (len(blind['wells']) > 1)} {', '.join(blind['wells'])}, the result"
+        )
+    if left_out := evidence.get("left_out"):
+        yield from _figures(
+            left_out, f"With each of {len(left_out['wells'])} wells left out in turn, {metrics['left_out']['method']}"
+        )
+    if (share := evidence["incoherent_share"]) > _MOST_INCOHERENT / 2:
+        yield f"In {share:.0%} of the traces sampled, the stacks are under half as coherent as at the wells."
+    if metrics["low_frequency_model"]["source"].startswith(("given", "taken")):
+        yield "If the scored wells helped to build the given low-frequency model, errors elsewhere are larger."
+
+
+def _figures(found: Metrics, lead: str) -> Iterator[str]:
+    gain = found["error_reduction"]
+    sign, word = (1, "less") if gain["value"] >= 0 else (-1, "more")
+    yield (
+        f"{lead} has {_spanned(gain, '.0%', sign)} {word} squared error in ln(E/λ) than with no seismic. "
+        "Its correlation with the logs in the seismic band is "
+        f"{_spanned(found['band_correlation'], '.2f')}, against {_spanned(found['no_seismic_band_correlation'], '.2f')}."
     )
-    ratio = ours / max(alone, 1e-12)
-    change = f"{1 - ratio:.0%} less" if ratio < 1 else f"{ratio - 1:.0%} more"
-    findings = [
-        f"At the blind well{'s' * (len(wells) > 1)} {', '.join(wells)}, brittleness has {change} squared error than "
-        f"the low-frequency model alone ({ours:.3g} against {alone:.3g}), and a correlation of {agreement:.2f} with "
-        "the logs in the seismic band."
-    ]
-    if all("p10_p90_coverage" in well["result"]["brittleness"] for well in wells.values()):
-        inside = mean("result", "p10_p90_coverage")
-        doubt = ": the error bars are too narrow here" if inside < _NARROW_COVERAGE else ""
-        findings.append(f"{inside:.0%} of their brittleness lies between P10 and P90, where 80% should{doubt}.")
-    if ratio <= _GOOD_ERROR_RATIO and agreement >= _GOOD_CORRELATION:
-        return "good", "Usable: the result clearly beats the low-frequency model where it was tested blind.", findings
-    if agreement < _WEAK_CORRELATION:
-        return "poor", "Do not plan from this yet: the result hardly follows the blind logs.", findings
-    if ratio < 1:
-        return "fair", "Use with care: the result beats the low-frequency model blind, but not by much.", findings
-    return "fair", "Use its pattern and not its values: it follows the blind logs, but at the wrong level.", findings
+    if inside := found.get("p10_p90_coverage"):
+        doubt = ": the error bars are too narrow here" if inside["value"] < _NARROW_COVERAGE else ""
+        yield f"{_spanned(inside, '.0%')} of their brittleness lies between P10 and P90, where 80% should{doubt}."
 
 
-def _best_method(table: Metrics) -> str:
-    errors = {name: row["mean"]["brittleness"]["mse"] for name, row in table.items()}
-    best = min(errors, key=errors.__getitem__)
-    return f"Least brittleness error at the wells that were left out: {best} (mean squared error {errors[best]:.3g})."
+def _spanned(figure: Ranged, layout: str, sign: int = 1) -> str:
+    low, high = sorted(sign * figure[end] for end in ("low", "high"))
+    return f"{sign * figure['value']:{layout}} ({low:{layout}} to {high:{layout}})"
+
+
+def _best_method(ranking: Metrics) -> str:
+    best, level = ranking["least_error"], ranking["not_clearly_worse"]
+    if level:
+        names = ", ".join(sorted([best, *level], key=str.lower))
+        return f"No method is clearly best: these wells cannot tell apart {names}."
+    second, lead = min(ranking["error_reduction"].items(), key=lambda item: item[1]["value"])
+    margin = f"{_spanned(lead, '.0%')} less error in ln(E/λ) than {second}"
+    return f"Clearly best at the wells that were left out: {best}, with {margin}."
 
 
 def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[str]:
     """The most pressing first."""
+    evidence = metrics.get("evidence", {})
+    if evidence.get("incoherent_share", 0) > _MOST_INCOHERENT:
+        yield "Look at the stacks away from the wells, and keep to the sound part with `inlines=` and `crosslines=`."
     if worst_tie < POOR_TIE:
         yield f"Improve the tie of {worst_well}, or drop it: check its place, checkshots and logs."
-    if "comparison" not in metrics and not any(tie["blind"] for tie in metrics["ties"].values()):
-        yield "Mark a well `blind: true`, or run `compare`, to learn how good the result is."
+    if evidence and not evidence["training_wells_known"]:
+        yield "Train again, so that the run records its wells."
+    if evidence and "blind" not in evidence and ("left_out" not in evidence or "stand_in_followed" in evidence):
+        yield "To test this very method, mark a well `blind: true` before any training, or run `compare`."
     if not metrics["survey"]["horizons"] and metrics["low_frequency_model"]["source"].startswith("kriged"):
         yield "Add `horizons`: without them the wells are carried level across the survey."
     yield from metrics["warnings"]

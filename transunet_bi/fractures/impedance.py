@@ -54,7 +54,9 @@ class Impedance:
         rocks = self._spectrum(host, [lowpass(well.ln_elastic, host.interval) for well in host.held_out])
         noise = _independent(survey.noise.blended if blended else survey.noise.single, problem.contrasts.noise)
         matrix = partial(problem.matrix, self.mixing, weights)
-        linear = LinearProblem.build(survey.forward, Statistics(error, rocks, noise, g), count, matrix=matrix)
+        linear = LinearProblem.build(
+            survey.forward, Statistics(error, rocks, noise, g, host.survey.model_error), count, matrix=matrix
+        )
         exponents = 2 * self.mixing @ weights
         self.gain = torch.einsum("cv,vtd->dct", exponents, linear.gain.reshape(6, count, -1)).flatten(1).float()
         prior, posterior = (

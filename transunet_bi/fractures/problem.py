@@ -51,7 +51,7 @@ class FractureProblem:
     @cached_property
     def linear(self) -> LinearProblem:
         survey, spectrum = self.model.survey, self.prior.spectrum
-        statistics = Statistics(spectrum, spectrum, self.contrasts.noise, self.model.mean_k())
+        statistics = Statistics(spectrum, spectrum, self.contrasts.noise, self.model.mean_k(), survey.model_error)
         matrix = partial(self.matrix, self.contrasts.mixing, self.patterns)
         return LinearProblem.build(survey.forward, statistics, survey.axis.count, matrix=matrix)
 

@@ -28,9 +28,9 @@ class Sectors:
         azimuths = tuple(facts.azimuth for facts in survey.facts if facts.azimuth is not None)
         if not azimuths:
             raise InputError(path, f"has no azimuth sectors. {remedy}")
-        for number, facts in enumerate(survey.facts, 1):
+        for facts in survey.facts:
             if facts.azimuth is None:
-                raise InputError(path, f"`stacks[{number}]` has no `azimuth`. Add it, or leave the stack out.")
+                raise InputError(path, f"stack {facts.name} has no `azimuth`. Add it, or leave the stack out.")
         sectors = cls(stacks.angles, azimuths)
         counts = [_distinct([azimuths[stack] for stack in group]) for group in sectors.groups]
         if sum(count >= _FEWEST_AZIMUTHS for count in counts) < _FEWEST_RANGES:

@@ -12,7 +12,7 @@ from transunet_bi.physics.filters import lowpass, replace_low_frequencies
 from transunet_bi.physics.layer import layer_of
 
 _POOR_BACKGROUND = 0.1
-"""Its RMS error in ln E. Where it reaches about 0.25, a spike gains more at its neighbours than it costs."""
+"""Its RMS error in ln E. From about 0.25, spikes in the output lower the loss unless the target is replaced."""
 
 
 @dataclass(frozen=True, eq=False)

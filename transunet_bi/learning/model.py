@@ -19,9 +19,10 @@ from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.spectra import Spectrum
 from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.settings import Settings
+from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.survey import Survey
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DESCRIPTION, WEIGHTS = "model.json", "weights.safetensors"
 _SPECTRA = {"error": "error", "rocks": "logs", "noise": "noise"}
 """The stored name of each of the `Statistics`."""
@@ -37,6 +38,9 @@ class _Description(Settings):
     wavelet_axes: tuple[TimeAxis, ...]
     k: float
     safeguard: Fallback
+    model_error: float = 0.05
+    learned_from: tuple[Fingerprint, ...] | None = None
+    """The defaults of these are what version 1 means by leaving them out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class TrainedModel:
     predictor: Predictor
     fallback: Fallback
     window_ms: tuple[float, float]
+    learned_from: tuple[Fingerprint, ...] | None
+    """Its wells, or None where it goes back to a run that did not record them."""
 
     def calibrate(self, survey: Survey) -> CalibratedSurvey:
         """Tie a survey's wells with the wavelets that the network was trained for."""
@@ -70,6 +76,8 @@ class TrainedModel:
             working_interval=physics.interval,
             wavelet_axes=tuple(wavelet.axis for wavelet in physics.wavelets),
             k=statistics.k,
+            model_error=statistics.model_error,
+            learned_from=self.learned_from,
             safeguard=self.fallback,
         )
         tensors = self.predictor.state_dict() | {f"wavelet.{i}": w.samples for i, w in enumerate(physics.wavelets)}
@@ -88,11 +96,16 @@ class TrainedModel:
                 for name, key in _SPECTRA.items()
             }
             physics = ForwardModel(saved.angles, wavelets, saved.working_interval, saved.input_interval)
-            predictor = Predictor(saved.network, physics, Statistics(**spectra, k=saved.k), tensors["level_weights"])
+            predictor = Predictor(
+                saved.network,
+                physics,
+                Statistics(**spectra, k=saved.k, model_error=saved.model_error),
+                tensors["level_weights"],
+            )
             predictor.load_state_dict(tensors)
         except (SafetensorError, KeyError, RuntimeError):
             raise InputError(folder / WEIGHTS, "is damaged, or from another run. Copy the whole run again.") from None
-        return cls(predictor.eval(), saved.safeguard, saved.window_ms)
+        return cls(predictor.eval(), saved.safeguard, saved.window_ms, saved.learned_from)
 
 
 def model_files(folder: Path | None) -> list[Path]:
@@ -109,6 +122,8 @@ def _read_description(folder: Path) -> _Description:
         version = values["format_version"]
     except (ValueError, KeyError, TypeError):
         raise InputError(path, "is damaged. Copy the whole run again.") from None
-    if version != FORMAT_VERSION:
-        raise InputError(path, f"has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade it.")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            path, f"has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade it."
+        )
     return _Description.parse(values, path)

@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.recipe import Recipe
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.progress import progress_bar
+from transunet_bi.survey.fingerprint import Fingerprint
 
 CHECKPOINT = "checkpoint.ckpt"
 _FIGURES_A_RUN = 3
@@ -98,6 +99,9 @@ def fit(
             module, data, ckpt_path=checkpoint if checkpoint and checkpoint.exists() else None, weights_only=True
         )
     trained = finished(module, data)
+    if start:
+        inherited = start.learned_from and tuple(dict.fromkeys((*start.learned_from, *(trained.learned_from or ()))))
+        trained = replace(trained, learned_from=inherited)
     with torch.no_grad():
         errors = module.errors(data.validation, 0) | module.errors(data.wells, 1)
     return trained, {name: float(value) for name, value in errors.items()}
@@ -109,7 +113,8 @@ def finished(module: InversionModule, data: SurveyData) -> TrainedModel:
     predictor, window = module.predictor.cpu().eval(), data.model.survey.stacks.axis
     unseen_wells = data.wells if data.fixed is None else None
     fallback = Fallback.fit(predictor, data.validation, unseen_wells, data.simulator.rocks.gaussian_share)
-    return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end))
+    wells = tuple(Fingerprint.of(tied.well) for tied in data.model.wells)
+    return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end), wells)
 
 
 def _checkpoints(path: Path) -> ModelCheckpoint:

@@ -58,7 +58,9 @@ def load_survey(
     choices |= {f"horizon {h.name}": h.choices for h in horizons} | {f"well {w.name}": w.choices for w in wells}
     horizons.sort(key=lambda horizon: float(horizon.time.mean()))
     earlier = open_result_volumes(earlier_result, stacks) if earlier_result else ()
-    given = [(s.azimuth, s.shift_ms, s.phase_degrees) for s in entries.stacks] or [(None, None, None)] * len(wavelets)
+    given = [(s.azimuth, s.shift_ms, s.phase_degrees, str(s.path[0])) for s in entries.stacks] or [
+        (None, None, None, "")
+    ] * len(wavelets)
     named = (folder / file for file in paths_in(entries))
     return Survey(
         name=entries.name or path.stem,

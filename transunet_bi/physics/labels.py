@@ -17,6 +17,8 @@ LABELS = {
     "brittleness": Label("Brittleness", "E/λ", "none (E/lambda)"),
     "youngs_modulus": Label("Young's modulus", "GPa", "GPa"),
     "density": Label("Density", "g/cm³", "g/cm3"),
+    "vp_vs": Label("Vp/Vs", "ratio", "none"),
+    "p_impedance": Label("P-impedance", "km/s·g/cm³", "km/s g/cm3"),
     "lambda_rho": Label("Lambda-rho", "GPa·g/cm³", "GPa g/cm3"),
     "fracture_density": Label("Fracture density", "e", "none (e)"),
     "gas_indicator": Label("Gas indicator", "GFI", "none (e ZN/ZT)"),

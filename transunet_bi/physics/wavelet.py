@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -60,7 +61,7 @@ class Wavelet:
         inside = frequencies[amplitude >= level * amplitude.max()]
         return float(inside[0]), float(inside[-1])
 
-    @property
+    @cached_property
     def peak_hz(self) -> float:
         return self.band(1.0)[0]
 

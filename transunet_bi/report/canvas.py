@@ -70,8 +70,8 @@ def colour_range(panels: Sequence[np.ndarray]) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def well_label(well: Wellbore) -> str:
-    marks = ["blind"] * well.blind + [f"{name} estimated" for name in well.estimated]
+def well_label(well: Wellbore, trained_as: str | None = None) -> str:
+    marks = ["trained on" if trained_as else "blind"] * well.blind + [f"{name} estimated" for name in well.estimated]
     return f"{well.name:.30} ({', '.join(marks)})" if marks else f"{well.name:.30}"
 
 

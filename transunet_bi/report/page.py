@@ -11,7 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL import Image
 
-from transunet_bi.physics.labels import LABELS, PROPERTIES
+from transunet_bi.evaluation.scores import QUANTITIES
+from transunet_bi.physics.labels import LABELS
 from transunet_bi.volume.folder import REPORT
 
 MAX_PICTURE_BYTES = 800_000
@@ -34,7 +35,7 @@ class Report:
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
-            properties={name: LABELS[name] for name in PROPERTIES},
+            properties={name: LABELS[name] for name in QUANTITIES},
             figures={caption: _address(picture) for caption, picture in pictures.items()},
         )
         (folder / REPORT).write_text(page, encoding="utf-8")

@@ -1,6 +1,6 @@
 """Sections through the wells: the result, its error bars, and what it leaves unexplained."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,9 @@ import torch
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.physics.elastic import Elastic
 from transunet_bi.physics.filters import resample
@@ -19,9 +19,6 @@ from transunet_bi.report.canvas import COLOURS, TIME_LABEL, canvas, colour_bar, 
 from transunet_bi.survey.geometry import Grid
 
 _MAX_SECTIONS, _MAX_TRACES = 3, 2000
-
-VolumeReader = Callable[[Grid], Mapping[str, Tensor]]
-"""Gives volumes as (inline, crossline, time) at the input's interval, zero where a trace is dead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +87,7 @@ class Sections:
             plots[0].set_ylabel(TIME_LABEL)
             colour_bar(plots[-1], image, row.label)
         for column, grid in zip(axes.T, self.grids, strict=True):
-            names = [well_label(well.tied.well) for well in self._wells_on(grid)]
+            names = [well_label(well.tied.well, well.trained_as) for well in self._wells_on(grid)]
             column[0].set_title(", ".join([f"Inline {grid.first[0]}", *names[:5]]))
             column[-1].set_xlabel("Crossline")
             column[-1].locator_params("x", integer=True, nbins=4, min_n_ticks=1)

@@ -16,7 +16,7 @@ _MAX_POINTS = 1500
 def crossplots(comparisons: Sequence[WellComparison]) -> Figure:
     figure, axes = canvas(1, 3, (2.9, 2.9), gaps=(0.8, 0))
     for blind, label, colour in ((False, "training wells", "0.65"), (True, "blind wells", "C3")):
-        wells = [well for well in comparisons if well.tied.well.blind == blind and not well.tied.well.estimated]
+        wells = [well for well in comparisons if well.blind == blind and not well.tied.well.estimated]
         pairs = [torch.stack([w.logged, w.estimate])[..., w.tied.complete] for w in wells if w.estimate is not None]
         points = torch.cat(pairs, -1) if pairs else torch.zeros(2, 3, 0)
         points = points[..., :: points.shape[-1] // _MAX_POINTS + 1]
@@ -33,14 +33,14 @@ def crossplots(comparisons: Sequence[WellComparison]) -> Figure:
 
 def well_logs(comparisons: Sequence[WellComparison]) -> Figure:
     """The blind wells, or all where none is blind."""
-    comparisons = ([well for well in comparisons if well.tied.well.blind] or comparisons)[:MAX_WELLS]
+    comparisons = ([well for well in comparisons if well.blind] or comparisons)[:MAX_WELLS]
     narrow = len(comparisons) > 2
     figure, axes = canvas(*((3, len(comparisons), (1.6, 2.7)) if narrow else (1, 3 * len(comparisons), (1.6, 5))))
     for column, well in zip(axes.T if narrow else axes.reshape(-1, 3), comparisons, strict=True):
         times, complete = 1000 * well.axis.times, well.tied.complete
         for row, (plot, name) in enumerate(zip(column, PROPERTIES, strict=True)):
             plot.plot(np.where(complete, well.logged[row].numpy(), np.nan), times, "k", linewidth=0.8, label="log")
-            plot.plot(well.background[row], times, "C0--", linewidth=1, label="low-frequency model")
+            plot.plot(well.no_seismic[row], times, "C0--", linewidth=1, label="no seismic")
             if well.estimate is not None:
                 plot.plot(well.estimate[row], times, "C3", linewidth=1, label="estimate")
             if well.bounds:
@@ -48,7 +48,7 @@ def well_logs(comparisons: Sequence[WellComparison]) -> Figure:
                 plot.fill_betweenx(times, low, high, color="C3", alpha=0.2, linewidth=0, label="P10 to P90")
             plot.set_xlabel(str(LABELS[name]))
             limit_to_logs(plot, times, complete)
-        column[0].set_title(well_label(well.tied.well))
+        column[0].set_title(well_label(well.tied.well, well.trained_as))
     for plot in axes[:, 0]:
         plot.set_ylabel(TIME_LABEL)
     figure.legend(

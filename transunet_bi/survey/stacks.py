@@ -75,14 +75,15 @@ class Stacks:
         """The live traces of the `patches`: (trace, stack, time)."""
         return torch.cat([traces[live] for traces, live in map(self.read, self.patches())])
 
-    def patches(self) -> list[Grid]:
+    def patches(self, within: Grid | None = None) -> list[Grid]:
         """Small parts from all over the survey, the same for any order of its traces."""
-        tiles = list(self.index.tiles(self.grid, min(max(len(self.index) // _PATCHES, 64), INDEX_TILE)))
+        grid, index = (within, self.index.within(within)) if within else (self.grid, self.index)
+        tiles = list(index.tiles(grid, min(max(len(index) // _PATCHES, 64), INDEX_TILE)))
         patches = []
         for number in np.unique(np.linspace(0, len(tiles) - 1, _PATCHES).astype(int)):
             present = tiles[number].lines()[self.index.locate(tiles[number]) >= 0]
             inline, crossline = present[np.abs(present - present.mean(0)).sum(1).argmin()].tolist()
-            patches.append(self.grid.around((inline, crossline), _PATCH_RADIUS))
+            patches.append(grid.around((inline, crossline), _PATCH_RADIUS))
         return patches
 
 

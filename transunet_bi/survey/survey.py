@@ -21,6 +21,7 @@ class StackFacts:
     azimuth: float | None = None
     shift_ms: float | None = None
     phase_degrees: float | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,7 +13,8 @@ from filelock import FileLock, Timeout
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Raised whenever a change of method makes earlier blocks or checkpoints unfit to carry on from."""
 METRICS, REPORT, CONFIG = "metrics.json", "report.html", "config.yaml"
 PARTIAL = ".partial"
 """Ends the name of a staged file that must not be mistaken for the result."""
@@ -83,8 +85,12 @@ class OutputFolder:
                 shutil.rmtree(self.work, ignore_errors=True)
 
     def _start(self, state: dict[str, object]) -> None:
-        if not _agrees(_read_json(self._state), json.loads(json.dumps(state))):
-            if any(self.progress.glob("*")) and not self.overwrite:
+        stored = _read_json(self._state)
+        if not _agrees(stored, json.loads(json.dumps(state))):
+            if stored.get("format_version") in range(1, FORMAT_VERSION) and _same_job(stored, state):
+                cause = "its unfinished work is from an earlier release, whose methods differ"
+                print(f"{self.path}: {cause}, so it is done again.", file=sys.stderr)
+            elif any(self.progress.glob("*")) and not self.overwrite:
                 remedy = "Run that command again to finish it, or add `overwrite=true` to discard it."
                 raise InputError(self.path, f"holds unfinished work with other inputs or settings. {remedy}")
             self._clear()
@@ -130,6 +136,11 @@ def _read_json(path: Path) -> dict:
         values = json.loads(path.read_text(encoding="utf-8"))
         return values if isinstance(values, dict) else {}
     return {}
+
+
+def _same_job(stored: dict, now: dict) -> bool:
+    """Settings are not compared, since their defaults change with the methods."""
+    return stored.get("inputs") == now["inputs"] and stored.get("names", [])[-1:] == now["names"][-1:]
 
 
 def _agrees(stored: object, now: object) -> bool:

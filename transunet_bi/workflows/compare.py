@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import torch
 
-from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel
+from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel, NoSeismic
 from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.survey import calibrate
 from transunet_bi.errors import InputError
-from transunet_bi.evaluation.scores import mean_scores
+from transunet_bi.evaluation.evidence import Evidence, copies
+from transunet_bi.evaluation.ranges import brittleness_errors, ranking
+from transunet_bi.evaluation.scores import WellComparison, mean_scores
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.training import fit
@@ -21,18 +23,17 @@ from transunet_bi.loading.files import load_survey
 from transunet_bi.report.comparison_figure import comparison
 from transunet_bi.survey.survey import Survey
 from transunet_bi.workflows.options import CompareOptions
-from transunet_bi.workflows.steps import Metrics, Run, survey_report, well_comparison
-from transunet_bi.workflows.volumes import estimate_at
+from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
-_BACKGROUND = "background"
+_BASELINES = {"background": BackgroundAlone, "no_seismic": NoSeismic}
 
 
 def compare(options: CompareOptions) -> Metrics:
     run = Run(options)
     survey = load_survey(options.survey)
-    folds = _folds(survey)
     whole = LowFrequencyModel(calibrate(survey))
-    methods = [_BACKGROUND, *dict.fromkeys(options.methods)]
+    folds = _folds(survey, set(copies(whole)))
+    methods = [*_BASELINES, *dict.fromkeys(options.methods)]
     with run.writing(survey.files):
         results: dict[str, list[dict[str, Any]]] = {method: [] for method in methods}
         for number, (fold, scored) in enumerate(folds):
@@ -43,17 +44,23 @@ def compare(options: CompareOptions) -> Metrics:
                 results[method].append(_scored(method, options, model, scored, work, timed=number == 0))
         report, _ = survey_report("Comparison", whole)
         report.metrics["comparison"] = table = {rows[0]["name"]: _summary(rows) for rows in results.values()}
+        errors = {rows[0]["name"]: [np.array(x) for row in rows for x in row["errors"]] for rows in results.values()}
+        report.metrics["best_method"] = ranking(errors)
         report.figures = {"Methods at the wells that were left out": comparison(table), **report.figures}
         return run.finish(report)
 
 
-def _folds(survey: Survey) -> list[tuple[Survey, list[str]]]:
-    """Surveys, and the wells to score in each. A well that the survey file marks as blind is blind in all."""
+def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]:
+    """Surveys, and the wells to score in each. A well that the survey file marks as blind is blind in all.
+
+    One that is `repeated` under another name, or whose logs are estimates, is not scored.
+    """
     training = [well.name for well in survey.wells if not well.blind]
-    blind = [well.name for well in survey.wells if well.blind]
-    folds = [(survey.with_blind(name), [name]) for name in training if len(training) > 1]
+    scored = [well for well in survey.wells if well.name not in repeated and not well.estimated]
+    blind = [well.name for well in scored if well.blind]
+    folds = [(survey.with_blind(w.name), [w.name]) for w in scored if not w.blind and len(training) > 1]
     if not folds and not blind:
-        raise InputError(survey.origin, "has one well, so none can be left out. Add a second to `wells`.")
+        raise InputError(survey.origin, "has no well with measured logs that can be left out. Add a second to `wells`.")
     return [*folds, *([(survey, blind)] if blind else [])]
 
 
@@ -66,11 +73,12 @@ def _scored(
         work.mkdir(exist_ok=True)
         started = time.perf_counter()
         inverter = _inverter(method, options, model, work)
-        found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started, "wells": {}}
-        for tied in model.survey.blind_wells:
-            if tied.well.name in names:
-                well = estimate_at(well_comparison(model, tied), inverter, model)
-                found["wells"][tied.well.name] = well.result_scores()
+        found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started}
+        calibrated = Evidence.gather(inverter, model).inverter if inverter.uncertainty else inverter
+        wells = [WellComparison.of(model, tied) for tied in model.survey.blind_wells if tied.well.name in names]
+        wells = [well.inverted(calibrated, model) for well in wells]
+        found["wells"] = {well.name: well.result_scores() for well in wells}
+        found["errors"] = [brittleness_errors(well).tolist() for well in wells]
         if timed:
             found["traces_per_second"] = _speed(inverter, model)
         (work / "scores.partial").write_text(json.dumps(found), encoding="utf-8")
@@ -79,8 +87,8 @@ def _scored(
 
 
 def _inverter(method: str, options: CompareOptions, model: LowFrequencyModel, work: Path) -> Inverter:
-    if method == _BACKGROUND:
-        return BackgroundAlone()
+    if method in _BASELINES:
+        return _BASELINES[method]()
     if method == "transunet":
         return NetworkInverter(fit(model, options, options.seed, work)[0], model.survey)
     return build_solver(getattr(options, method), model, True, options.seed)

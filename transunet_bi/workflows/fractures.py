@@ -1,6 +1,7 @@
 """Invert azimuthal stacks for fractures and their host rock."""
 
 from transunet_bi.calibration.survey import calibrate
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.fractures.admm import FractureAdmm
 from transunet_bi.fractures.host import tied_problem
 from transunet_bi.fractures.mcmc import FractureMcmc
@@ -17,7 +18,9 @@ def fractures(options: FractureOptions) -> Metrics:
     survey = load_survey(options.survey, earlier_result=options.background)
     sectors = Sectors.of(survey)
     problem = tied_problem(calibrate(survey), sectors, settings.neighbours)
-    model = problem.model
-    if isinstance(settings, FractureAdmmSettings):
-        return invert_volume(run, options, FractureAdmm(problem, settings), model)
-    return invert_volume(run, options, FractureMcmc(problem, settings, options.uncertainty, options.seed), model)
+    inverter = (
+        FractureAdmm(problem, settings)
+        if isinstance(settings, FractureAdmmSettings)
+        else FractureMcmc(problem, settings, options.uncertainty, options.seed)
+    )
+    return invert_volume(run, options, Evidence.blind_only(inverter, problem.model))

@@ -4,6 +4,7 @@ import torch
 import xarray
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.inverter import Inverter
 from transunet_bi.survey.geometry import Grid
@@ -18,13 +19,13 @@ from transunet_bi.workflows.volumes import along_wells, method_metrics
 def estimate_dataset(inverter: Inverter, model: LowFrequencyModel, options: EstimateOptions) -> xarray.Dataset:
     stacks = model.survey.stacks
     selection = select(stacks, options.inlines, options.crosslines)
-    volumes, blocks = volumes_in_memory(inverter, model, selection)
+    evidence = Evidence.gather(inverter, model)
+    volumes, blocks = volumes_in_memory(evidence.inverter, model, selection)
 
     def read(grid: Grid) -> dict[str, torch.Tensor]:
         return {name: torch.from_numpy(x[selection.slices(grid)]).nan_to_num(0) for name, x in volumes.items()}
 
     metrics, wells = survey_evidence(model)
-    metrics = method_metrics(
-        metrics, inverter, blocks, [well for well, _ in along_wells(wells, stacks.grid, selection, read)]
-    )
+    wells = [well for well, _ in along_wells(evidence.marked(wells), stacks.grid, selection, read)]
+    metrics = method_metrics(metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
     return dataset(volumes, selection, stacks.axis, stacks.projection, {"verdict": verdict(metrics)} | metrics)

@@ -3,6 +3,7 @@
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.survey import calibrate
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.loading.files import load_survey
 from transunet_bi.workflows.options import InvertOptions
 from transunet_bi.workflows.steps import Metrics, Run
@@ -12,4 +13,5 @@ from transunet_bi.workflows.volumes import invert_volume
 def invert(options: InvertOptions) -> Metrics:
     run = Run(options)
     model = LowFrequencyModel(calibrate(load_survey(options.survey, earlier_result=options.background)))
-    return invert_volume(run, options, build_solver(options.method, model, options.uncertainty, options.seed), model)
+    solver = build_solver(options.method, model, options.uncertainty, options.seed)
+    return invert_volume(run, options, Evidence.gather(solver, model))

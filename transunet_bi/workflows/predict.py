@@ -1,6 +1,7 @@
 """Invert a volume with a trained network."""
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel, model_files
 from transunet_bi.loading.files import load_survey
@@ -15,4 +16,4 @@ def predict(options: PredictOptions) -> Metrics:
     survey = trained.calibrate(load_survey(options.survey, trained.window_ms, options.background))
     model = LowFrequencyModel(survey)
     inverter = NetworkInverter(trained, survey, options.uncertainty)
-    return invert_volume(run, options, inverter, model, model_files(options.model))
+    return invert_volume(run, options, Evidence.gather(inverter, model), model_files(options.model))

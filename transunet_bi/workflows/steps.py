@@ -10,7 +10,6 @@ from typing import Any
 import yaml
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import TiedWell
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import survey_figures
@@ -60,7 +59,7 @@ def survey_evidence(model: LowFrequencyModel) -> tuple[Metrics, list[WellCompari
     wells = [*model.wells, *model.survey.blind_wells]
     metrics = survey_metrics(model.survey, wells)
     metrics["low_frequency_model"] = {"source": model.source, "detail_share": model.kriging_weight}
-    return metrics, [well_comparison(model, tied) for tied in wells if tied.complete.any()]
+    return metrics, [WellComparison.of(model, tied) for tied in wells if tied.complete.any()]
 
 
 def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[WellComparison]]:
@@ -71,8 +70,3 @@ def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[We
     report.figures["Well ties"] = survey_figures.ties(survey, [*model.wells, *survey.blind_wells])
     report.figures["Wavelets, with their polarity"] = survey_figures.wavelets(survey)
     return report, wells
-
-
-def well_comparison(model: LowFrequencyModel, tied: TiedWell) -> WellComparison:
-    track = model.survey.track(tied.well)
-    return WellComparison.of(model.survey, tied, track.pick(model.at(track.grid, track.mask(track.grid)).background))

@@ -4,12 +4,14 @@ import json
 from dataclasses import replace
 from functools import partial
 
+import torch
 from matplotlib.figure import Figure
 from torch import Tensor
 
-from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.background import HeldOutWell, LowFrequencyModel
 from transunet_bi.calibration.survey import calibrate
 from transunet_bi.errors import InputError
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import DESCRIPTION, WEIGHTS, TrainedModel, model_files
@@ -18,9 +20,10 @@ from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
 from transunet_bi.report.well_figures import well_logs
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.volume.in_memory import volumes_in_memory
 from transunet_bi.workflows.options import TrainOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
-from transunet_bi.workflows.volumes import estimate_at
 
 TENSORBOARD = "tensorboard"
 
@@ -30,17 +33,28 @@ def train(options: TrainOptions) -> Metrics:
     survey = load_survey(options.survey, earlier_result=options.background)
     start = _starting_model(options, len(survey.stacks.angles))
     model = LowFrequencyModel(calibrate(survey))
-    held_out = [WellComparison.of(model.survey, well.tied, well.background) for well in model.held_out]
+    held_out = [_held_out(model, well) for well in model.held_out]
 
     with run.writing([*survey.files, *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
         board = Board(run.folder.staged / TENSORBOARD, partial(_draw, held_out))
         trained, errors = fit(model, options, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
         report, wells = survey_report("Training", model)
-        wells = [estimate_at(well, NetworkInverter(trained, model.survey), model) for well in wells]
-        report.metrics |= {"validation": errors, "wells": {well.tied.well.name: well.metrics() for well in wells}}
+        evidence = Evidence.gather(NetworkInverter(trained, model.survey), model)
+        wells = [well.inverted(evidence.inverter, model) for well in evidence.marked(wells)]
+
+        def read(grid: Grid) -> dict[str, Tensor]:
+            volumes = volumes_in_memory(evidence.inverter, model, grid)[0]
+            return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
+
+        report.metrics |= {"validation": errors} | evidence.metrics(wells, read, survey.stacks.grid)
         report.figures["Logs and estimates"] = well_logs(wells)
         return run.finish(report)
+
+
+def _held_out(model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
+    prior = properties_of(resample(model.held_out_prior(well).mean, model.survey.stacks.axis.count))
+    return replace(WellComparison.of(model, well.tied), no_seismic=prior)
 
 
 def _draw(wells: list[WellComparison], ln_elastic: Tensor) -> Figure:

@@ -1,22 +1,21 @@
 """From an inverter to volumes, maps, well curves and their report, the same for every method."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
-import torch
 from torch import Tensor
 
-from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.evaluation.evidence import Evidence
+from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.formats.segy import SegyFile, SegyOverrides
-from transunet_bi.inverter import Block, Inverter
+from transunet_bi.inverter import Inverter
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.header_bytes import LINE_BYTES
-from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
+from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report, png
-from transunet_bi.report.sections import Sections, VolumeReader
+from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
 from transunet_bi.survey.geometry import Grid
@@ -31,9 +30,8 @@ MAPS, WELLS = "maps", "wells"
 _IEEE = SegyOverrides(format="float32")
 
 
-def invert_volume(
-    run: Run, options: VolumeOptions, inverter: Inverter, model: LowFrequencyModel, inputs: Sequence[Path] = ()
-) -> Metrics:
+def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: Sequence[Path] = ()) -> Metrics:
+    inverter, model = evidence.inverter, evidence.model
     survey, names, folder = model.survey, inverter.volume_names, run.folder
     selection = select(survey.stacks, options.inlines, options.crosslines)
     cutoff = options.brittle_cutoff or default_cutoff(survey)
@@ -52,38 +50,25 @@ def invert_volume(
             return {name: cube.read(grid, cube.file.axis) for name, cube in cubes.items()}
 
         report, wells = survey_report(inverter.name, model)
-        curves = along_wells(wells, survey.stacks.grid, selection, read)
+        curves = along_wells(evidence.marked(wells), survey.stacks.grid, selection, read)
         write_well_curves(
             folder.staged / WELLS, survey.stacks.axis, [(well.tied.well, found) for well, found in curves]
         )
         wells = [well for well, _ in curves]
         traces = {"written": len(index), "dead": sum(block["dead"] for block in blocks)}
-        report.metrics = method_metrics(report.metrics, inverter, blocks, wells)
+        report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
         report.metrics |= {"traces": traces, "brittle_cutoff": cutoff}
         sheet = MapSheet(maps, selection, folder.staged / MAPS)
         _illustrate(report, inverter, Sections(survey, selection, read, wells), sheet, folder.staged / MAPS)
         return run.finish(report)
 
 
-def estimate_at(well: WellComparison, inverter: Inverter, model: LowFrequencyModel) -> WellComparison:
-    """Invert only the traces that a well passes through."""
-    track = well.tied.well.track(model.survey.stacks.grid, well.axis)
-    with torch.no_grad():
-        block = Block.read(model.survey, model, track.grid, inverter.halo)
-        estimate = inverter.invert(replace(block, wanted=track.mask(block.grid)))
-    volumes = estimate.volumes(inverter.volume_names, well.axis.count)
-    return _with_estimate(well, {name: track.follow(values) for name, values in volumes.items()})
-
-
-def method_metrics(
-    metrics: Metrics, inverter: Inverter, blocks: Sequence[Diagnostics], wells: Sequence[WellComparison]
-) -> Metrics:
+def method_metrics(metrics: Metrics, inverter: Inverter, blocks: Sequence[Diagnostics]) -> Metrics:
     diagnostics, warnings = inverter.summarise(blocks)
     return metrics | {
         "warnings": metrics["warnings"] + warnings,
         "method": {"name": inverter.name, **diagnostics},
         "notes": list(inverter.notes),
-        "wells": {well.tied.well.name: well.metrics() for well in wells},
     }
 
 
@@ -96,7 +81,7 @@ def along_wells(
         for well, track in ((well, well.tied.well.track(grid, well.axis)) for well in wells)
         if track.grid.first in selection and track.grid.last in selection
     ]
-    return [(_with_estimate(well, volumes), volumes) for well, volumes in curves]
+    return [(well.with_volumes(volumes), volumes) for well, volumes in curves]
 
 
 def _illustrate(report: Report, inverter: Inverter, sections: Sections, sheet: MapSheet, maps_folder: Path) -> None:
@@ -110,11 +95,3 @@ def _illustrate(report: Report, inverter: Inverter, sections: Sections, sheet: M
         (maps_folder / f"{name}.png").write_bytes(picture)
     if inverter.uncertainty:
         figures["Uncertainty"] = sections.uncertainty()
-
-
-def _with_estimate(well: WellComparison, volumes: Mapping[str, Tensor]) -> WellComparison:
-    def properties(suffix: str) -> Tensor:
-        return torch.stack([volumes[name + suffix] for name in PROPERTIES])
-
-    bounds = [properties(f"_{p}") for p in PERCENTILES if f"{PROPERTIES[0]}_{p}" in volumes]
-    return replace(well, estimate=properties(""), bounds=bounds)

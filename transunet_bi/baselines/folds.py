@@ -1,0 +1,35 @@
+"""Leave-one-out cross-validation: the survey as it would be calibrated had a well not been drilled."""
+
+from dataclasses import dataclass
+
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.kriging import Kriging
+from transunet_bi.calibration.survey import TiedWell, recalibrate
+
+_MOST_FOLDS, _WELL_TIES = 6, 40
+"""With more wells than folds, there are as many folds as make about this many ties, and at least two."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    model: LowFrequencyModel
+    """Its wavelets, noise and statistics come from none of `wells`."""
+    wells: list[tuple[TiedWell, LowFrequencyModel]]
+    """Each tied as a blind well is, with the prior of all wells but itself."""
+
+
+def leave_out(model: LowFrequencyModel) -> list[Fold]:
+    """Every well with measured logs is in one fold. With a single such well there is none."""
+    names = [tied.well.name for tied in model.survey.wells if not tied.well.estimated]
+    count = len(names) if len(names) <= _MOST_FOLDS else max(_WELL_TIES // len(names), 2)
+    return [_fold(model, names[start::count]) for start in range(count)] if len(names) > 1 else []
+
+
+def _fold(whole: LowFrequencyModel, names: list[str]) -> Fold:
+    model = LowFrequencyModel(recalibrate(whole.survey, names))
+    absent = model.survey.shifted([well for well in model.survey.source.wells if well.name in names])
+    if len(absent) == 1:
+        return Fold(model, [(absent[0], model)])
+    wells = [tied.well for tied in (*model.wells, *absent)]
+    kriging, everyone = Kriging(model.survey, wells), {well.name for well in wells}
+    return Fold(model, [(tied, model.with_kriging(kriging.among(everyone - {tied.well.name}))) for tied in absent])

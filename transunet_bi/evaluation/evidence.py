@@ -1,0 +1,114 @@
+"""All that is known of how good one result is: from blind wells, and from each other well left out in turn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.bayes import Bayes
+from transunet_bi.baselines.folds import leave_out
+from transunet_bi.baselines.methods import BayesSettings
+from transunet_bi.evaluation.error_bars import ErrorBars, Misses, WithErrorBars
+from transunet_bi.evaluation.ranges import against_no_seismic
+from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_followed
+from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.inverter import Inverter
+from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.survey.fingerprint import Fingerprint
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.wells import Wellbore
+
+_SAME_HOLE = 2
+"""Traces. Training wells that are further apart are not compared for being copies of each other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    inverter: Inverter
+    """The method, with its error bars calibrated."""
+    model: LowFrequencyModel
+    left_out: list[WellComparison]
+    left_out_method: str
+    learned_from: tuple[Fingerprint, ...] | None
+    """Wells that the method knows besides the survey's own, or None where that is not known."""
+    bars: ErrorBars | None = None
+
+    @classmethod
+    def gather(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
+        """`bayes` stands in for a method that is too slow to fit once for each well."""
+        misses, method, repeated = [], inverter.name, set(copies(model))
+        stand_in = cache(lambda: Bayes(model, BayesSettings(neighbours=inverter.halo > 0)))
+        for fold in leave_out(model):
+            solver = inverter.refitted(fold.model) or stand_in().refitted(fold.model)
+            wells = [(tied, own) for tied, own in fold.wells if tied.complete.any() and tied.well.name not in repeated]
+            misses += [Misses.of(WellComparison.of(own, tied).inverted(solver, own), own) for tied, own in wells]
+            method = solver.name
+        order = [tied.well.name for tied in model.wells]
+        misses.sort(key=lambda miss: order.index(miss.well.name))
+        network = inverter.model if isinstance(inverter, NetworkInverter) else None
+        bars = None
+        if inverter.uncertainty:
+            bars = network_bars(network, misses, model) if network else ErrorBars.fit(misses, model)
+            inverter = WithErrorBars(inverter, bars, model.kriging)
+        return cls(
+            inverter, model, _with_unseen_bars(misses, model), method, network.learned_from if network else (), bars
+        )
+
+    @classmethod
+    def blind_only(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
+        return cls(inverter, model, [], inverter.name, ())
+
+    def marked(self, wells: Sequence[WellComparison]) -> list[WellComparison]:
+        """A well that the result learned from under any name is not blind."""
+        if not any(well.blind for well in wells):
+            return list(wells)
+        known = [*(Fingerprint.of(tied.well) for tied in self.model.wells), *(self.learned_from or ())]
+        return [replace(well, trained_as=_known_as(well.tied.well, known)) if well.blind else well for well in wells]
+
+    def metrics(self, wells: Sequence[WellComparison], read: VolumeReader, selection: Grid) -> dict[str, Any]:
+        """From `marked` wells with their estimates, and the result over its selection."""
+        blind = [well for well in wells if well.blind and not well.tied.well.estimated]
+        evidence: dict[str, Any] = {
+            "training_wells_known": self.learned_from is not None,
+            "incoherent_share": incoherent_share(self.model.survey, selection),
+        }
+        for basis, scored in (("blind", blind), ("left_out", self.left_out)):
+            if scored:
+                evidence[basis] = {"wells": [well.name for well in scored], **against_no_seismic(scored)}
+        if self.left_out and not blind and self.left_out_method != self.inverter.name:
+            stand_in = Bayes(self.model, BayesSettings(neighbours=self.inverter.halo > 0), uncertainty=False)
+            evidence["stand_in_followed"] = share_followed(read, stand_in, self.model, selection)
+        if self.bars:
+            evidence["error_bars"] = {"factors": list(self.bars.factors), "lateral_share": self.bars.lateral_share}
+        left_out = {"method": self.left_out_method, "wells": {well.name: well.metrics() for well in self.left_out}}
+        return {"wells": {well.name: well.metrics() for well in wells}, "left_out": left_out, "evidence": evidence}
+
+
+def network_bars(network: Any, misses: Sequence[Misses], model: LowFrequencyModel) -> ErrorBars:
+    """A network's bars are set when it is trained. Here they gain their growth with distance."""
+    return replace(ErrorBars.fit(misses, model), factors=(1.0, 1.0, 1.0))
+
+
+def _with_unseen_bars(misses: Sequence[Misses], model: LowFrequencyModel) -> list[WellComparison]:
+    """Each well with bars that were calibrated without it, so that the share inside them is evidence too."""
+    if not misses or not misses[0].well.bounds:
+        return [miss.well for miss in misses]
+    groups = min(len(misses), 6)
+    bars = [ErrorBars.fit([m for n, m in enumerate(misses) if n % groups != group], model) for group in range(groups)]
+    return [bars[number % groups].applied(miss) for number, miss in enumerate(misses)]
+
+
+def _known_as(well: Wellbore, known: Sequence[Fingerprint]) -> str | None:
+    return next((other.name for other in known if other.matches(well)), None)
+
+
+def copies(model: LowFrequencyModel) -> Iterator[str]:
+    """Wells that are also listed under another name that is not blind, so that leaving one out leaves it in."""
+    training, grid = [tied.well for tied in model.wells], model.survey.stacks.grid
+    for well in model.survey.source.wells:
+        hole = grid if well.blind else grid.around(well.lines, _SAME_HOLE)
+        if _known_as(
+            well, [Fingerprint.of(other) for other in training if other.name != well.name and other.lines in hole]
+        ):
+            yield well.name
