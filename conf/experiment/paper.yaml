@@ -1,17 +1,25 @@
 # @package _global_
-# The recipe of Sun et al. (2025): 12 Transformer layers, and 100 fixed samples of one trace each.
+# The recipe of Sun et al. (2025). docs/methods/paper-recipe.md lists where it departs from the paper.
 network:
   transformer_layers: 12
   neighbours: false
   guided: false
 data:
   samples: 100
+  validation_share: 0.2
+  batch_samples: 1024
+  # The paper distorts each well's logs where they lie. It does not reorder their beds or bring in others.
   splices: 0
+  lenses: 1
   gas_share: 0
+  geology:
+    slide: 0.2
+    inverted_share: 0
 loss:
   mu: 0.62
 trainer:
-  max_steps: 1200
+  epochs: 120
+  max_steps: 9600 # 120 epochs of 80 samples, even at one sample a step
   optimizer: adam
   learning_rate: 0.001
   decay: false

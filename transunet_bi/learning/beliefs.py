@@ -24,6 +24,8 @@ class Geology(Settings):
     """The standard deviation of the logarithm of that factor within one pseudo-well."""
     warp_length_ms: PositiveFloat = 80
     """The time over which it changes."""
+    slide: Share = 1.0
+    """The middle share of a log on which a pseudo-well may be centred. Past the log's ends, its beds are mirrored."""
     inverted_share: Share = 0.3
     """Of pseudo-wells whose beds come in the reverse order."""
     splice_share: Share = 0.6

@@ -1,10 +1,11 @@
 """Batches for Lightning. Each depends on the seed and its step alone, so a resumed run sees the same ones."""
 
+import math
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import cast
 
 from lightning import LightningDataModule, Trainer
-from torch import randperm
+from torch import Tensor, randperm
 from torch.utils.data import DataLoader, Dataset
 
 from transunet_bi.baselines.background import LowFrequencyModel
@@ -33,7 +34,7 @@ class Batches(Dataset[Examples]):
 
 
 class SurveyData(LightningDataModule):
-    """An epoch is the steps between two checkpoints."""
+    """Lightning's epoch is the steps between two checkpoints. The recipe's is one pass over a fixed set."""
 
     def __init__(self, model: LowFrequencyModel, recipe: Recipe, seed: int) -> None:
         super().__init__()
@@ -50,20 +51,34 @@ class SurveyData(LightningDataModule):
         else:
             self.fixed = self.wells
         self.traces = max(recipe.data.batch_samples // self.count // recipe.trainer.devices, 1)
+        self.set_aside: Examples | None = None
+        self.steps, self.epoch_steps = recipe.trainer.max_steps, recipe.trainer.checkpoint_steps
+        if self.fixed is not None:
+            self.fixed, self.set_aside = _split(self.fixed, recipe.data.validation_share)
+            self.epoch_steps = math.ceil(len(self.fixed.ln_elastic) / (self.traces * recipe.trainer.devices))
+            if recipe.trainer.epochs:
+                self.steps = min(self.steps, recipe.trainer.epochs * self.epoch_steps)
         self.validation = self.simulator.draw(Sampler(_VALIDATION_TRACES, seed, _VALIDATION), self.count)
         self._drawn: dict[int, Future[Examples]] = {}
         self._thread: ThreadPoolExecutor | None = None
 
     def batch(self, step: int, rank: int = 0) -> Examples:
         if self.fixed is not None:
-            order = randperm(
-                len(self.fixed.ln_elastic), generator=Sampler(1, self.seed, _TRAINING, step, rank).generator
-            )
-            return self.fixed.select(order[: self.traces])
+            return self.fixed.select(self._chosen(len(self.fixed.ln_elastic), step, rank))
         draw, part = divmod(step, _BATCHES_A_DRAW)
         if draw + 1 not in self._drawn or draw not in self._drawn:
             self._drawn = {n: self._drawn.get(n) or self._draw(n, rank) for n in (draw, draw + 1)}
         return self._drawn[draw].result().select(slice(part * self.traces, (part + 1) * self.traces))
+
+    def _chosen(self, size: int, step: int, rank: int) -> Tensor:
+        """The samples of a fixed set for one step. Where epochs are counted, each sample comes once in each."""
+        settings = self.recipe.trainer
+        if settings.epochs is None:
+            return randperm(size, generator=Sampler(1, self.seed, _TRAINING, step, rank).generator)[: self.traces]
+        epoch, position = divmod(step, self.epoch_steps)
+        order = randperm(size, generator=Sampler(1, self.seed, _TRAINING, epoch).generator)
+        parts = order.tensor_split(min(self.epoch_steps * settings.devices, size))
+        return parts[(position * settings.devices + rank) % len(parts)]
 
     def _draw(self, number: int, rank: int) -> Future[Examples]:
         """Another thread models the next pseudo-wells while this one trains."""
@@ -82,3 +97,10 @@ class SurveyData(LightningDataModule):
 
     def val_dataloader(self) -> list[DataLoader[Examples]]:
         return [DataLoader(cast(Dataset, [examples]), batch_size=None) for examples in (self.validation, self.wells)]
+
+
+def _split(examples: Examples, share: float) -> tuple[Examples, Examples | None]:
+    """Training and validation samples. The last are set aside, so pseudo-wells go before any recorded trace."""
+    size = len(examples.ln_elastic)
+    kept = max(size - round(share * size), 1)
+    return examples.select(slice(kept)), examples.select(slice(kept, None)) if kept < size else None

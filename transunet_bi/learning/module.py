@@ -1,5 +1,6 @@
 """The Lightning module."""
 
+import math
 from dataclasses import fields
 from typing import Any
 
@@ -8,9 +9,10 @@ from lightning import LightningModule
 from torch import Tensor
 
 from transunet_bi.baselines.linear_problem import Statistics
+from transunet_bi.learning.best_weights import BestWeights
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.examples import Examples
-from transunet_bi.learning.loss import background_is_poor, loss_terms
+from transunet_bi.learning.loss import Loss, background_is_poor, loss_terms
 from transunet_bi.learning.muon import Muon
 from transunet_bi.learning.precision import uses_bfloat16
 from transunet_bi.learning.predictor import Predictor
@@ -37,21 +39,40 @@ class InversionModule(LightningModule):
         self.predictor.precision = self.recipe.trainer.precision
         self.predictor.fit_scaling(examples.lateral_means, examples.prior, examples.ln_elastic)
         self.replace_target = background_is_poor(data.wells, model.interval)
+        self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside
+        self.best = None if data.set_aside is None else BestWeights(self.predictor.network)
 
     def forward(self, batch: Examples) -> Tensor:
         """E/λ, E (GPa) and ρ (g/cm³): (trace, 3, time)."""
         return properties_of(self.predictor(batch.lateral_means, batch.prior).ln_elastic)
 
     def training_step(self, batch: Examples, batch_index: int) -> Tensor:
-        loss = loss_terms(self.predictor, self.predictor(batch.lateral_means, batch.prior), batch, self.replace_target)
+        loss = self._loss(batch)
         total = loss.total(self.recipe.loss.mu)
         if (self.global_step + 1) % self.log_interval == 0:
             self.log_dict({f"loss/{f.name}": getattr(loss, f.name) for f in fields(loss)} | {"loss/total": total})
         return total
 
+    def _loss(self, batch: Examples) -> Loss:
+        return loss_terms(self.predictor, self.predictor(batch.lateral_means, batch.prior), batch, self.replace_target)
+
+    @torch.no_grad()
+    def on_train_batch_end(self, *_: Any, **__: Any) -> None:
+        """After each pass over a fixed set, and after the last step, score the samples that were set aside."""
+        due = self.global_step % self.epoch_steps == 0 or self.global_step == self.trainer.max_steps
+        if due and self.best is not None and self.set_aside is not None:
+            loss = self._loss(self.transfer_batch_to_device(self.set_aside, self.device, 0)).total(self.recipe.loss.mu)
+            self.best.offer(self.predictor.network, loss, math.ceil(self.global_step / self.epoch_steps))
+            if self.logger:
+                self.logger.log_metrics({"loss/validation": float(loss)}, self.global_step)
+
+    def on_fit_end(self) -> None:
+        if self.best is not None:
+            self.best.restore(self.predictor.network)
+
     @property
     def log_interval(self) -> int:
-        return min(10, self.recipe.trainer.max_steps, self.recipe.trainer.checkpoint_steps)
+        return min(10, self.steps, self.recipe.trainer.checkpoint_steps)
 
     def validation_step(self, batch: Examples, batch_index: int, dataloader_idx: int = 0) -> None:
         self.log_dict(self.errors(batch, dataloader_idx), batch_size=len(batch.ln_elastic), add_dataloader_idx=False)
@@ -75,7 +96,7 @@ class InversionModule(LightningModule):
             dtype = torch.bfloat16 if uses_bfloat16(settings.precision, self.device) else torch.float32
             optimizer = Muon(matrices, others, settings.learning_rate, dtype)
 
-        steps = self.trainer.max_steps if self.trainer.max_steps > 0 else settings.max_steps
+        steps = self.trainer.max_steps if self.trainer.max_steps > 0 else self.steps
 
         def factor(step: int) -> float:
             done = (step + 0.5) / steps

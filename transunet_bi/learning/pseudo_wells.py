@@ -96,7 +96,8 @@ class PseudoWells:
             * torch.exp(geology.warp * sampler.smooth(count, geology.warp_length_ms / 1000 / self.interval))
         )
         travelled = rate.cumsum(-1)
-        return piece, sampler.uniform() * self.lengths[piece] + travelled - travelled[:, count // 2, None]
+        centre = sampler.uniform((1 - geology.slide) / 2, (1 + geology.slide) / 2)
+        return piece, centre * self.lengths[piece] + travelled - travelled[:, count // 2, None]
 
     def _along(self, piece: Tensor, path: Tensor) -> Tensor:
         """The library's curves on a path, which turns back at the ends of its piece."""

@@ -23,6 +23,8 @@ class NetworkSettings(Settings):
 class DataSettings(Settings):
     samples: NonNegativeInt | None = None
     """None draws new pseudo-wells at every step. A number fixes the set: the wells, and pseudo-wells up to it."""
+    validation_share: float = Field(0, ge=0, lt=1)
+    """The share of a fixed set that is set aside. Training keeps the weights of the epoch that fits it best."""
     crop_ms: float = Field(512, ge=100)
     """The length of a new pseudo-well. A fixed set has the length of the window."""
     batch_samples: PositiveInt = 6144
@@ -45,6 +47,8 @@ class LossSettings(Settings):
 
 class TrainerSettings(Settings):
     max_steps: PositiveInt = 1200
+    epochs: PositiveInt | None = None
+    """Shuffled passes over a fixed set. Training ends after these or after `max_steps`, whichever comes first."""
     optimizer: Literal["muon", "adam"] = "muon"
     learning_rate: PositiveFloat = 0.003
     decay: bool = True

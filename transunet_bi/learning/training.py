@@ -61,7 +61,7 @@ def fit(
     board: Board | None = None,
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
-    """The trained network and its last validation errors. A checkpoint in `work` is resumed from."""
+    """The trained network and its validation errors. A checkpoint in `work` is resumed from."""
     data = SurveyData(model, recipe, seed)
     module = InversionModule(data)
     if start:
@@ -79,7 +79,7 @@ def fit(
             strategy="ddp_spawn" if devices > 1 else "auto",
             plugins=[LightningEnvironment()],
             use_distributed_sampler=False,
-            max_steps=recipe.trainer.max_steps,
+            max_steps=data.steps,
             max_epochs=-1,
             reload_dataloaders_every_n_epochs=1,
             gradient_clip_val=1.0 if recipe.trainer.optimizer == "muon" else None,
@@ -104,6 +104,8 @@ def fit(
         trained = replace(trained, learned_from=inherited)
     with torch.no_grad():
         errors = module.errors(data.validation, 0) | module.errors(data.wells, 1)
+    if module.best is not None:
+        errors |= {"best_epoch": module.best.epoch, "best_loss": module.best.loss}
     return trained, {name: float(value) for name, value in errors.items()}
 
 
@@ -158,8 +160,7 @@ class _Progress(Callback):
 class _WellFigures(Callback):
     def __init__(self, data: SurveyData, board: Board) -> None:
         self.wells, self.draw = data.wells, board.draw
-        settings = data.recipe.trainer
-        self.every = max(settings.max_steps // settings.checkpoint_steps // _FIGURES_A_RUN, 1)
+        self.every = max(data.steps // data.recipe.trainer.checkpoint_steps // _FIGURES_A_RUN, 1)
 
     def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
         due = (trainer.current_epoch + 1) % self.every == 0 or trainer.global_step == trainer.max_steps
