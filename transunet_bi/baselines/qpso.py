@@ -69,7 +69,10 @@ class Qpso(Solver):
             linear = (
                 linear * (1 - modes.spread**2) + self.unexplained(observed, prior, linear @ modes.basis) @ modes.gain
             )
-        swarm = linear + _SCATTER * modes.spread * scatter if settings.start == "bayes" else scatter
+        if settings.start == "bayes":
+            swarm = linear + _SCATTER * modes.spread * scatter
+        else:  # The optimum of a mode has variance 1 − spread². Wider scatter would stay in the weak modes as noise.
+            swarm = (1 - modes.spread**2).sqrt() * scatter
         best = minimise(
             cost, swarm, torch.linspace(*settings.contraction, settings.iterations).tolist(), settings.moved, generator
         )
