@@ -14,6 +14,7 @@ from transunet_bi.calibration.survey import calibrate
 from transunet_bi.inverter import Block
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
+from transunet_bi.workflows.presets import method_from
 
 
 def invert(solver, model, first, last):
@@ -54,11 +55,20 @@ def test_qpso_beats_bayes_on_noise_free_data_with_strong_contrasts(tmp_path):
         np.mean((volumes(solver, model, (4, 3), (4, 6))["brittleness"] - made.brittleness[4, 3:7]) ** 2)
         for solver in (
             Qpso(model, QpsoSettings()),
+            Qpso(model, QpsoSettings(iterations=1)),  # where the swarm starts, which already beats bayes
             Bayes(model, BayesSettings()),
             Bayes(model, BayesSettings(corrections=0)),
         )
     ]
-    assert errors[0] < min(errors[1:]), errors
+    assert errors[0] < 0.97 * min(errors[1:]), errors
+
+
+def test_the_papers_swarm_strays_without_the_low_frequency_constraint(made, model):
+    def error(**settings):
+        solver = Qpso(model, method_from("qpso_paper", {"particles": 40, "iterations": 400} | settings))
+        return np.mean((volumes(solver, model, (4, 3), (4, 6))["brittleness"] - made.brittleness[4, 3:7]) ** 2)
+
+    assert error() < 0.85 * error(cauchy=1)
 
 
 @pytest.mark.parametrize("form", ["fbd", "ypd_bi"])
@@ -70,8 +80,21 @@ def test_admm_recovers_a_noise_free_blocky_model_within_five_percent(tmp_path, f
     true = dict(zip(PROPERTIES, (made.brittleness, made.brittleness * lame, density), strict=True))
     for name, values in (true | {"lambda_rho": lame * density}).items():
         assert np.abs(found[name] / values.reshape(80, -1) - 1).mean() < 0.05, name
+
+    def error(**weights):
+        solver = Admm(model, AdmmSettings(form=form, **weights))
+        return np.abs(
+            volumes(solver, model, (0, 0), (7, 9))["brittleness"] / made.brittleness.reshape(80, -1) - 1
+        ).mean()
+
+    assert error() < 0.99 * min(error(vertical=0), error(lateral=0))
+    assert error() < 0.93 * error(vertical=0, lateral=0)
     alone = volumes(BackgroundAlone(), model, (0, 0), (7, 9))["youngs_modulus"]
     assert np.abs(alone / true["youngs_modulus"].reshape(80, -1) - 1).mean() > 0.1
+
+
+def test_the_single_trace_preset_lacks_only_the_lateral_penalty():
+    assert method_from("admm_single_trace", {}) == method_from("admm_l1", {"lateral": 0})
 
 
 def test_admm_blocks_meet_without_a_seam(tmp_path):

@@ -6,10 +6,15 @@ import pytest
 from surveys import TINY, edit, lines_of, read_cube, read_segy, write_well
 
 from transunet_bi.cli.main import main
+from transunet_bi.inverter import Block, Estimate
 from transunet_bi.volume import runner
 
 METHODS = sorted(path.stem for path in (Path(__file__).parents[2] / "conf" / "method").iterdir())
-SHORT = {"qpso": ["method.iterations=20", "method.particles=8"], "mcmc": ["method.warm_up=0", "method.draws=8"]}
+SHORT = {
+    "qpso": ["method.iterations=20", "method.particles=8"],
+    "qpso_paper": ["method.iterations=600", "method.particles=20", "method.moved=0.3"],
+    "mcmc": ["method.warm_up=0", "method.draws=8"],
+}
 
 
 def run(command, survey, out, *options):
@@ -17,8 +22,16 @@ def run(command, survey, out, *options):
     return json.loads((out / "metrics.json").read_text())
 
 
+@pytest.fixture(scope="module")
+def prior_error(made, model):
+    """Of the prior with its kriged detail, at the traces that each method inverts."""
+    block = Block.read(model.survey, model, model.survey.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
+    prior = Estimate(block.prior.mean[block.wanted]).volumes(["brittleness"], 151)["brittleness"]
+    return np.mean((prior.numpy() - made.brittleness[4, 3:6]) ** 2)
+
+
 @pytest.mark.parametrize("method", METHODS)
-def test_every_method_writes_volumes_near_the_truth(made, tmp_path, method):
+def test_every_method_writes_volumes_nearer_the_truth_than_its_prior(made, prior_error, tmp_path, method):
     run(
         "invert",
         made,
@@ -26,11 +39,11 @@ def test_every_method_writes_volumes_near_the_truth(made, tmp_path, method):
         f"method={method}",
         "inlines=[18,18]",
         "crosslines=[103,105]",
-        *SHORT.get(method[:4], []),
+        *SHORT.get(method, []),
     )
     traces = read_segy(tmp_path / "brittleness.sgy")
     assert list(traces) == [lines_of(4, column) for column in (3, 4, 5)]
-    assert np.mean((list(traces.values()) - made.brittleness[4, 3:6]) ** 2) < made.brittleness.var()
+    assert np.mean((list(traces.values()) - made.brittleness[4, 3:6]) ** 2) < 0.85 * prior_error
     assert (tmp_path / "brittleness_p10.sgy").exists() == (method in ("bayes", "mcmc"))
     assert (tmp_path / "lambda_rho.sgy").exists() == method.startswith("admm")
 
