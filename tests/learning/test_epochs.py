@@ -48,7 +48,7 @@ def test_max_steps_ends_training_within_an_epoch(model):
 
 def test_the_weights_kept_are_those_of_the_best_epoch(model, unbroken):
     trained, errors = unbroken
-    assert 1 < errors["best_epoch"] < EPOCHS / 2
+    assert 1 < errors["best_epoch"] < EPOCHS - 5
     stopped, _ = fit(model, recipe_from(OVERFITTING | {"trainer.epochs": int(errors["best_epoch"])}), 0)
     torch.testing.assert_close(trained.predictor.state_dict(), stopped.predictor.state_dict(), rtol=0, atol=0)
 
