@@ -17,6 +17,7 @@ beds:  # from the top down: rock, thickness in ms
 lens_rock: siliceous
 
 ricker_hz: [32, 30, 27]
-signal_to_noise: 4
+signal_to_noise: 3
+flaws: {moveout_ms: 3, gain: 0.12, q: 140, multiples: 0.25, coherent_noise: 0.3}
 wells: [[108, 210], [110, 250], [133, 213], [131, 248], [120, 231]]
 checkshot_error_ms: 5

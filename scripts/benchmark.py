@@ -7,14 +7,15 @@ Run one suite at a time on an idle machine.
 import argparse
 from pathlib import Path
 
-from benchmarks import accuracy, field, fractures, recovery, shear, speed
+from benchmarks import accuracy, field, field_surveys, fractures, recovery, shear, speed
 from benchmarks.bench import Bench
 
-SUITES = {s.__name__: s for module in (accuracy, field, fractures, shear, speed, recovery) for s in module.SUITES}
+MODULES = field_surveys, accuracy, field, fractures, shear, speed, recovery
+SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
 ROOT = Path(__file__).resolve().parents[1]
 
 if __name__ == "__main__":
-    listing = "\n".join(f"  {name:12}{suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:17}{suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="listed below, or all")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "benchmark", help="for surveys and results")

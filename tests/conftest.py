@@ -6,7 +6,7 @@ from hypothesis import settings
 from surveys import TINY, make_survey
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.cli.main import main
 from transunet_bi.loading.files import load_survey
 

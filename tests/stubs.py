@@ -10,6 +10,9 @@ from transunet_bi.baselines.bayes import Bayes
 class KillsItsWorkerOnce(Bayes):
     marker: Path
 
+    def refitted(self, model):
+        return None  # wells are left out in the main process, which must live
+
     def invert(self, block):
         if block.grid.first[0] > 10 and not self.marker.exists():
             self.marker.touch()

@@ -51,6 +51,19 @@ class FractureEntry(Settings):
     dip: float = Field(90, gt=0, le=90)
 
 
+class Conditioning(Settings):
+    """For the stacks, true forces a correction, false turns it off, and None keeps it where the ties improve."""
+
+    moveout: bool | None = None
+    gain: bool | None = None
+    bandwidth: bool | None = None
+    coherent_noise: bool | None = None
+    washouts: bool = True
+    """Drop density where the caliper shows an enlarged hole and the log reads too low."""
+    partial_logs: bool = True
+    """Use the depths that have a sonic log but lack shear or density."""
+
+
 class FileEntry(Settings):
     """A file, given as its path alone or with settings that override what is detected in it."""
 

@@ -4,6 +4,7 @@ network:
   transformer_layers: 12
   neighbours: false
   guided: false
+  background_trust: 1
 data:
   samples: 100
   validation_share: 0.2
@@ -12,11 +13,15 @@ data:
   splices: 0
   lenses: 1
   gas_share: 0
+  novelty: 0
   geology:
     slide: 0.2
     inverted_share: 0
+  recording:
+    measured_flaws: false
 loss:
   mu: 0.62
+  logarithm: false
 trainer:
   epochs: 120
   max_steps: 9600 # 120 epochs of 80 samples, even at one sample a step

@@ -2,13 +2,9 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-import segyio
-
-from benchmarks.bench import PROPERTIES, VARIANTS, Bench, Outcome, header, row, triple
+from benchmarks.bench import VARIANTS, Bench, Outcome, header, row, triple
 
 HEADLINE = ("marmousi2-snr5", "shale3d")
-POSEIDON_WELLS = ("boreas1", "poseidon1", "poseidon2", "torosa1")
 EXPERIMENTS = ("no_physics_loss", "no_replacement", "no_transformer", "no_pseudo_wells")
 
 
@@ -40,8 +36,11 @@ def seeds(bench: Bench) -> None:
 
 
 def paper(bench: Bench) -> None:
-    """The published recipe."""
+    """The published recipe, beside bayes on one trace at a time."""
     _experiments(bench, [(name, "paper") for name in HEADLINE])
+    header("Survey", "`bayes` with `method.neighbours=false`: MSE")
+    for name in HEADLINE:
+        row(name, triple(bench.score(bench.solver(bench.survey(name), "bayes", "method.neighbours=false")), "mse"))
 
 
 def ablations(bench: Bench) -> None:
@@ -64,31 +63,6 @@ def fine_tune(bench: Bench) -> None:
         run = bench.run(label, "train", survey, "experiment=fine_tune", *options)
         result = bench.run(f"{label}_result", "predict", survey, f"model={run.folder}")
         row(label, triple(bench.score(result), "mse"), round(run.seconds))
-
-
-def poseidon(bench: Bench) -> None:
-    """Real data: the ties, the range of Young's modulus, and each well blind in turn."""
-    result = bench.network(bench.survey("poseidon"))[1]
-    header("Well", "Shift (ms)", "Tie correlation: near / mid / far")
-    for name, tie in result.metrics["ties"].items():
-        row(name, f"{tie['shift_ms']:.1f}", " / ".join(f"{value:.2f}" for value in tie["correlations"]))
-    with segyio.open(result.folder / "youngs_modulus.sgy", ignore_geometry=True) as file:
-        youngs = file.trace.raw[:]
-    print(f"\nYoung's modulus between 5 and 120 GPa: {np.mean((youngs >= 5) & (youngs <= 120)):.2%}")
-    header("Blind well", "TransU-net band correlation", "MSE", "Between P10 and P90", "`bayes` band correlation")
-    found = []
-    for well in POSEIDON_WELLS:
-        survey = bench.survey("poseidon", f"blind-{well}")
-        found.append(
-            [bench.score(r, f"truth-{well}") for r in (bench.network(survey)[1], bench.solver(survey, "bayes"))]
-        )
-    means = [
-        {p: {key: np.mean([s[p][key] for s in scores]) for key in scores[0][p]} for p in PROPERTIES}
-        for scores in zip(*found, strict=True)
-    ]
-    for name, (ours, linear) in zip((*POSEIDON_WELLS, "mean"), (*found, means), strict=True):
-        measures = (triple(ours, measure) for measure in ("band_correlation", "mse", "p10_p90_coverage"))
-        row(name, *measures, triple(linear, "band_correlation"))
 
 
 def solvers(bench: Bench) -> None:
@@ -117,4 +91,4 @@ def compare(bench: Bench) -> None:
             row(name, method, *scores, f"{found['setup_seconds']:.1f}", f"{found['traces_per_second']:,.1f}")
 
 
-SUITES = (network, variants, seeds, paper, ablations, fine_tune, poseidon, solvers, compare)
+SUITES = (network, variants, seeds, paper, ablations, fine_tune, solvers, compare)

@@ -88,7 +88,7 @@ def header(*cells: str) -> None:
 
 def triple(scores: dict[str, Any], measure: str) -> str:
     """Brittleness / Young's modulus / density."""
-    layout = {"mse": ".3g", "band_correlation": ".2f", "p10_p90_coverage": ".1%"}[measure]
+    layout = {"mse": ".3g", "log_mse": ".3g", "band_correlation": ".2f", "p10_p90_coverage": ".1%"}[measure]
     return (
         " / ".join(format(scores[p][measure], layout) for p in PROPERTIES) if measure in scores["density"] else "none"
     )

@@ -4,7 +4,7 @@ import torch
 from surveys import WELLS, WINDOW, edit, lines_of, make_survey, write_segy, write_well
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.filters import resample

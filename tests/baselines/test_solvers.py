@@ -10,7 +10,7 @@ from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.mcmc import Mcmc
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, QpsoSettings
 from transunet_bi.baselines.qpso import Qpso
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.inverter import Block
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES

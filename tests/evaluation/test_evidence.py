@@ -14,7 +14,7 @@ from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.folds import leave_out
 from transunet_bi.baselines.methods import BayesSettings
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.evaluation.error_bars import ErrorBars, Misses
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.ranges import ranged, ranking
@@ -144,14 +144,16 @@ def test_a_well_left_out_scores_as_it_would_blind(copy):
 def test_with_many_wells_each_is_out_of_its_own_ties_and_prior_in_few_folds(tmp_path):
     wells = {f"W{n}": (1 + 5 * (n % 2), 3 * n, 0) for n in range(13)}
     made = make_survey(tmp_path, shape=(8, 40), wells=wells)
-    folds = leave_out(LowFrequencyModel(calibrate(load_survey(made.path))))
+    whole = LowFrequencyModel(calibrate(load_survey(made.path)))
+    folds = leave_out(whole)
     assert len(folds) == 3
     assert sorted(tied.well.name for fold in folds for tied, _ in fold.wells) == sorted(wells)
     for fold in folds:
         for tied, own in fold.wells:
             assert tied.well.name not in [other.well.name for other in own.wells]
             assert len(own.kriging.places) == 12
-            assert own.kriging.variance(own.survey.stacks.grid.around(tied.well.lines)) > 0.5
+            hole = own.survey.stacks.grid.around(tied.well.lines)
+            assert own.kriging.variance(hole) > 5 * whole.kriging.variance(hole)
 
 
 def test_vp_vs_and_p_impedance_are_scored_as_the_truth_scores_them(made, result):
@@ -170,9 +172,10 @@ def test_vp_vs_and_p_impedance_are_scored_as_the_truth_scores_them(made, result)
         assert scores[name]["mse"] == pytest.approx(np.mean(error[9:-9] ** 2), rel=0.3)
 
 
-def test_bars_that_are_ten_times_too_narrow_are_calibrated_to_hold_the_truth(made, monkeypatch):
+def test_bars_that_are_ten_times_too_narrow_are_calibrated_to_hold_the_truth(tmp_path, monkeypatch):
     bounds = Bayes._bounds
     monkeypatch.setattr(Bayes, "_bounds", lambda *given: tuple(side / 10 for side in bounds(*given)))
+    made = make_survey(tmp_path, shape=(8, 40), wells={f"W{n}": (1 + 5 * (n % 2), 2 + 5 * n, 0) for n in range(8)})
     found = bi.estimate(bi.Survey.open(made.path))
     assert 0.7 < ((found.brittleness_p10 < made.brittleness) & (made.brittleness < found.brittleness_p90)).mean() < 0.95
 

@@ -7,7 +7,7 @@ from surveys import edit
 from transunet_bi.baselines.admm import Admm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.methods import AdmmSettings
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.fractures.admm import FractureAdmm
 from transunet_bi.fractures.host import tied_problem
 from transunet_bi.fractures.mcmc import FractureMcmc

@@ -19,7 +19,7 @@ from surveys import (
 )
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.cli.main import main
 from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey

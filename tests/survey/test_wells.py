@@ -5,7 +5,7 @@ import pytest
 import torch
 from surveys import WELLS, edit, make_survey
 
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.conditioning.logs import clean_logs
 from transunet_bi.errors import InputError
 from transunet_bi.formats.time_depth import TimeDepth

@@ -10,7 +10,7 @@ import xarray
 from transunet_bi.api.survey import Survey, require_survey
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.solvers import build_solver
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from transunet_bi.api.inversion import Network
 from transunet_bi.api.survey import Survey, require_survey
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.learning import module
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.training import finished

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +12,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.loading.array_wells import Well
 from transunet_bi.loading.arrays import survey_from_arrays
 from transunet_bi.loading.files import load_survey
+from transunet_bi.settings import Conditioning
 from transunet_bi.survey import survey
 
 
@@ -39,6 +40,8 @@ class Survey(survey.Survey):
         horizons: Mapping[str, ArrayLike] | None = None,
         wavelet: float | ArrayLike | None = None,
         background: Mapping[str, ArrayLike] | None = None,
+        interval_velocity: ArrayLike | None = None,
+        conditioning: Mapping[str, bool | None] | None = None,
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
         name: str = "survey",
@@ -57,12 +60,17 @@ class Survey(survey.Survey):
                 time zero in the middle. By default it is estimated at the wells.
             background: `vp`, `vs` and `density` as (inline, crossline, time), already filtered to 0-0-3-5 Hz. By
                 default it is kriged from the wells.
+            interval_velocity: (inline, crossline, time) seismic interval velocities in m/s. A bias does no harm.
+            conditioning: As in the survey file, such as `{"moveout": False}`.
             x: (inline, crossline) map coordinates.
             y: Likewise.
             name: For messages.
         """
         surfaces = {} if horizons is None else horizons
-        return cls._of(survey_from_arrays(stacks, angles, time_ms, wells, surfaces, wavelet, background, (x, y), name))
+        found = survey_from_arrays(
+            stacks, angles, time_ms, wells, surfaces, wavelet, background, interval_velocity, (x, y), name
+        )
+        return cls._of(replace(found, conditioning=Conditioning.parse(conditioning or {}, "conditioning")))
 
     @classmethod
     def _of(cls, found: survey.Survey) -> Self:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.kriging import Kriging
-from transunet_bi.calibration.survey import TiedWell, recalibrate
+from transunet_bi.calibration.steps import recalibrate
+from transunet_bi.calibration.survey import TiedWell
 
 _MOST_FOLDS, _WELL_TIES = 6, 40
 """With more wells than folds, there are as many folds as make about this many ties, and at least two."""
@@ -31,5 +32,8 @@ def _fold(whole: LowFrequencyModel, names: list[str]) -> Fold:
     if len(absent) == 1:
         return Fold(model, [(absent[0], model)])
     wells = [tied.well for tied in (*model.wells, *absent)]
-    kriging, everyone = Kriging(model.survey, wells), {well.name for well in wells}
+    kriging, everyone = (
+        Kriging(model.survey, wells, model.kriging.stratigraphy.horizons).with_range(model.kriging.range),
+        {well.name for well in wells},
+    )
     return Fold(model, [(tied, model.with_kriging(kriging.among(everyone - {tied.well.name}))) for tied in absent])

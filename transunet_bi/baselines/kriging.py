@@ -5,50 +5,34 @@ from copy import copy
 
 import numpy as np
 import torch
-from scipy.signal import fftconvolve
 from torch import Tensor
 
+from transunet_bi.baselines.log_gaps import TREND_LENGTH, without_gaps
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.filters import fill_gaps, interpolate, lowpass
+from transunet_bi.physics.filters import interpolate, lowpass
 from transunet_bi.physics.labels import CURVES
 from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.stratigraphy import Stratigraphy
 from transunet_bi.survey.wells import Wellbore
 
-_TREND_LENGTH = 0.1
-"""Past the end of a log, its last level fades into the trend of all wells over this time."""
 _NUGGET = 0.02
-
-
-class Stratigraphy:
-    """Maps two-way time to a flattened time, in which each horizon lies level at its mean."""
-
-    def __init__(self, survey: CalibratedSurvey) -> None:
-        self.horizons = survey.horizons
-        self.marks = torch.tensor([float(horizon.time.mean()) for horizon in self.horizons])
-        window = survey.stacks.axis
-        relief = max((float(np.ptp(horizon.time)) for horizon in self.horizons), default=0.0)
-        self.axis = window.padded(round((relief + 2 * _TREND_LENGTH) / window.interval))
-
-    def flatten(self, grid: Grid, times: np.ndarray) -> Tensor:
-        """(inline, crossline, time). Layers stretch between horizons, and lie parallel to the outermost ones."""
-        time = torch.from_numpy(times).float().expand(*grid.shape, -1)
-        if not self.horizons:
-            return time
-        picks = torch.from_numpy(np.maximum.accumulate([horizon.at(grid) for horizon in self.horizons]))[..., None]
-        flat = self.marks[0] + (time - picks[0]).clamp(max=0) + (time - picks[-1]).clamp(min=0)
-        for top, base, thickness in zip(picks[:-1], picks[1:], self.marks.diff(), strict=True):
-            flat += thickness * ((time - top) / (base - top).clamp(min=1e-4)).clamp(0, 1)
-        return flat
+RANGES = (0.5, 1.0, 2.0)
+"""Lengths of the covariance in well spacings, among which the wells left out choose."""
 
 
 class Kriging:
-    """Ordinary kriging of flattened logs, with an exponential covariance whose length is half the well spacing."""
+    """Ordinary kriging of flattened logs, with an exponential covariance. Misties with the tops are kriged too."""
 
-    def __init__(self, survey: CalibratedSurvey, wells: Sequence[Wellbore]) -> None:
+    def __init__(
+        self, survey: CalibratedSurvey, wells: Sequence[Wellbore], horizons: Sequence[Horizon] | None = None
+    ) -> None:
         self.stacks, self.times, self.nyquist = survey.stacks, survey.axis.times, 0.5 / survey.axis.interval
-        self.stratigraphy = Stratigraphy(survey)
-        self._wells = {well.name: (well, self._flattened(well)) for well in wells}
+        self.stratigraphy, self.trends = Stratigraphy(survey.horizons if horizons is None else horizons), survey.trends
+        window = survey.stacks.axis
+        self.axis = window.padded(round((self.stratigraphy.relief + 2 * TREND_LENGTH) / window.interval))
+        self._wells = {well.name: (well, self._misties(well), self._flattened(well)) for well in wells}
+        self.range = RANGES[0]
         self._fit(list(self._wells))
 
     def among(self, names: Collection[str]) -> "Kriging":
@@ -57,35 +41,52 @@ class Kriging:
         other._fit([name for name in self._wells if name in names])
         return other
 
-    def _fit(self, names: Sequence[str]) -> None:
-        wells, curves = zip(*(self._wells[name] for name in names), strict=True)
-        ln_elastic, axis = np.array(curves), self.stratigraphy.axis
-        if not all(well.estimated for well in wells):  # the other wells say more of a missing log than rock physics
-            ln_elastic[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
-        # Horizons and ties are only good to about a working sample, so finer beds cannot be carried between wells.
-        corners = 0.3 * self.nyquist, self.nyquist
-        self.ln_elastic = lowpass(torch.from_numpy(_complete(ln_elastic, axis)).float(), axis.interval, corners)
-        self.places = self._map(np.array([well.lines for well in wells]))
-        distance = torch.cdist(self.places, self.places)
-        spacing = distance.masked_fill(distance == 0, torch.inf).amin(1).median()
-        extent = torch.dist(*self._map(np.array([self.stacks.grid.first, self.stacks.grid.last])))
-        self.length = float(spacing if spacing.isfinite() else (extent / 2).clamp(min=1)) / 2
-        system = torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1, 0, 1), value=1)
-        system += _NUGGET * torch.eye(len(system))
-        system[-1, -1] = 0
-        self.solution = torch.linalg.inv(system)
+    def with_range(self, spacings: float) -> "Kriging":
+        other = copy(self)
+        other.range = spacings
+        other._solve()
+        return other
 
     def at(self, grid: Grid) -> Tensor:
         """Logs at all frequencies: (inline, crossline, 3, time)."""
-        weights = (self._covariance(grid) @ self.solution[:, :-1]).float()
-        axis = self.stratigraphy.axis
-        positions = (self.stratigraphy.flatten(grid, self.times) - axis.start) / axis.interval
-        return interpolate(torch.tensordot(weights, self.ln_elastic, 1), positions)
+        weights = self._weights(grid)
+        flat = self.stratigraphy.flatten(self.stratigraphy.picks(grid, weights @ self.misties), self.times)
+        return interpolate(torch.tensordot(weights, self.ln_elastic, 1), (flat - self.axis.start) / self.axis.interval)
+
+    def picks(self, grid: Grid) -> Tensor:
+        """The horizons, moved to the tops at the wells: (horizon, inline, crossline)."""
+        return self.stratigraphy.picks(grid, self._weights(grid) @ self.misties)
 
     def variance(self, grid: Grid) -> Tensor:
         """The kriging variance over the sill, (inline, crossline): near zero at a well, and above one far from all."""
         covariance = self._covariance(grid)
         return (1 + _NUGGET - (covariance @ self.solution * covariance).sum(-1)).float().clamp(min=0)
+
+    def _fit(self, names: Sequence[str]) -> None:
+        wells, misties, curves = zip(*(self._wells[name] for name in names), strict=True)
+        ln_elastic, interval = np.array(curves), self.axis.interval
+        if not all(well.estimated for well in wells):  # the other wells say more of a missing log than rock physics
+            ln_elastic[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
+        # Horizons and ties are only good to about a working sample, so finer beds cannot be carried between wells.
+        whole = torch.from_numpy(without_gaps(ln_elastic, interval, self.trends)).float()
+        self.ln_elastic = lowpass(whole, interval, (0.3 * self.nyquist, self.nyquist))
+        known = torch.stack(misties)
+        self.misties = known.where(known.isfinite(), known.nanmean(0)).nan_to_num(0)
+        self.places = self._map(np.array([well.lines for well in wells]))
+        self._solve()
+
+    def _solve(self) -> None:
+        distance = torch.cdist(self.places, self.places)
+        spacing = distance.masked_fill(distance == 0, torch.inf).amin(1).median()
+        extent = torch.dist(*self._map(np.array([self.stacks.grid.first, self.stacks.grid.last])))
+        self.length = self.range * float(spacing if spacing.isfinite() else (extent / 2).clamp(min=1))
+        system = torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1, 0, 1), value=1)
+        system += _NUGGET * torch.eye(len(system))
+        system[-1, -1] = 0
+        self.solution = torch.linalg.inv(system)
+
+    def _weights(self, grid: Grid) -> Tensor:
+        return (self._covariance(grid) @ self.solution[:, :-1]).float()
 
     def _covariance(self, grid: Grid) -> Tensor:
         """With each well, and then a one for the mean."""
@@ -97,47 +98,15 @@ class Kriging:
         places = projection.coordinates(lines) - projection.origin[1] if projection else lines / self.stacks.grid.step
         return torch.from_numpy(places).double()
 
+    def _misties(self, well: Wellbore) -> Tensor:
+        """How much later its tops are than the horizons, or NaN where it has none."""
+        horizons = self.stratigraphy.horizons
+        return torch.tensor([well.mistie(h, well.tops[h.name]) if h.name in well.tops else np.nan for h in horizons])
+
     def _flattened(self, well: Wellbore) -> np.ndarray:
-        """The well's logs on the flattened axis, with NaN in the gaps."""
-        axis = self.stratigraphy.axis
-        ln_elastic, measured = well.sample(axis)
-        flat = well.along(self.stacks.grid, axis, lambda grid: self.stratigraphy.flatten(grid, axis.times))
-        flat = flat.cummax(0).values
+        """The well's measured logs on the flattened axis, with NaN in the gaps."""
+        axis, layers, misties = self.axis, self.stratigraphy, self._misties(well).nan_to_num(0)
+        ln_elastic, measured = well.sample(axis, well.ln_elastic)
+        flat = well.along(self.stacks.grid, axis, lambda grid: layers.flatten(layers.picks(grid, misties), axis.times))
         rows = np.where(measured, ln_elastic.numpy(), np.nan)
-        return np.array([np.interp(axis.times, flat, row, left=np.nan, right=np.nan) for row in rows])
-
-
-def _complete(ln_elastic: np.ndarray, axis: TimeAxis) -> np.ndarray:
-    """Fill the gaps of (well, 3, time) logs: from Vp where it was logged, and elsewhere from the other wells."""
-    length = _TREND_LENGTH / axis.interval
-    whole = ln_elastic.transpose(1, 0, 2)[:, np.isfinite(ln_elastic).all(1)]
-    vp = _fill(ln_elastic[:, 0], length)
-    completed = [vp]
-    for curve in (1, 2):
-        spread = whole[0] - whole[0].mean()
-        slope = spread @ whole[curve] / (spread @ spread + 1e-9)
-        completed.append(slope * vp + _fill(ln_elastic[:, curve] - slope * vp, length))
-    return np.stack(completed, 1)
-
-
-def _fill(curves: np.ndarray, length: float) -> np.ndarray:
-    """Fill (well, time) with the smooth mean of all wells, plus each well's own offset near where it was logged."""
-    known, samples = np.isfinite(curves), np.arange(curves.shape[-1])
-    kernel = np.exp(-0.5 * (np.arange(-round(2 * length), round(2 * length) + 1) / (length / 2)) ** 2)[None]
-
-    def smooth(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        total, weight = (fftconvolve(x, kernel, "same", axes=-1) for x in (values, weights))
-        rows = np.where(weight > 1e-5, total / np.maximum(weight, 1e-5), np.nan)
-        return np.array([fill_gaps(row, samples) if np.isfinite(row).any() else 0.0 * samples for row in rows])
-
-    trend = smooth(np.where(known, curves, 0).sum(0, keepdims=True), known.sum(0, keepdims=True) * 1.0)
-    offsets = smooth(np.where(known, curves - trend, 0), known * 1.0)
-    return np.where(known, curves, trend + offsets * np.exp(-distance_to(known) / length))
-
-
-def distance_to(known: np.ndarray) -> np.ndarray:
-    """How many samples it is along the last axis to the nearest true value."""
-    samples = np.arange(known.shape[-1])
-    above = np.maximum.accumulate(np.where(known, samples, -np.inf), -1)
-    below = np.minimum.accumulate(np.where(known, samples, np.inf)[..., ::-1], -1)[..., ::-1]
-    return np.minimum(samples - above, below - samples)
+        return np.array([np.interp(axis.times, flat.cummax(0).values, row, left=np.nan, right=np.nan) for row in rows])

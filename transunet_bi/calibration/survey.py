@@ -1,8 +1,7 @@
 """A survey with its wells tied and its stacks in units of reflectivity."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,25 +9,34 @@ import torch
 from torch import Tensor
 
 from transunet_bi.calibration.noise import Noise, model_error
-from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts, tie_wells
+from transunet_bi.calibration.rock_trends import RockTrends
+from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts
 from transunet_bi.conditioning import neighbours
 from transunet_bi.conditioning.stacks import ConditionedStacks
-from transunet_bi.errors import InputError
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.labels import CURVE_LABELS
 from transunet_bi.physics.spectra import correlation, unbroken
-from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.wells import Track, Wellbore, all_three
 
 POOR_TIE, _CHANCE_TIE = 0.5, 0.35
-MAX_WORKING_SAMPLES = 2048
 SHORTEST_PIECE = 8
 """Samples, at the working interval, of the shortest piece of log that statistics are taken from."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    correction: str
+    size: str
+    kept: bool
+    forced: bool
+    tie_before: float
+    tie_after: float
+    """Mean correlations at the wells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +64,11 @@ class CalibratedSurvey:
     """Those that calibrate and train. None is blind, and none has an estimated log unless all have."""
     axis: TimeAxis
     """The window at the working interval, which is as coarse as the wavelets allow."""
+    trends: RockTrends | None = None
+    trials: tuple[Trial, ...] = ()
+    """The corrections to the stacks that were tried."""
+    structure: tuple[Horizon, ...] = ()
+    """Horizons from the seismic, where none is given."""
 
     @property
     def horizons(self) -> tuple[Horizon, ...]:
@@ -72,10 +85,7 @@ class CalibratedSurvey:
     def noise(self) -> Noise:
         residuals = []
         for tied in self.wells:
-            track = self.track(tied.well)
-            grid = self.stacks.grid.between(track.grid.first, track.grid.last, neighbours.HALO)
-            lateral_means = track.pick(neighbours.lateral_means_of(*self.read(grid)), grid)
-            residual = lateral_means - resample(tied.synthetic, self.axis.count)
+            residual = self.lateral_means(tied) - resample(tied.synthetic, self.axis.count)
             residuals += [residual[..., piece] for piece in unbroken(self.complete(tied), SHORTEST_PIECE)]
         signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
         return Noise.estimate(residuals, float(signal.square().mean().sqrt()), self.axis.interval)
@@ -87,12 +97,22 @@ class CalibratedSurvey:
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
         """As `Stacks.read`, but calibrated and at the working interval."""
-        traces, live = self.stacks.read(grid)
-        return resample(traces, self.axis.count) / self._gains(), live
+        traces, live = self.stacks.resampled(grid, self.axis.count)
+        return traces / self._gains(), live
+
+    def lateral_means(self, tied: TiedWell) -> Tensor:
+        """(level, stack, time) along the well."""
+        track = self.track(tied.well)
+        grid = self.stacks.grid.between(track.grid.first, track.grid.last, neighbours.HALO)
+        return track.pick(neighbours.lateral_means_of(*self.read(grid)), grid)
+
+    def working(self, masks: np.ndarray) -> np.ndarray:
+        """From (curve, time) at the input's interval."""
+        return np.array([np.interp(self.axis.times, self.stacks.axis.times, mask) for mask in masks]) > 0.5
 
     def complete(self, tied: TiedWell) -> np.ndarray:
         """`TiedWell.complete` at the working interval."""
-        return np.interp(self.axis.times, self.stacks.axis.times, tied.complete) > 0.5
+        return self.working(tied.complete[None])[0]
 
     def track(self, well: Wellbore) -> Track:
         return well.track(self.stacks.grid, self.axis)
@@ -113,6 +133,7 @@ class CalibratedSurvey:
 
         The best of many shifts matches noise a little, so one that ties poorly takes the other wells' usual shift.
         """
+        wells = [self.trends.filled(well) for well in wells] if self.trends else wells
         usual = float(np.median([tied.shift for tied in self.wells]))
         found = map(self.tied, wells, tie_shifts(wells, self.stacks, self.ties) if wells else [])
         pairs = zip(wells, found, strict=True)
@@ -149,47 +170,3 @@ class CalibratedSurvey:
 
     def _gains(self) -> Tensor:
         return torch.tensor([tie.gain for tie in self.ties])[:, None]
-
-
-def calibrate(
-    survey: Survey, wavelets: Sequence[Wavelet] | None = None, working_interval: float | None = None
-) -> CalibratedSurvey:
-    """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
-    return _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
-
-
-def recalibrate(survey: CalibratedSurvey, without: Sequence[str]) -> CalibratedSurvey:
-    """Tie again with these wells blind, and with wavelets from the others alone."""
-    source = survey.source.with_blind(*without)
-    stacks = survey.stacks if source.stacks is survey.source.stacks else ConditionedStacks.of(source)
-    return _calibrated(source, stacks, None, survey.axis.interval)
-
-
-def _calibrated(
-    survey: Survey, stacks: ConditionedStacks, wavelets: Sequence[Wavelet] | None, working_interval: float | None
-) -> CalibratedSurvey:
-    wells, window = [well for well in survey.wells if not well.blind], stacks.axis
-    wells = [well for well in wells if not well.estimated] or wells
-    ties, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey))
-    if not all(math.isfinite(tie.gain) and tie.gain for tie in ties):
-        raise InputError(survey.origin, "the wells' logs reflect nothing in the window. Check their curves and times.")
-    interval = working_interval or _working_interval(ties, window)
-    axis = window.resampled(min(round(window.count * window.interval / interval), window.count))
-    if axis.count > MAX_WORKING_SAMPLES:
-        longest = 1000 * MAX_WORKING_SAMPLES * interval
-        raise InputError(
-            survey.origin, f"the window {window} is too long. Set `window_ms` to {longest:.0f} ms or less."
-        )
-    untied = CalibratedSurvey(survey, stacks, ties, (), axis)
-    calibrated = replace(untied, wells=tuple(map(untied.tied, wells, shifts)))
-    for tied in calibrated.wells:
-        if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE)):
-            problem = f"once tied, well {tied.well.name} has too little log in {window}."
-            raise InputError(survey.origin, f"{problem} Widen `window_ms`, or drop the well.")
-    return calibrated
-
-
-def _working_interval(ties: Sequence[StackTie], window: TimeAxis) -> float:
-    """The coarsest of 1, 2, 4 ms and so on whose Nyquist frequency is well above the wavelets' band."""
-    highest = max(tie.wavelet.band(0.1)[1] for tie in ties)
-    return max(0.001 * 2 ** math.floor(math.log2(1000 / (2.8 * highest))), window.interval)

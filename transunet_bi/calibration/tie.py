@@ -48,7 +48,10 @@ class _WellTraces:
         ln_elastic, measured = zip(*(well.sample(axis) for well in wells), strict=True)
         self.observed = _observed(wells, stacks)
         self.reflectivity = exact_reflectivity(torch.stack(ln_elastic), stacks.angles)
-        self.complete = [all_three(row) for row in measured]
+        self.complete = [
+            all_three(row) if well.filled is None else row[0] & (row[1] | row[2])
+            for well, row in zip(wells, measured, strict=True)
+        ]
         self.frequencies = padded_frequencies(axis.count, self.interval, half_length + MAX_SHIFT)
 
     def synthetic(self, response: Tensor, shifts: Tensor) -> Tensor:

@@ -11,6 +11,8 @@ _IMPOSSIBLE_K = 0.6
 _SPIKE_LENGTH, _SPIKE_SIZE = 1.0, np.array([0.3, 0.4, 0.2])
 """A spike is at most this long in metres, and this far in ln Vp, ln Vs or ln ρ from the running median."""
 _LONGEST_BRIDGE = 10.0
+_ENLARGED_INCHES, _WASHED_OUT_INCHES, _TREND_REACH = 0.75, 2.0, 150.0
+"""Over the bit's size, at the edges and at the widest of a washout; and the metres around it that set the trend."""
 _PADDING_LENGTH, _PADDING_SAMPLES = 2.0, 4
 
 
@@ -41,6 +43,24 @@ def clean_logs(depth: np.ndarray, elastic: np.ndarray) -> tuple[np.ndarray, dict
     capped = ln_elastic[1] > ceiling
     ln_elastic[1, capped] = ceiling[capped]
     return ln_elastic, counts | {"capped": int(capped.sum())}
+
+
+def washed_out(depth: np.ndarray, ln_elastic: np.ndarray, enlargement: np.ndarray) -> np.ndarray:
+    """Where the hole is enlarged, and density reads lower than its trend with Vp in the sound hole around it."""
+    vp, _, density = ln_elastic
+    enlarged, both = enlargement > _ENLARGED_INCHES, np.isfinite(vp + density)
+    found = np.zeros(len(depth), bool)
+    for run in unbroken(enlarged):
+        if np.max(enlargement[run]) < _WASHED_OUT_INCHES or not both[run].any():
+            continue
+        sound = (
+            both & ~enlarged & (depth > depth[run.start] - _TREND_REACH) & (depth < depth[run.stop - 1] + _TREND_REACH)
+        )
+        if sound.sum() >= 20:
+            spread = vp[sound] - vp[sound].mean()
+            excess = density - vp * (spread @ density[sound]) / (spread @ spread + 1e-9)
+            found[run] = np.nanmean(excess[run]) < excess[sound].mean() - excess[sound].std()
+    return found
 
 
 def _padding(depth: np.ndarray, log: np.ndarray) -> list[slice]:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from torch import Tensor
 
 from transunet_bi.conditioning.alignment import REACH, Alignment, corrected, measure
+from transunet_bi.conditioning.corrections import Correction
+from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.filters import resample
 from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stacks import Stacks
@@ -16,6 +19,9 @@ _UNLIKE, _LEAST_STRETCH = 0.3, 0.08
 @dataclass(frozen=True, eq=False)
 class ConditionedStacks(Stacks):
     alignments: tuple[Alignment, ...]
+    corrections: tuple[Correction, ...] = ()
+    correction_axis: TimeAxis | None = None
+    """Where the corrections are applied: fine enough to interpolate, and no finer."""
 
     @classmethod
     def of(cls, survey: Survey) -> "ConditionedStacks":
@@ -27,6 +33,20 @@ class ConditionedStacks(Stacks):
         return cls(raw.source, raw.angles, raw.axis, raw.grid, raw.projection, tuple(alignments))
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
+        return self.resampled(grid, self.axis.count)
+
+    def resampled(self, grid: Grid, count: int) -> tuple[Tensor, Tensor]:
+        """As `read`, with `count` samples in the window."""
+        halo = sum(correction.halo for correction in self.corrections)
+        wider = self.grid.between(grid.first, grid.last, halo) if halo else grid
+        traces, live = self._aligned(wider)
+        axis = self.correction_axis or self.axis
+        for correction in self.corrections:
+            traces = correction.apply(resample(traces, axis.count), live, wider, axis)
+        inner = wider.slices(grid)
+        return resample(traces[inner], count), live[inner]
+
+    def _aligned(self, grid: Grid) -> tuple[Tensor, Tensor]:
         pad = round(REACH / self.axis.interval) if any(stack.corrected for stack in self.alignments) else 0
         traces, live = self.read_padded(grid, pad)
         return corrected(traces, self.alignments, self.axis.interval, pad) if pad else traces, live

@@ -34,6 +34,12 @@ class Misses:
     def of(cls, well: WellComparison, model: LowFrequencyModel) -> "Misses":
         return cls(well, float(model.kriging.variance(model.survey.stacks.grid.around(well.tied.well.lines))))
 
+    def with_bars_of(self, other: WellComparison) -> "Misses":
+        """The same errors, between bars as wide as those of another method at this well."""
+        assert self.well.estimate is not None and other.estimate is not None
+        bounds = [self.well.estimate * bound / other.estimate for bound in other.bounds]
+        return replace(self, well=replace(self.well, bounds=bounds))
+
     @property
     def needed(self) -> Tensor:
         """(property, sample): the factor on its own bars that would just reach the log."""

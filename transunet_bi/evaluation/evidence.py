@@ -15,6 +15,7 @@ from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.model import TrainedModel
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.wells import Wellbore
@@ -37,23 +38,26 @@ class Evidence:
     @classmethod
     def gather(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
         """`bayes` stands in for a method that is too slow to fit once for each well."""
-        misses, method, repeated = [], inverter.name, set(copies(model))
+        misses, borrowed, method, repeated = [], [], inverter.name, set(copies(model))
+        network = inverter.model if isinstance(inverter, NetworkInverter) else None
         stand_in = cache(lambda: Bayes(model, BayesSettings(neighbours=inverter.halo > 0)))
         for fold in leave_out(model):
             solver = inverter.refitted(fold.model) or stand_in().refitted(fold.model)
-            wells = [(tied, own) for tied, own in fold.wells if tied.complete.any() and tied.well.name not in repeated]
-            misses += [Misses.of(WellComparison.of(own, tied).inverted(solver, own), own) for tied, own in wells]
             method = solver.name
+            for tied, own in fold.wells:
+                if tied.complete.any() and tied.well.name not in repeated:
+                    well = WellComparison.of(own, tied)
+                    misses.append(Misses.of(well.inverted(solver, own), own))
+                    if network and inverter.uncertainty:
+                        borrowed.append(misses[-1].with_bars_of(well.inverted(inverter, own)))
         order = [tied.well.name for tied in model.wells]
         misses.sort(key=lambda miss: order.index(miss.well.name))
-        network = inverter.model if isinstance(inverter, NetworkInverter) else None
         bars = None
         if inverter.uncertainty:
-            bars = network_bars(network, misses, model) if network else ErrorBars.fit(misses, model)
+            bars = _network_bars(network, borrowed, model) if network else ErrorBars.fit(misses, model)
             inverter = WithErrorBars(inverter, bars, model.kriging)
-        return cls(
-            inverter, model, _with_unseen_bars(misses, model), method, network.learned_from if network else (), bars
-        )
+        learned_from = network.learned_from if network else ()
+        return cls(inverter, model, _with_unseen_bars(misses, model), method, learned_from, bars)
 
     @classmethod
     def blind_only(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
@@ -85,9 +89,14 @@ class Evidence:
         return {"wells": {well.name: well.metrics() for well in wells}, "left_out": left_out, "evidence": evidence}
 
 
-def network_bars(network: Any, misses: Sequence[Misses], model: LowFrequencyModel) -> ErrorBars:
-    """A network's bars are set when it is trained. Here they gain their growth with distance."""
-    return replace(ErrorBars.fit(misses, model), factors=(1.0, 1.0, 1.0))
+def _network_bars(network: TrainedModel, misses: Sequence[Misses], model: LowFrequencyModel) -> ErrorBars:
+    """`misses` are those of `bayes`, beside the network's own bars.
+
+    A network that counts no more than the linear answer is taken to err as much, and its bars must hold those misses.
+    One that is believed alone keeps the bars that training set.
+    """
+    bars, doubt = ErrorBars.fit(misses, model), min(2 * (1 - network.fallback.network_share), 1)
+    return replace(bars, factors=tuple(factor**doubt for factor in bars.factors))
 
 
 def _with_unseen_bars(misses: Sequence[Misses], model: LowFrequencyModel) -> list[WellComparison]:

@@ -94,8 +94,8 @@ def _figures(found: Metrics, lead: str) -> Iterator[str]:
     sign, word = (1, "less") if gain["value"] >= 0 else (-1, "more")
     yield (
         f"{lead} has {_spanned(gain, '.0%', sign)} {word} squared error in ln(E/λ) than with no seismic. "
-        "Its correlation with the logs in the seismic band is "
-        f"{_spanned(found['band_correlation'], '.2f')}, against {_spanned(found['no_seismic_band_correlation'], '.2f')}."
+        f"Its correlation with the logs in the seismic band is {_spanned(found['band_correlation'], '.2f')}, "
+        f"against {_spanned(found['no_seismic_band_correlation'], '.2f')}."
     )
     if inside := found.get("p10_p90_coverage"):
         doubt = ": the error bars are too narrow here" if inside["value"] < _NARROW_COVERAGE else ""
@@ -128,8 +128,10 @@ def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[s
         yield "Train again, so that the run records its wells."
     if evidence and "blind" not in evidence and ("left_out" not in evidence or "stand_in_followed" in evidence):
         yield "To test this very method, mark a well `blind: true` before any training, or run `compare`."
-    if not metrics["survey"]["horizons"] and metrics["low_frequency_model"]["source"].startswith("kriged"):
-        yield "Add `horizons`: without them the wells are carried level across the survey."
+    prior = metrics["low_frequency_model"]
+    if not metrics["survey"]["horizons"] and prior["source"].startswith("kriged"):
+        course = "along the dip of the seismic, which no one has checked" if prior["follows_seismic"] else "level"
+        yield f"Add `horizons`: without them the wells are carried {course} across the survey."
     yield from metrics["warnings"]
     if worst_tie < _GOOD_TIE:
         yield f"The tie of {worst_well} is the weakest. Check its checkshots and logs."

@@ -96,5 +96,10 @@ def _with_survey(model: LowFrequencyModel, survey: CalibratedSurvey) -> LowFrequ
     """The same wells and background, under another calibration."""
     other = copy(model)
     other.survey = survey
-    other.held_out = [replace(well, tied=tied) for well, tied in zip(model.held_out, survey.wells, strict=True)]
+    other.held_out = [
+        replace(well, tied=tied)
+        for well in model.held_out
+        for tied in survey.wells
+        if tied.well.name == well.tied.well.name
+    ]
     return other

@@ -59,10 +59,8 @@ class Impedance:
         )
         exponents = 2 * self.mixing @ weights
         self.gain = torch.einsum("cv,vtd->dct", exponents, linear.gain.reshape(6, count, -1)).flatten(1).float()
-        prior, posterior = (
-            torch.einsum("vtwt->tvw", covariance.view(6, count, 6, count))
-            for covariance in (linear.prior_covariance, linear.posterior_covariance())
-        )
+        prior = torch.einsum("vtwt->tvw", linear.prior_covariance.view(6, count, 6, count))
+        posterior = linear.posterior_covariance(6).permute(2, 0, 1)
         self.root = torch.linalg.cholesky(prior).float()
         """(time, 6, 6): takes unit noise to changes in m under the prior."""
         self.whitening, self.response = _likelihood(*(exponents @ x @ exponents.T for x in (prior, posterior)))

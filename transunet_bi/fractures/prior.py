@@ -63,7 +63,8 @@ class FracturePrior:
         logged = Spectrum.estimate([piece - mean for piece in pieces], survey.axis.interval)
         # Kriging takes three logs, so it is given GFI twice.
         kriging = Kriging(
-            survey, [replace(log.tied.well, ln_elastic=log.curves[[0, 1, 1]], estimated=()) for log in logs]
+            replace(survey, trends=None),
+            [replace(log.tied.well, ln_elastic=log.curves[[0, 1, 1]], filled=None, estimated=()) for log in logs],
         )
         return cls(
             logged if (_spread(logged) > _FAINTEST * spread).all() else seen, kriging, survey.axis, float(spread[0])

@@ -17,7 +17,40 @@ Range = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_rising)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
+class Facies(Settings):
+    """Beds from empirical rock physics."""
+
+    thickness_ms: Range = (6, 90)
+    """Two-way time thickness of a bed."""
+    persistence: Share = 0.3
+    """The chance that a bed is of the facies of the one above."""
+    lithologies: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
+        0.35,
+        0.45,
+        0.15,
+        0.05,
+    )
+    """How often a bed is of shale, sandstone, limestone and dolomite."""
+    unmet_share: Share = 0.3
+    """The weight of those shares. The rest goes to the shares among the survey's logs."""
+    vp_offsets: tuple[float, float, float, float] = (-0.1, -0.05, 0.1, 0.15)
+    """The mean of each one's ln Vp about the trend of the logs."""
+    vp_scatter: NonNegativeFloat = 0.15
+    """The standard deviation about that mean."""
+    anchoring: Share = 0.5
+    """How far the mean of all facies is moved from the empirical trends to the trend of the logs."""
+    k_scatter: NonNegativeFloat = 0.02
+    """The standard deviation of (Vs/Vp)² about a lithology's trend."""
+    density_scatter: NonNegativeFloat = 0.025
+    """The same, of ln ρ."""
+    well_offset: NonNegativeFloat = 0.5
+    """How far the trends differ from well to well, over those two scatters."""
+    charged_share: Share = 0.4
+    """Of sandstones that hold oil or gas."""
+
+
 class Geology(Settings):
+    facies: Facies = Facies()
     stretch: Range = (0.7, 1.4)
     """Factors by which a log is squeezed or stretched in time."""
     warp: NonNegativeFloat = 0.2
@@ -60,11 +93,19 @@ class Geology(Settings):
     """The least ratio of bulk to shear modulus of the dry rock."""
     prior_error: PositiveFloat = 1.2
     """The prior is wrong by up to this many times its error at a well left out."""
+    unseen_error: NonNegativeFloat = 1.2
+    """To that is added a Gaussian error of up to this many times the same size."""
+    filled_log_error: NonNegativeFloat = 1.5
+    """The error of an estimated shear or density log, over that of the prior at a well left out."""
+    full_novelty: PositiveFloat = 1 / 3
+    """The scarcity of logs times the share of their detail that kriging misses, from which `novelty` is one."""
     ample_log_ms: PositiveFloat = 5000
     """The length of log that a network cannot learn by heart."""
 
 
 class Recording(Settings):
+    measured_flaws: bool = True
+    """Add the residual moveout that the ties show, and raise the two gain errors to what they show."""
     gain_error: NonNegativeFloat = 0.04
     """The standard deviation of the logarithm of a gain that all stacks share."""
     stack_gain_error: NonNegativeFloat = 0.025

@@ -8,7 +8,8 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Prior
-from transunet_bi.learning.pseudo_wells import OVERSAMPLING, PseudoWells
+from transunet_bi.learning.log_library import OVERSAMPLING
+from transunet_bi.learning.pseudo_wells import PseudoWells
 from transunet_bi.learning.recipe import DataSettings
 from transunet_bi.learning.recording import Recorder
 from transunet_bi.learning.sampler import Sampler
@@ -72,18 +73,23 @@ def well_examples(model: LowFrequencyModel) -> Examples:
 class Simulator:
     def __init__(self, model: LowFrequencyModel, settings: DataSettings) -> None:
         self.rocks, self.recorder = PseudoWells(model, settings), Recorder(model.survey, settings.recording)
-        self.interval, self.kriging_weight = model.interval, model.kriging_weight
+        self.interval, self.kriging_weight, self.cokriging = model.interval, model.kriging_weight, model.cokriging
 
     def draw(self, sampler: Sampler, count: int) -> Examples:
         """Examples of `count` working samples."""
         padded, window = count + 2 * _MARGIN, slice(_MARGIN, -_MARGIN)
         columns = self.rocks.draw(sampler, OVERSAMPLING * padded)
-        ln_elastic, kriged, background = (
-            resample(curves, padded)[..., window]
-            for curves in (columns.ln_elastic, columns.kriged, columns.unfiltered_background)
+        ln_elastic, kriged = (resample(curves, padded) for curves in (columns.ln_elastic, columns.kriged))
+        if cokriging := self.cokriging:
+            error = cokriging.misfit * sampler.smooth(padded, 3 * cokriging.smoothing / self.interval)
+            velocity = cokriging.seen(ln_elastic[:, 0]) + error
+            kriged = cokriging.apply(kriged[..., window], velocity[:, window], columns.variance)
+        else:
+            kriged = kriged[..., window]
+        low = lowpass(kriged, self.interval)
+        background = (
+            low if columns.given is None else lowpass(resample(columns.given, padded)[..., window], self.interval)
         )
         lateral_means = self.recorder.record(sampler, columns.ln_elastic)[..., window]
-        detail = self.kriging_weight * (kriged - lowpass(kriged, self.interval))
-        return Examples(
-            lateral_means, lowpass(background, self.interval), detail, ln_elastic, torch.ones(sampler.traces, 1, count)
-        )
+        detail, known = self.kriging_weight * (kriged - low), torch.ones(sampler.traces, 1, count)
+        return Examples(lateral_means, background, detail, ln_elastic[..., window], known)

@@ -5,6 +5,7 @@ from typing import Self
 import torch
 from torch import Tensor
 
+from transunet_bi.calibration.noise import Noise
 from transunet_bi.inverter import P90_SIGMAS, Estimate, Prior
 from transunet_bi.learning.examples import Examples
 from transunet_bi.learning.predictor import Predictor
@@ -13,6 +14,8 @@ from transunet_bi.settings import Settings
 
 Triple = tuple[float, float, float]
 _WORTHLESS_TIE, _GOOD_TIE = 0.3, 0.6
+_IGNORANT, _UNEXPLAINED = 0.25, 0.15
+"""From these, the network and the linear answer count alike."""
 _AMPLITUDE_REACH = 8
 """Working samples on each side."""
 
@@ -20,6 +23,16 @@ _AMPLITUDE_REACH = 8
 def tie_share(correlation: float) -> float:
     """The share of the seismic's evidence to use, by the mean correlation of the well ties."""
     return min(max((correlation - _WORTHLESS_TIE) / (_GOOD_TIE - _WORTHLESS_TIE), 0.0), 1.0)
+
+
+def network_share(ignorance: float, noise: Noise) -> float:
+    """How much of the network's correction to the linear answer to keep: all where pseudo-wells are like the survey.
+
+    They are not where the wells say little of the rocks between them, or where the ties leave much unexplained.
+    The two answers then err in different ways, and their mean is better than either.
+    """
+    unexplained = float(noise.weights[0] @ noise.covariances[0] @ noise.weights[0]) / noise.signal_rms**2
+    return 1 - min(max(ignorance / _IGNORANT, (unexplained / _UNEXPLAINED) ** 2), 1) / 2
 
 
 class Fallback(Settings):
@@ -33,13 +46,12 @@ class Fallback(Settings):
     """ln(P90/estimate) of the prior alone."""
 
     @classmethod
-    def fit(cls, predictor: Predictor, pseudo: Examples, wells: Examples | None, gaussian_share: float) -> Self:
+    def fit(cls, predictor: Predictor, pseudo: Examples, wells: Examples | None, share: float) -> Self:
         """On examples that the network was not fitted to: new pseudo-wells, and the recorded traces at the wells.
 
         The wells are too few and too like the training logs to set the width alone, and pseudo-wells are not real
         seismic, so the factor is the geometric mean of what each asks for.
         """
-        share = 1 - gaussian_share**2 if predictor.settings.guided else 1.0
         factors, spreads = [], []
         for examples in [pseudo] if wells is None else [pseudo, wells]:
             prediction, true = (

@@ -12,7 +12,7 @@ from transunet_bi.inverter import Block, Estimate, Inverter, batches
 from transunet_bi.learning.fallback import tie_share
 from transunet_bi.learning.model import TrainedModel
 
-_NOTABLE_SHARE = 0.001
+_NOTABLE_SHARE, _NOTABLE_BLEND = 0.001, 0.8
 
 
 class NetworkInverter(Inverter):
@@ -22,6 +22,11 @@ class NetworkInverter(Inverter):
         self.model, self.uncertainty = model, uncertainty
         self.tie_share = tie_share(survey.tie_correlation)
         self.halo = neighbours.HALO if model.predictor.settings.neighbours else 0
+        if (share := model.fallback.network_share) < _NOTABLE_BLEND:
+            self.notes = (
+                f"The result is the linear Bayesian answer plus {share:.0%} of the network's correction, since the "
+                "wells show too little of these rocks, or tie too loosely, to believe the network alone.",
+            )
 
     def invert(self, block: Block) -> Estimate:
         lateral_means = block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
@@ -46,11 +51,6 @@ class NetworkInverter(Inverter):
             warnings.append(
                 f"{unfamiliar_share:.1%} of the seismic is unlike anything in training. There the result falls back "
                 "toward the prior, and its error bars are wider. Look for noise bursts and unbalanced amplitudes."
-            )
-        if network_share < 0.8:
-            warnings.append(
-                f"The wells hold little complete log, so the result is the linear Bayesian answer plus "
-                f"{network_share:.0%} of the network's correction. More wells, or horizons, would raise that."
             )
         figures = {"tie_share": self.tie_share, "network_share": network_share, "unfamiliar_share": unfamiliar_share}
         return figures, warnings

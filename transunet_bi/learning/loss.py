@@ -8,11 +8,15 @@ from torch import Tensor
 from transunet_bi.learning.examples import Examples
 from transunet_bi.learning.predictor import Prediction, Predictor
 from transunet_bi.physics.elastic import properties_of
-from transunet_bi.physics.filters import lowpass, replace_low_frequencies
+from transunet_bi.physics.filters import lowpass
 from transunet_bi.physics.layer import layer_of
 
-_POOR_BACKGROUND = 0.1
-"""Its RMS error in ln E. From about 0.25, spikes in the output lower the loss unless the target is replaced."""
+_FAIR_BACKGROUND, POOR_BACKGROUND = 0.05, 0.1
+"""Values of `background_error`.
+
+Blamed for a poor model, a network learns to emit deep spikes, whose low frequencies the replacement then takes from
+the samples around them. The target must then have its low frequencies replaced too.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +32,30 @@ class Loss:
         return mu * (self.properties + 0.05 * self.percentiles) + (1 - mu) * self.physics
 
 
-def background_is_poor(wells: Examples, interval: float) -> bool:
-    """Judged at wells that it was built without.
-
-    Blamed for such a model, a network learns to emit deep spikes, whose low frequencies the replacement then takes
-    from the samples around them. The target must then have its low frequencies replaced too. Under a good model
-    that would only cost what the network can mend at the edge of the band.
-    """
+def background_error(wells: Examples, interval: float) -> float:
+    """The RMS error of the low-frequency model in ln E, at wells that it was built without."""
     error = (properties_of(wells.background) / properties_of(lowpass(wells.ln_elastic, interval))).log()[:, 1:2]
-    return bool((wells.known * error.square()).sum() / wells.known.sum() > _POOR_BACKGROUND**2)
+    return float(((wells.known * error.square()).sum() / wells.known.sum()).sqrt())
 
 
-def loss_terms(predictor: Predictor, prediction: Prediction, examples: Examples, replace_target: bool = False) -> Loss:
+def background_trust(error: float) -> float:
+    """The share of the low frequencies to replace: all under a perfect model, and half under a fair one."""
+    return 1 / (1 + (error / _FAIR_BACKGROUND) ** 4)
+
+
+def loss_terms(
+    predictor: Predictor,
+    prediction: Prediction,
+    examples: Examples,
+    replace_target: bool = False,
+    logarithm: bool = False,
+) -> Loss:
     predicted, true = properties_of(prediction.ln_elastic), properties_of(examples.ln_elastic)
     target, weights = true, examples.known / examples.known.mean()
-    if replace_target and predictor.settings.replace_low_frequencies:
-        target = properties_of(
-            replace_low_frequencies(examples.ln_elastic, examples.background, predictor.physics.interval)
-        )
-    squared_error = (weights * ((predicted - target) / predictor.property_scale).square()).mean()
+    if replace_target:
+        target = properties_of(predictor.replaced(examples.ln_elastic, examples.background))
+    miss = (predicted / target).log() if logarithm else predicted - target
+    squared_error = (weights * (miss / predictor.property_scale).square()).mean()
     mismatch = layer_of(predictor.physics).mismatch(predicted, predictor.observed(examples.lateral_means))
     error = (true / predicted.detach()).log()
     pinball = _pinball(error - prediction.low, 0.1) + _pinball(error - prediction.high, 0.9)

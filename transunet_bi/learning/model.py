@@ -8,7 +8,8 @@ from safetensors import SafetensorError
 from safetensors.torch import load, save
 
 from transunet_bi.baselines.linear_problem import Statistics
-from transunet_bi.calibration.survey import CalibratedSurvey, calibrate
+from transunet_bi.calibration.steps import calibrate
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes, read_text
 from transunet_bi.learning.fallback import Fallback
@@ -39,6 +40,7 @@ class _Description(Settings):
     k: float
     safeguard: Fallback
     model_error: float = 0.05
+    background_trust: float = 1.0
     learned_from: tuple[Fingerprint, ...] | None = None
     """The defaults of these are what version 1 means by leaving them out."""
 
@@ -77,6 +79,7 @@ class TrainedModel:
             wavelet_axes=tuple(wavelet.axis for wavelet in physics.wavelets),
             k=statistics.k,
             model_error=statistics.model_error,
+            background_trust=self.predictor.background_trust,
             learned_from=self.learned_from,
             safeguard=self.fallback,
         )
@@ -103,6 +106,7 @@ class TrainedModel:
                 tensors["level_weights"],
             )
             predictor.load_state_dict(tensors)
+            predictor.background_trust = saved.background_trust
         except (SafetensorError, KeyError, RuntimeError):
             raise InputError(folder / WEIGHTS, "is damaged, or from another run. Copy the whole run again.") from None
         return cls(predictor.eval(), saved.safeguard, saved.window_ms, saved.learned_from)

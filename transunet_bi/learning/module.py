@@ -12,7 +12,7 @@ from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.learning.best_weights import BestWeights
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.examples import Examples
-from transunet_bi.learning.loss import Loss, background_is_poor, loss_terms
+from transunet_bi.learning.loss import POOR_BACKGROUND, Loss, background_error, background_trust, loss_terms
 from transunet_bi.learning.muon import Muon
 from transunet_bi.learning.precision import uses_bfloat16
 from transunet_bi.learning.predictor import Predictor
@@ -37,8 +37,12 @@ class InversionModule(LightningModule):
                 self.recipe.network, model.survey.forward, statistics, model.survey.noise.weights
             )
         self.predictor.precision = self.recipe.trainer.precision
-        self.predictor.fit_scaling(examples.lateral_means, examples.prior, examples.ln_elastic)
-        self.replace_target = background_is_poor(data.wells, model.interval)
+        self.predictor.fit_scaling(
+            examples.lateral_means, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm
+        )
+        trust, error = self.recipe.network.background_trust, background_error(data.wells, model.interval)
+        self.predictor.background_trust = background_trust(error) if trust is None else trust
+        self.replace_target = error > POOR_BACKGROUND
         self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside
         self.best = None if data.set_aside is None else BestWeights(self.predictor.network)
 
@@ -54,7 +58,13 @@ class InversionModule(LightningModule):
         return total
 
     def _loss(self, batch: Examples) -> Loss:
-        return loss_terms(self.predictor, self.predictor(batch.lateral_means, batch.prior), batch, self.replace_target)
+        return loss_terms(
+            self.predictor,
+            self.predictor(batch.lateral_means, batch.prior),
+            batch,
+            self.replace_target,
+            self.recipe.loss.logarithm,
+        )
 
     @torch.no_grad()
     def on_train_batch_end(self, *_: Any, **__: Any) -> None:

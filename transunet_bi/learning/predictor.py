@@ -39,7 +39,7 @@ class Predictor(nn.Module):
     ) -> None:
         super().__init__()
         self.settings, self.physics, self.statistics = settings, physics, statistics
-        self.precision = "auto"
+        self.precision, self.background_trust = "auto", 1.0
         self._gains: dict[int, Tensor] = {}
         inputs = len(physics.angles) * (len(RADII) if settings.neighbours else 1) + 9 * settings.guided
         self.network = TransUNet(inputs, 9, settings.widths, settings.token_width, settings.transformer_layers)
@@ -64,16 +64,22 @@ class Predictor(nn.Module):
             outputs = self.network(scaled.mT)
         change, low, high = outputs.float().contiguous().split(3, 1)
         ln_elastic = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
-        if self.settings.replace_low_frequencies:
-            ln_elastic = replace_low_frequencies(ln_elastic, prior.background, self.physics.interval)
+        ln_elastic = self.replaced(ln_elastic, prior.background)
         low, high = (self.spread_scale * nn.functional.softplus(side) for side in (low, high))
         return Prediction(ln_elastic, -low, high)
+
+    def replaced(self, ln_elastic: Tensor, background: Tensor) -> Tensor:
+        """Low-frequency replacement, as far as the low-frequency model is trusted."""
+        if not (self.settings.replace_low_frequencies and self.background_trust):
+            return ln_elastic
+        replaced = replace_low_frequencies(ln_elastic, background, self.physics.interval)
+        return ln_elastic.lerp(replaced, self.background_trust)
 
     def observed(self, lateral_means: Tensor) -> Tensor:
         """The best set of stacks that the network is allowed to see."""
         return blend(lateral_means, self.level_weights) if self.settings.neighbours else lateral_means[:, 0]
 
-    def fit_scaling(self, lateral_means: Tensor, prior: Prior, ln_elastic: Tensor) -> None:
+    def fit_scaling(self, lateral_means: Tensor, prior: Prior, ln_elastic: Tensor, logarithm: bool) -> None:
         """Whiten the inputs, and bring outputs and losses to a size of about one, on these examples."""
         inputs, start = self._inputs(lateral_means, prior)
         samples = inputs.mT.flatten(0, 1).double()
@@ -84,7 +90,8 @@ class Predictor(nn.Module):
         self.whitening.copy_(scale[:, None] * (directions / (variances + 0.02).sqrt()) @ directions.T)
         true, guess = properties_of(ln_elastic), properties_of(perturb(self._base(prior), start))
         self.change_scale.copy_(_size(change_between(self._base(prior), ln_elastic) - start))
-        self.property_scale.copy_(_size(true - properties_of(prior.background)))
+        background = properties_of(prior.background)
+        self.property_scale.copy_(_size((true / background).log() if logarithm else true - background))
         self.spread_scale.copy_(_size((true / guess).log()))
 
     def start_from(self, trained: "Predictor") -> None:

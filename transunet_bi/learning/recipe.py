@@ -18,6 +18,8 @@ class NetworkSettings(Settings):
     guided: bool = True
     """Also show it the prior and the linear Bayesian answer, and let it correct that answer."""
     replace_low_frequencies: bool = True
+    background_trust: float | None = Field(None, ge=0, le=1)
+    """The share of the low frequencies that is replaced. None measures it at the wells."""
 
 
 class DataSettings(Settings):
@@ -32,6 +34,10 @@ class DataSettings(Settings):
     splices: NonNegativeInt = 1
     lenses: NonNegativeInt = 3
     gas_share: float = Field(0.2, ge=0, le=1)
+    facies_share: float = Field(0.3, ge=0, le=1)
+    """The mean share of a pseudo-well that beds from empirical rock physics take up, at a `novelty` of one."""
+    novelty: float | None = Field(None, ge=0, le=1)
+    """How far pseudo-wells stray from the logs. None takes more where wells are few and do not predict each other."""
     gaussian_share: float | None = Field(None, ge=0, le=1)
     """The share of pseudo-wells drawn from the logs' spectrum. None takes more the less log there is to learn from."""
     jitter: NonNegativeFloat = 0.3
@@ -43,6 +49,8 @@ class DataSettings(Settings):
 class LossSettings(Settings):
     mu: float = Field(0.9, ge=0, le=1)
     """The weight of the L2 term. The physics term has the rest."""
+    logarithm: bool = True
+    """Take the L2 term of the properties' logarithms, so that the pole of E/λ does not rule it."""
 
 
 class TrainerSettings(Settings):

@@ -17,11 +17,11 @@ class Sampler:
         self.traces = traces
         self.generator = torch.Generator().manual_seed(int(np.random.SeedSequence(seed).generate_state(1)[0]))
 
-    def uniform(self, low: float = 0.0, high: float = 1.0) -> Tensor:
-        return low + (high - low) * torch.rand(self.traces, 1, generator=self.generator)
+    def uniform(self, low: float = 0.0, high: float = 1.0, count: int = 1) -> Tensor:
+        return low + (high - low) * torch.rand(self.traces, count, generator=self.generator)
 
-    def log_uniform(self, low: float, high: float) -> Tensor:
-        return self.uniform(math.log(low), math.log(high)).exp()
+    def log_uniform(self, low: float, high: float, count: int = 1) -> Tensor:
+        return self.uniform(math.log(low), math.log(high), count).exp()
 
     def chance(self, probability: float) -> Tensor:
         return self.uniform() < probability
@@ -32,8 +32,9 @@ class Sampler:
     def normal(self, *shape: int) -> Tensor:
         return torch.randn(self.traces, *shape, generator=self.generator)
 
-    def choice(self, weights: Tensor) -> Tensor:
-        return torch.multinomial(weights, self.traces, replacement=True, generator=self.generator)[:, None]
+    def choice(self, weights: Tensor, count: int = 1) -> Tensor:
+        drawn = torch.multinomial(weights, self.traces * count, replacement=True, generator=self.generator)
+        return drawn.view(self.traces, count)
 
     def coloured(self, spectrum: Spectrum, count: int, interval: float, *copies: int) -> Tensor:
         """Gaussian (trace, *copies, channel, time) with this spectrum."""

@@ -21,7 +21,7 @@ from tqdm import tqdm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.errors import InputError
 from transunet_bi.learning.data_module import SurveyData
-from transunet_bi.learning.fallback import Fallback
+from transunet_bi.learning.fallback import Fallback, network_share
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.recipe import Recipe
@@ -114,7 +114,8 @@ def finished(module: InversionModule, data: SurveyData) -> TrainedModel:
     """The module's network, with its fallback and its error bars set."""
     predictor, window = module.predictor.cpu().eval(), data.model.survey.stacks.axis
     unseen_wells = data.wells if data.fixed is None else None
-    fallback = Fallback.fit(predictor, data.validation, unseen_wells, data.simulator.rocks.gaussian_share)
+    share = network_share(data.simulator.rocks.ignorance, data.model.survey.noise) if predictor.settings.guided else 1.0
+    fallback = Fallback.fit(predictor, data.validation, unseen_wells, share)
     wells = tuple(Fingerprint.of(tied.well) for tied in data.model.wells)
     return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end), wells)
 

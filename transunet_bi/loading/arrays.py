@@ -13,6 +13,7 @@ from torch import Tensor
 from transunet_bi.errors import InputError, Problems
 from transunet_bi.loading.array_wells import Well, wellbore
 from transunet_bi.loading.seismic import check_amplitudes
+from transunet_bi.loading.velocities import POSSIBLE_VELOCITY, filled_velocities, interval_velocities
 from transunet_bi.physics.arrays import real_array
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVES
@@ -22,6 +23,7 @@ from transunet_bi.survey.geometry import Grid, MapProjection, TraceIndex
 from transunet_bi.survey.horizons import Horizon, fill_holes
 from transunet_bi.survey.stacks import WINDOW_LIMITS, Stacks, is_a_window
 from transunet_bi.survey.survey import StackFacts, Survey
+from transunet_bi.survey.velocities import SeismicVelocities
 
 _MAP = ("inline", "crossline")
 _LATEST_HORIZON = 1.0
@@ -76,6 +78,7 @@ def survey_from_arrays(
     horizons: Mapping[str, ArrayLike],
     wavelet: float | ArrayLike | None,
     background: Mapping[str, ArrayLike] | None,
+    interval_velocity: ArrayLike | None,
     coordinates: tuple[ArrayLike | None, ArrayLike | None],
     name: str,
 ) -> Survey:
@@ -114,8 +117,9 @@ def survey_from_arrays(
         facts=tuple(StackFacts(one) for one in given),
         wavelet_is_shared=wavelet is None or np.ndim(wavelet) < 2,
         wells=tuple(placed),
-        horizons=tuple(sorted(surfaces, key=lambda horizon: float(horizon.time.mean()))),
+        horizons=tuple(sorted(surfaces, key=lambda horizon: horizon.mean)),
         background=tuple(volumes),
+        velocities=None if interval_velocity is None else _velocities(interval_velocity, frame, recorded),
     )
 
 
@@ -202,3 +206,16 @@ def _horizon(name: str, given: ArrayLike, frame: _Frame, grid: Grid) -> Horizon:
     time = np.full(grid.shape, np.nan)
     time[tuple(np.moveaxis(grid.nodes(frame.lines), -1, 0))] = picks
     return Horizon(name, np.array(grid.first), np.array(grid.step), fill_holes(time).astype(np.float32))
+
+
+def _velocities(given: ArrayLike, frame: _Frame, stacks: Stacks) -> SeismicVelocities:
+    name, axis, grid = "interval_velocity", frame.axis, stacks.grid
+    values = np.nan_to_num(frame.take(given, name, timed=True), posinf=0) / 1000
+    if (values > 0).any() and not POSSIBLE_VELOCITY[0] < (usual := np.median(values[values > 0])) < POSSIBLE_VELOCITY[
+        1
+    ]:
+        raise InputError(name, f"is typically {1000 * usual:.4g}. Give it in m/s.")
+    volume = ArrayVolume(name, values.reshape(-1, axis.count), stacks.index, axis).read(grid, axis).numpy()
+    return filled_velocities(
+        np.array([interval_velocities(row, axis, False, axis) for row in volume]), grid, axis, name
+    )

@@ -5,13 +5,17 @@ from pathlib import Path
 
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizon
+from transunet_bi.loading.offset_wells import load_offset_well, window_depths
 from transunet_bi.loading.placing import place
 from transunet_bi.loading.schema import WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
 from transunet_bi.loading.survey_file import read_survey_file
+from transunet_bi.loading.tops import with_tops
+from transunet_bi.loading.velocities import load_velocities
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.physics.wavelet import Wavelet, ricker
 from transunet_bi.survey.survey import StackFacts, Survey
@@ -37,7 +41,9 @@ def load_survey(
                 warnings += stacks.source.check(max(stacks.patches(), key=lambda p: min(p.shape)), stacks.axis)
     for well, files in unplaced:
         with problems.noting():
-            wells += [place(well, files, stacks, path)] if stacks else []
+            if stacks:
+                placed = place(well, files, stacks, path)
+                wells.append(files.without_washouts(placed, stacks.axis) if entries.conditioning.washouts else placed)
     for horizon in entries.horizons:
         with problems.noting():
             if opened:
@@ -50,13 +56,29 @@ def load_survey(
     for volume in paths_in(entries.background):
         with problems.noting():
             background.append(open_volume(folder / volume, places_only(entries.headers), opened))
+    velocities, offset_wells, tops = None, [], []
+    with problems.noting():
+        tops = read_tops(folder / entries.tops.path, entries.tops) if entries.tops else []
+    if stacks and any(not well.blind for well in wells):
+        with problems.noting():
+            if entries.velocity:
+                velocities = load_velocities(folder, entries.velocity, places_only(entries.headers), stacks, wells)
+                choices["velocity"] = velocities.choices
+        for offset in entries.offset_wells:
+            with problems.noting():
+                depths = window_depths(wells, stacks.axis)
+                offset_wells.append(load_offset_well(folder, offset, depths, entries.conditioning.washouts))
+                choices[f"offset well {offset.name}"] = offset_wells[-1].choices
     problems.raise_any()
     assert stacks
+    if entries.tops:
+        units = [(well, files.las.depth_unit) for well, (_, files) in zip(wells, unplaced, strict=True)]
+        wells = with_tops(units, tops, horizons, folder / entries.tops.path, warnings)
     check_amplitudes(stacks, [stack.path[0] for stack in entries.stacks])
     choices = {cube.file.path.name: cube.choices for cube in (*stacks.source.cubes, *background)} | choices
     choices[stacks.first.file.path.name] = (*stacks.first.choices, stacks.map_choice)
     choices |= {f"horizon {h.name}": h.choices for h in horizons} | {f"well {w.name}": w.choices for w in wells}
-    horizons.sort(key=lambda horizon: float(horizon.time.mean()))
+    horizons.sort(key=lambda horizon: horizon.mean)
     earlier = open_result_volumes(earlier_result, stacks) if earlier_result else ()
     given = [(s.azimuth, s.shift_ms, s.phase_degrees, str(s.path[0])) for s in entries.stacks] or [
         (None, None, None, "")
@@ -73,6 +95,9 @@ def load_survey(
         background=tuple(background),
         earlier_result=earlier,
         fractures=entries.fractures,
+        velocities=velocities,
+        offset_wells=tuple(offset_wells),
+        conditioning=entries.conditioning,
         files=(path, *named, *(cube.origin for cube in earlier or background)),
         choices=choices,
         warnings=tuple(warnings),

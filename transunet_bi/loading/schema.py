@@ -10,7 +10,8 @@ from transunet_bi.formats.deviation import DeviationEntry
 from transunet_bi.formats.horizon import HorizonEntry
 from transunet_bi.formats.segy import SegyOverrides
 from transunet_bi.formats.time_depth import TimeDepthEntry
-from transunet_bi.settings import Angles, CurveUnits, FractureEntry, Settings
+from transunet_bi.formats.tops import TopsEntry
+from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings
 
 FORMAT_VERSION = 1
 MAX_STACKS, MAX_HORIZONS, MAX_WELLS = 200, 200, 1000
@@ -27,6 +28,12 @@ def _window(window: tuple[float, float]) -> tuple[float, float]:
     if not -1e5 < window[0] < window[1] < 1e5:
         raise ValueError("give [top, base] in ms, with the top first")
     return window
+
+
+def _depths(depths: tuple[float, float]) -> tuple[float, float]:
+    if depths[0] >= depths[1]:
+        raise ValueError("give [top, base] in metres of measured depth, with the top first")
+    return depths
 
 
 def _one_line(name: str) -> str:
@@ -104,27 +111,51 @@ class CurveNames(Settings):
     vs: str | None = None
     density: str | None = None
     time: str | None = None
+    caliper: str | None = None
 
 
-class WellEntry(Settings):
+class VelocityEntry(Settings):
+    rms: Path | None = None
+    interval: Path | None = None
+    headers: Headers = Headers()
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.rms is None) == (self.interval is None):
+            raise ValueError("give either `rms` or `interval`")
+        return self
+
+
+class OffsetWellEntry(Settings):
     name: Name
     las: Path
-    time_depth: TimeDepthEntry | None = None
+    interval_m: Annotated[tuple[float, float], AfterValidator(_depths)] | None = None
+    curves: CurveNames = CurveNames()
+    units: CurveUnits = CurveUnits()
+
+
+class PlacedEntry(Settings):
+    name: Name
     inline: int | None = Field(None, gt=-(2**31), lt=2**31)
     crossline: int | None = Field(None, gt=-(2**31), lt=2**31)
     x: float | None = Field(None, gt=-1e12, lt=1e12)
     y: float | None = Field(None, gt=-1e12, lt=1e12)
     deviation: DeviationEntry | None = None
     datum_m: float | None = Field(None, gt=-1000, lt=9000)
-    curves: CurveNames = CurveNames()
-    units: CurveUnits = CurveUnits()
-    blind: bool = False
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
         if self.crossline is None and None in (self.x, self.y) and not self.deviation:
             raise ValueError(f"place well {self.name} with `inline` and `crossline`, or with `x` and `y`")
         return self
+
+
+class WellEntry(PlacedEntry):
+    las: Path
+    time_depth: TimeDepthEntry | None = None
+    curves: CurveNames = CurveNames()
+    units: CurveUnits = CurveUnits()
+    blind: bool = False
 
 
 class SurveyEntries(Settings):
@@ -141,6 +172,11 @@ class SurveyEntries(Settings):
     background: BackgroundEntry | None = None
     fractures: FractureEntry = FractureEntry()
     wells: tuple[WellEntry, ...] = Field((), max_length=MAX_WELLS)
+    velocity: VelocityEntry | None = None
+    tops: TopsEntry | None = None
+    offset_wells: tuple[OffsetWellEntry, ...] = Field((), max_length=MAX_WELLS)
+    planned_wells: tuple[PlacedEntry, ...] = Field((), max_length=MAX_WELLS)
+    conditioning: Conditioning = Conditioning()
 
     @property
     def angles(self) -> tuple[tuple[float, float], ...]:
@@ -155,7 +191,8 @@ class SurveyEntries(Settings):
             yield "two `stacks` have the same path. Give each angle range its own file."
         if all(well.blind for well in self.wells):
             yield "`wells` has none that is not blind. Calibration needs one without `blind: true`."
-        names = [well.name for well in self.wells]
+        names = [well.name for well in self.wells] + [well.name for well in self.offset_wells]
+        names += [well.name for well in self.planned_wells]
         if repeated := [name for name in names if names.count(name) > 1]:
             yield f"two `wells` are named {repeated[0]}. Rename one."
 
@@ -164,6 +201,8 @@ def paths_in(value: object) -> Iterator[Path]:
     """Every file that some entries name."""
     if isinstance(value, Path):
         yield value
+    elif isinstance(value, WellEntry):  # in the order that unfinished work has recorded
+        yield from paths_in((value.las, value.time_depth, value.deviation))
     elif isinstance(value, Settings | tuple):
         for part in value:
             yield from paths_in(part)

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from transunet_bi.choice import GIVEN, Choice
-from transunet_bi.conditioning.logs import clean_logs
+from transunet_bi.conditioning.logs import clean_logs, washed_out
 from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.caliper import read_enlargement
 from transunet_bi.formats.deviation import Deviation, read_deviation
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import Logs, read_logs
@@ -16,6 +17,7 @@ from transunet_bi.formats.time_depth import TimeDepth, commented_time_depth, rea
 from transunet_bi.loading.depth_to_time import Sonic, rising
 from transunet_bi.loading.missing_logs import estimate_missing
 from transunet_bi.loading.schema import WellEntry
+from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVE_LABELS
 from transunet_bi.survey.wells import Wellbore
 
@@ -83,6 +85,15 @@ class WellFiles:
             nowhere,
             (0, 0),
         )
+
+    def without_washouts(self, well: Wellbore, window: TimeAxis) -> Wellbore:
+        """Unless that leaves too little log to tie."""
+        enlargement, choices = read_enlargement(self.las, self.entry.curves.caliper)
+        washed = washed_out(well.depth, well.ln_elastic, enlargement) & ("density" not in well.estimated)
+        ln_elastic = np.where(washed & np.array([[False], [False], [True]]), np.nan, well.ln_elastic)
+        repairs = well.repairs | {"washed_out": int(washed.sum())}
+        sound = replace(well, ln_elastic=ln_elastic, repairs=repairs, choices=(*well.choices, *choices))
+        return well if sound.too_short_in(window) else sound
 
     def _other_curves(self) -> dict[str, np.ndarray]:
         return {name: curve.values for name, curve in read_petrophysics(self.las, {})[0].items()}

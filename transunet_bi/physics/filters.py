@@ -72,7 +72,7 @@ def interpolate(traces: Tensor, positions: Tensor) -> Tensor:
     """Linear interpolation of (..., channel, time) at the fractional samples (..., position), level past the ends."""
     positions = positions.clamp(0, traces.shape[-1] - 1)[..., None, :]
     below = positions.floor().clamp(max=traces.shape[-1] - 2)
-    shape = (*positions.shape[:-2], traces.shape[-2], -1)
+    shape = (*torch.broadcast_shapes(positions.shape[:-1], traces.shape[:-1]), -1)
     traces, index = traces.expand(shape), below.long().expand(shape)
     return torch.lerp(traces.gather(-1, index), traces[..., 1:].gather(-1, index), (positions - below).to(traces))
 
@@ -81,3 +81,18 @@ def fill_gaps(values: np.ndarray, position: np.ndarray) -> np.ndarray:
     """Straight lines across NaNs, level past the ends."""
     known = np.isfinite(values)
     return np.interp(position, position[known], values[known])
+
+
+def cubic(traces: Tensor, positions: Tensor) -> Tensor:
+    """Cubic convolution of (..., time) at fractional samples that broadcast against it. It is level past the ends."""
+    positions = positions.clamp(0, traces.shape[-1] - 1)
+    padded = torch.cat([traces[..., :1], traces, traces[..., -1:], traces[..., -1:]], -1)
+    x, index = positions % 1, positions.long().expand(*traces.shape[:-1], -1)
+    a, b, c, d = (padded[..., tap:].gather(-1, index) for tap in range(4))
+    first, last = x * (1 - x) ** 2 / -2, x * x * (x - 1) / 2
+    return b.lerp(c, x * x * (3 - 2 * x)).addcmul_(a.sub_(c), first).addcmul_(d.sub_(b), last)
+
+
+def warp(traces: Tensor, advance: Tensor) -> Tensor:
+    """The value `advance` samples later than each sample."""
+    return cubic(traces, advance + torch.arange(traces.shape[-1]))

@@ -7,6 +7,8 @@ amounts. In Δln Vs, a soft mud varies ten times as much as a limestone for the 
 import torch
 from torch import Tensor
 
+from transunet_bi.physics.elastic import K_CAP
+
 
 def perturb(ln_elastic: Tensor, change: Tensor) -> Tensor:
     """`ln_elastic` with `change` added. Once k has halved it falls ever more slowly, and never reaches zero."""
@@ -40,3 +42,9 @@ def log_property_gradients(k: Tensor) -> Tensor:
 
 def k_of(ln_elastic: Tensor) -> Tensor:
     return torch.exp(2 * (ln_elastic[..., 1, :] - ln_elastic[..., 0, :]))
+
+
+def capped(ln_elastic: Tensor) -> Tensor:
+    """With Vs lowered wherever k is above its cap."""
+    excess = (k_of(ln_elastic) / K_CAP).log().clamp(min=0)[..., None, :]
+    return ln_elastic - ln_elastic.new_tensor([0.0, 0.5, 0.0])[:, None] * excess

@@ -8,6 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, interpolate
 
 _FREQUENCIES = 129
@@ -82,3 +83,16 @@ def unbroken(valid: np.ndarray, shortest: int = 1) -> Iterator[slice]:
 def correlation(a: Tensor, b: Tensor) -> Tensor:
     """Normalised zero-lag cross-correlation along time. It ignores amplitude, and is zero for a silent trace."""
     return (a * b).sum(-1) / (a.square().sum(-1) * b.square().sum(-1)).clamp(min=1e-30).sqrt()
+
+
+def analytic(traces: Tensor) -> Tensor:
+    """Each trace plus i times its Hilbert transform."""
+    count = traces.shape[-1]
+    return 2 * torch.fft.ifft(torch.fft.rfft(traces, 2 * count), 2 * count)[..., :count]
+
+
+def gaussian_windows(axis: TimeAxis, sigma: float) -> tuple[TimeAxis, Tensor]:
+    """Their centres, which span the axis at most `sigma` apart, and the windows as (time, centre)."""
+    count = math.ceil((axis.end - axis.start) / sigma) + 1
+    knots = TimeAxis(axis.start, (axis.end - axis.start) / (count - 1), count)
+    return knots, torch.from_numpy(np.exp(-0.5 * ((axis.times[:, None] - knots.times) / sigma) ** 2)).float()

@@ -1,9 +1,11 @@
 """What metrics.json says of a calibrated survey."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
 
 
@@ -20,6 +22,7 @@ def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[
             "interval_ms": 1000 * stacks.axis.interval,
             "working_interval_ms": 1000 * survey.axis.interval,
             "horizons": [horizon.name for horizon in source.horizons],
+            "offset_wells": [well.name for well in source.offset_wells],
         },
         "stacks": [
             {
@@ -48,5 +51,27 @@ def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[
             }
             for tied in wells
         },
+        "conditioning": [asdict(trial) for trial in survey.trials],
         "choices": {name: [asdict(choice) for choice in made] for name, made in source.choices.items()},
     }
+
+
+def prior_metrics(model: LowFrequencyModel) -> dict[str, Any]:
+    found: dict[str, Any] = {"source": model.source, "detail_share": model.kriging_weight}
+    found["follows_seismic"] = model.follows_seismic
+    found["misties_ms"] = {
+        tied.well.name: {
+            horizon.name: 1000 * mistie
+            for horizon in model.survey.horizons
+            if horizon.name in tied.well.tops
+            and math.isfinite(mistie := tied.well.mistie(horizon, tied.well.tops[horizon.name]))
+        }
+        for tied in model.wells
+        if tied.well.tops
+    }
+    if model.survey.source.velocities:
+        found["velocities"] = {"used": model.cokriging is not None}
+    if tie := model.cokriging:
+        found["velocities"] |= {"bias": math.expm1(tie.bias), "misfit": tie.misfit}
+        found["velocities"] |= {"smoothing_ms": 1000 * tie.smoothing, "error_reduction": tie.error_reduction}
+    return found

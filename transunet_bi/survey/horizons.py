@@ -1,6 +1,7 @@
 """Horizons as complete surfaces over the survey's grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
@@ -21,8 +22,15 @@ class Horizon:
     time: np.ndarray
     choices: tuple[Choice, ...] = ()
 
+    @cached_property
+    def mean(self) -> float:
+        return float(self.time.mean())
+
     def at(self, grid: Grid) -> np.ndarray:
-        nodes = np.moveaxis((grid.lines() - self.origin) / self.spacing, -1, 0)
+        return self.at_lines(grid.lines())
+
+    def at_lines(self, lines: np.ndarray) -> np.ndarray:
+        nodes = np.moveaxis((lines - self.origin) / self.spacing, -1, 0)
         return map_coordinates(self.time, nodes, order=1, mode="nearest")
 
 

@@ -7,10 +7,11 @@ from typing import Self
 
 from transunet_bi.choice import Choice
 from transunet_bi.physics.wavelet import Wavelet
-from transunet_bi.settings import FractureEntry
+from transunet_bi.settings import Conditioning, FractureEntry
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.stacks import Stacks, Volume
-from transunet_bi.survey.wells import Wellbore
+from transunet_bi.survey.velocities import SeismicVelocities
+from transunet_bi.survey.wells import OffsetWell, Wellbore
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,9 @@ class Survey:
     earlier_result: tuple[Volume, ...] = ()
     """E/λ, E and density, whose low frequencies take the place of any other background."""
     fractures: FractureEntry = field(default_factory=FractureEntry)
+    velocities: SeismicVelocities | None = None
+    offset_wells: tuple[OffsetWell, ...] = ()
+    conditioning: Conditioning = field(default_factory=Conditioning)
     files: tuple[Path, ...] = ()
     """All that it was read from."""
     choices: Mapping[str, Sequence[Choice]] = field(default_factory=dict)

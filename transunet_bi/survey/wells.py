@@ -1,7 +1,7 @@
 """Wells in two-way time, and the traces that they pass through."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import fill_gaps
 from transunet_bi.physics.spectra import unbroken
 from transunet_bi.survey.geometry import Grid, Pair
+from transunet_bi.survey.horizons import Horizon
 
 SHORTEST_LOG = 0.06
 
@@ -63,6 +64,15 @@ class Wellbore:
     """The line numbers of the trace nearest to each depth sample: (depth sample, 2)."""
     lines: Pair
     """Where it is halfway down its logs in the window."""
+    tops: Mapping[str, float] = field(default_factory=dict)
+    """The measured depth of horizons, by name."""
+    filled: np.ndarray | None = None
+    """`ln_elastic`, with estimates in its gaps wherever there is a sonic log. They never count as measured."""
+
+    def mistie(self, horizon: Horizon, depth: float) -> float:
+        """How much later this depth is than the horizon there. NaN outside the logs."""
+        lines = self.path[min(int(np.searchsorted(self.depth, depth)), len(self.depth) - 1)]
+        return float(np.interp(depth, self.depth, self.time, np.nan, np.nan) - horizon.at_lines(lines[None])[0])
 
     def shifted(self, shift: float) -> "Wellbore":
         return replace(self, time=self.time + shift)
@@ -78,16 +88,12 @@ class Wellbore:
         return track.pick(read(track.grid))
 
     def sample(self, axis: TimeAxis, curves: np.ndarray | None = None) -> tuple[Tensor, np.ndarray]:
-        """The mean of each log, or of `curves`, over each time cell with its gaps bridged, and where it is known."""
-        edges = axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)
-        time = np.r_[min(edges[0], self.time[0]) - 1, self.time, max(edges[-1], self.time[-1]) + 1]
-        padded = np.pad(self.ln_elastic if curves is None else curves, ((0, 0), (1, 1)), constant_values=np.nan)
-
-        def cell_means(values: np.ndarray) -> np.ndarray:
-            return np.diff(np.interp(edges, time, cumulative_trapezoid(values, time, initial=0))) / axis.interval
-
-        ln_elastic = np.array([cell_means(fill_gaps(log, time)) for log in padded])
-        return torch.from_numpy(ln_elastic), np.array([cell_means(np.isfinite(log) * 1.0) for log in padded]) > 0.75
+        """The mean of each log, or of `curves`, over each time cell with its gaps bridged, and where it is measured."""
+        measured = self.ln_elastic if curves is None else curves
+        values = measured if curves is not None or self.filled is None else self.filled
+        return cell_means(axis, self.time, values), cell_means(
+            axis, self.time, np.isfinite(measured) * 1.0, 0
+        ).numpy() > 0.75
 
     def too_short_in(self, axis: TimeAxis) -> str | None:
         """What is wrong, where there is too little log in the window to tie."""
@@ -96,6 +102,34 @@ class Wellbore:
         complete = 1000 * self.time[np.isfinite(self.ln_elastic).all(0)]
         where = f"at {complete[0]:.0f}-{complete[-1]:.0f} ms" if len(complete) else "nowhere"
         return f"has Vp, Vs and density together {where}: not {1000 * SHORTEST_LOG:g} ms unbroken in {axis}."
+
+
+def cell_means(axis: TimeAxis, time: np.ndarray, curves: np.ndarray, beyond: float = np.nan) -> Tensor:
+    """From (curve, log sample) to (curve, time). Gaps are bridged, and past its ends a curve is level or `beyond`."""
+    edges = axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)
+    time = np.r_[min(edges[0], time[0]) - 1, time[0] - 1e-9, time, time[-1] + 1e-9, max(edges[-1], time[-1]) + 1]
+    padded = [fill_gaps(curve, time) for curve in np.pad(curves, ((0, 0), (2, 2)), constant_values=beyond)]
+    totals = [np.interp(edges, time, total) for total in cumulative_trapezoid(padded, time, initial=0)]
+    return torch.from_numpy(np.diff(totals) / axis.interval)
+
+
+@dataclass(frozen=True, eq=False)
+class OffsetWell:
+    """A well outside the survey, which only teaches what the rocks are like."""
+
+    name: str
+    depth: np.ndarray
+    ln_elastic: np.ndarray
+    """(3, depth sample), with NaN in the gaps."""
+    choices: tuple[Choice, ...] = ()
+
+    def sample(self, interval: float) -> tuple[Tensor, np.ndarray]:
+        """As `Wellbore.sample`, over all of it, in the time that its sonic log gives."""
+        time = cumulative_trapezoid(0.002 / np.exp(fill_gaps(self.ln_elastic[0], self.depth)), self.depth, initial=0)
+        axis = TimeAxis(interval / 2, interval, max(int(time[-1] / interval), 1))
+        return cell_means(axis, time, self.ln_elastic), cell_means(
+            axis, time, np.isfinite(self.ln_elastic) * 1.0, 0
+        ).numpy() > 0.75
 
 
 def all_three(measured: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from transunet_bi.settings import Angles, Settings
+from transunet_bi.synthetic.flaws import Flaws
 
 Frequency = Annotated[float, Field(ge=2)]
 
@@ -21,6 +22,7 @@ class Acquisition(Settings):
     """Rotates the wavelets."""
     signal_to_noise: PositiveFloat | None = 5
     """Of amplitudes, with the noise in the wavelet's band. null gives no noise."""
+    flaws: Flaws = Flaws()
     wells: Annotated[int, Field(ge=1, le=1000)] | tuple[tuple[int, int], ...] = 5
     """How many to spread over the model, or [[inline,crossline],...]."""
     blind_wells: NonNegativeInt = 1

@@ -18,6 +18,7 @@ from transunet_bi.physics.wavelet import ricker
 from transunet_bi.progress import progress_bar
 from transunet_bi.synthetic.acquisition import Acquisition
 from transunet_bi.synthetic.earth import Earth
+from transunet_bi.synthetic.flaws import FlawedRecording
 from transunet_bi.synthetic.wells import well_files, well_places, write_well
 
 SURVEY_FILE, _TRUTH = "survey.yaml", "truth"
@@ -25,7 +26,7 @@ _GAIN = 10_000
 
 
 class SyntheticSurvey:
-    """Exact Zoeppritz stacks with noise in their band. The survey file does not give the wavelets away."""
+    """Exact Zoeppritz stacks with noise in their band, and any flaws. The survey file hides the wavelets."""
 
     def __init__(self, earth: Earth, plan: Acquisition) -> None:
         self.earth, self.plan, self.wells = earth, plan, well_places(earth, plan)
@@ -50,7 +51,7 @@ class SyntheticSurvey:
 
     def write(self, name: str, folder: Path, seed: int) -> None:
         earth, plan = self.earth, self.plan
-        self._write_volumes(folder, torch.Generator().manual_seed(seed))
+        self._write_volumes(folder, seed)
         for horizon, time in earth.horizons.items():
             table = np.column_stack([earth.index.traces()[0], 1000 * time])
             np.savetxt(folder / f"{horizon}.txt", table, "%d %d %.2f", header="inline crossline TWT(ms)", comments="")
@@ -70,8 +71,11 @@ class SyntheticSurvey:
         text = yaml.safe_dump(given, sort_keys=False, default_flow_style=None, width=120)
         (folder / SURVEY_FILE).write_text(text, encoding="utf-8")
 
-    def _write_volumes(self, folder: Path, generator: torch.Generator) -> None:
-        earth, tiles = self.earth, self.earth.tiles()
+    def _write_volumes(self, folder: Path, seed: int) -> None:
+        earth, tiles, generator = self.earth, self.earth.tiles(), torch.Generator().manual_seed(seed)
+        flawed = FlawedRecording(
+            self.plan.flaws, self.forward, earth.axis.count, torch.Generator().manual_seed(seed + 1)
+        )
         (folder / _TRUTH).mkdir(exist_ok=True)
         stems = [*self.stacks, *(f"{_TRUTH}/{name}" for name in PROPERTIES), *self.background.values()]
         writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis) for stem in stems]
@@ -79,21 +83,20 @@ class SyntheticSurvey:
             writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
         sample = torch.cat([earth.ln_elastic(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])
         signal = self.forward.exact(sample.nan_to_num(0)[sample.isfinite()[:, 0, 0]]).square().mean((0, 2)).sqrt()
+        signal = signal.nan_to_num(0)
         with progress_bar("Modelling", len(earth.index), "trace") as bar:
             for tile in tiles:
                 (lines, numbers), headers = earth.index.within(tile).traces(), earth.headers(tile)
                 ln_elastic = earth.ln_elastic(tile)[tuple(tile.nodes(lines).T)]
-                volumes = (
-                    self._volumes(ln_elastic.nan_to_num(0), signal.nan_to_num(0), generator)
-                    * ln_elastic.isfinite()[:, :1]
-                )
+                rocks = ln_elastic.nan_to_num(0)
+                stacks = flawed.apply(self.forward.exact(rocks), torch.from_numpy(lines), signal)
+                volumes = self._volumes(rocks, stacks, signal, generator) * ln_elastic.isfinite()[:, :1]
                 for writer, traces in zip(writers, volumes.unbind(1), strict=True):
                     writer.write(numbers, headers, lines, traces.numpy())
                 bar.update(len(numbers))
 
-    def _volumes(self, ln_elastic: Tensor, signal: Tensor, generator: torch.Generator) -> Tensor:
+    def _volumes(self, ln_elastic: Tensor, stacks: Tensor, signal: Tensor, generator: torch.Generator) -> Tensor:
         """(trace, volume, time): the stacks, the truth and any background."""
-        stacks = self.forward.exact(ln_elastic)
         if self.plan.signal_to_noise:
             noise = self.forward.convolve(torch.randn(stacks[..., 1:].shape, generator=generator))
             stacks += noise * (signal / noise.std((0, 2)) / self.plan.signal_to_noise)[:, None]

@@ -3,10 +3,11 @@
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.inverter import Estimate
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
+from transunet_bi.report.conditioning_figure import before_and_after
 from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_figures import well_logs
 from transunet_bi.survey.geometry import Grid
@@ -27,6 +28,8 @@ def check(options: SurveyOptions) -> Metrics:
     with run.writing(survey.files):
         report, wells = survey_report("Survey check", model)
         report.metrics["wells"] = {well.tied.well.name: well.metrics() for well in wells}
+        if any(trial.kept for trial in model.survey.trials):
+            report.figures["Stacks before and after conditioning"] = before_and_after(model.survey)
         report.figures["Low-frequency model"] = Sections(model.survey, survey.stacks.grid, background, wells).result()
         report.figures["Logs"] = well_logs(wells)
         return run.finish(report)

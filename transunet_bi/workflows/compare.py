@@ -11,7 +11,7 @@ import torch
 
 from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel, NoSeismic
 from transunet_bi.baselines.solvers import build_solver
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.evidence import Evidence, copies
 from transunet_bi.evaluation.ranges import brittleness_errors, ranking

@@ -1,6 +1,6 @@
 """Invert azimuthal stacks for fractures and their host rock."""
 
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.fractures.admm import FractureAdmm
 from transunet_bi.fractures.host import tied_problem

@@ -2,7 +2,7 @@
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.solvers import build_solver
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.loading.files import load_survey
 from transunet_bi.workflows.options import InvertOptions

@@ -15,7 +15,7 @@ from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import survey_figures
 from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
-from transunet_bi.report.survey_metrics import survey_metrics
+from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
 from transunet_bi.resources import VERSION
 from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
 from transunet_bi.workflows.options import Options
@@ -58,7 +58,7 @@ def survey_evidence(model: LowFrequencyModel) -> tuple[Metrics, list[WellCompari
     """The metrics that every command has, and each well beside the low-frequency model."""
     wells = [*model.wells, *model.survey.blind_wells]
     metrics = survey_metrics(model.survey, wells)
-    metrics["low_frequency_model"] = {"source": model.source, "detail_share": model.kriging_weight}
+    metrics["low_frequency_model"] = prior_metrics(model)
     return metrics, [WellComparison.of(model, tied) for tied in wells if tied.complete.any()]
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from torch import Tensor
 
 from transunet_bi.baselines.background import HeldOutWell, LowFrequencyModel
-from transunet_bi.calibration.survey import calibrate
+from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison

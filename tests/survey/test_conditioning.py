@@ -1,0 +1,142 @@
+"""Flaws of known size are put into stacks with NumPy and SciPy, and conditioning must take them out."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.ndimage import map_coordinates
+from surveys import ANGLES, edit, lines_of, make_survey, read_cube, write_segy
+
+import transunet_bi as bi
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.residual_flaws import ResidualFlaws
+from transunet_bi.calibration.steps import calibrate
+from transunet_bi.loading.files import load_survey
+
+SHAPE = 18, 30
+WELLS = {"W1": (3, 3, 0), "W2": (14, 9, 0), "W3": (4, 20, 0), "W4": (13, 26, 0)}
+ROW, COLUMN, SAMPLE = np.indices((*SHAPE, 151))
+WAVE = np.cos(np.pi * COLUMN / 29)
+OFF = dict.fromkeys(("moveout", "gain", "bandwidth", "coherent_noise"), False)
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    return make_survey(tmp_path_factory.mktemp("wide"), SHAPE, wells=WELLS)
+
+
+def spoil(copy, change):
+    """`change` takes a stack and its tan²θ over that of the far stack."""
+    for name, angles in ANGLES.items():
+        path, reach = (
+            copy.path.parent / f"{name}.sgy",
+            (np.tan(np.radians(np.mean(angles))) / np.tan(np.radians(34))) ** 2,
+        )
+        spoilt = change(read_cube(path, SHAPE), reach)
+        write_segy(path, [lines_of(*node) for node in np.ndindex(SHAPE)], spoilt.reshape(-1, 151))
+
+
+def moveout(stack, reach):
+    return map_coordinates(stack, [ROW, COLUMN, SAMPLE - 2.5 * reach * WAVE * np.cos(SAMPLE / 70)], mode="nearest")
+
+
+def gain(stack, reach):
+    return stack * np.exp(0.5 * WAVE)
+
+
+def attenuation(stack, reach):
+    hertz, since = np.fft.rfftfreq(302, 0.002)[:, None], 0.002 * (np.arange(151) - 75)
+    loss = np.exp(-np.pi / 30 * (np.minimum(hertz, 80) - 33) * since + 2j * np.pi * hertz * 0.002 * np.arange(151))
+    return (np.fft.rfft(stack, 302) @ loss).real / 151
+
+
+def dipping_noise(stack, reach):
+    return stack + 0.7 * stack.std() * np.sin(2 * np.pi * (SAMPLE - 2.5 * ROW - 5 * reach) / 17 + np.sin(SAMPLE / 11))
+
+
+def far_misfit(path, clean):
+    """Of the far stack as the inversion reads it, after the best single gain."""
+    ours, theirs = (
+        x.read(x.grid)[0][:, :, 2, 15:-15].numpy().ravel()
+        for x in (calibrate(load_survey(p)).stacks for p in (path, clean))
+    )
+    return np.sqrt(1 - np.corrcoef(ours, theirs)[0, 1] ** 2)
+
+
+@pytest.mark.parametrize(
+    ("key", "flaw", "left"),
+    [
+        ("moveout", moveout, 0.65),
+        ("gain", gain, 0.65),
+        ("bandwidth", attenuation, 0.65),
+        ("coherent_noise", dipping_noise, 0.9),  # smoothing smears these beds too, which change within three traces
+    ],
+)
+def test_a_flaw_is_found_and_lessened_unless_its_correction_is_off(made, copy, key, flaw, left):
+    spoil(copy, flaw)
+    edit(copy.path, lambda survey: survey.update(conditioning=OFF | {key: None}))
+    corrected = far_misfit(copy.path, made.path)
+    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
+    assert corrected < left * far_misfit(copy.path, made.path)
+
+
+def test_clean_stacks_are_left_alone_unless_a_correction_is_forced(made, copy):
+    stacks = calibrate(load_survey(made.path)).stacks
+    assert np.array_equal(stacks.read(stacks.grid)[0][:, :, 2], read_cube(made.path.parent / "far.sgy", SHAPE))
+    edit(copy.path, lambda survey: survey.update(conditioning={"gain": True}))
+    assert [trial.correction for trial in calibrate(load_survey(copy.path)).trials if trial.kept] == ["gain"]
+
+
+def test_a_part_is_conditioned_as_the_whole_is(copy):
+    spoil(copy, moveout)
+    edit(copy.path, lambda survey: survey.update(conditioning=dict.fromkeys(OFF, True)))
+    stacks = calibrate(load_survey(copy.path)).stacks
+    whole, part = stacks.read(stacks.grid)[0], stacks.grid.around(lines_of(9, 15), 1)
+    np.testing.assert_allclose(stacks.read(part)[0], whole[stacks.grid.slices(part)], atol=1e-3 * float(whole.std()))
+
+
+def test_check_shows_the_stacks_and_the_ties_before_and_after(copy, tmp_path):
+    spoil(copy, moveout)
+    result = bi.check(copy.path, tmp_path / "check")
+    (trial,) = (trial for trial in result.metrics["conditioning"] if trial["correction"] == "moveout")
+    assert trial["kept"]
+    assert trial["tie_after"] > trial["tie_before"] + 0.02
+    assert float(trial["size"].split()[0]) == pytest.approx(0.93 * 5 * (WAVE * np.cos(SAMPLE / 70)).std(), rel=0.3)
+    page = (result.folder / "report.html").read_text(encoding="utf-8")
+    assert "Stacks before and after conditioning" in page
+    assert trial["size"] in page
+
+
+def test_the_flaws_that_remain_are_measured_at_the_wells(made, copy):
+    clean = ResidualFlaws.measure(calibrate(load_survey(made.path)))
+    assert clean.gain < 0.04
+    assert clean.moveout < 0.0005
+    spoil(copy, lambda stack, reach: moveout(stack, reach) * np.exp(0.2 * WAVE))
+    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
+    found = ResidualFlaws.measure(calibrate(load_survey(copy.path)))
+    assert found.gain == pytest.approx(
+        np.std([0.2 * WAVE[row, column, 0] for row, column, _ in WELLS.values()]), rel=0.4
+    )
+    assert found.moveout == pytest.approx(0.93 * 0.005 * (WAVE * np.cos(SAMPLE / 70)).std(), rel=0.4)
+
+
+def test_with_no_horizon_the_prior_follows_the_dip_of_the_seismic(copy):
+    edit(copy.path, lambda survey: survey.pop("horizons"))
+    model = LowFrequencyModel(calibrate(load_survey(copy.path)))
+    assert model.follows_seismic
+    picks = model.kriging.picks(model.survey.stacks.grid)[2]
+    assert 1000 * float((picks[13] - picks[4]).mean()) == pytest.approx(18, abs=2)  # 2 ms a row
+
+
+def test_conditioning_from_arrays_is_checked(made):
+    stacks = np.stack([read_cube(made.path.parent / f"{name}.sgy", SHAPE) for name in ANGLES], 2)
+    vp, vs, density = made.elastic[:, 3, 3]
+    times = np.arange(900.0, 1402, 2)
+    given = stacks, list(ANGLES.values()), times[50:201]
+    wells = [bi.Well("W", inline=3, crossline=3, time_ms=times, vp=1000 * vp, vs=1000 * vs, density=density)]
+    metrics = json.loads(bi.estimate(bi.Survey.from_arrays(*given, wells, conditioning=OFF | {"gain": True})).metrics)
+    assert [trial["correction"] for trial in metrics["conditioning"]] == ["gain"]
+    with pytest.raises(bi.InputError, match="Did you mean `moveout`"):
+        bi.Survey.from_arrays(*given, wells, conditioning={"moveuot": False})
+    with pytest.raises(bi.InputError, match="Give it in m/s"):
+        bi.Survey.from_arrays(*given, wells, interval_velocity=np.full((*SHAPE, 151), 3.6))

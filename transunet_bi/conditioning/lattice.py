@@ -1,0 +1,70 @@
+"""Small patches on a regular lattice over the survey, from which slow changes in the stacks are measured.
+
+Their number is bounded, so a larger survey has a coarser lattice, and the same cost.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy.ndimage import gaussian_filter
+from torch import Tensor
+
+from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.filters import resample
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.stacks import Stacks
+
+_SIDE, _MOST_SAMPLES, _MOST_NODES = 3, 2**19, 2**17
+_TILE = 2**12
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    nodes: Grid
+    spacing: np.ndarray
+    """In traces, along each axis."""
+    axis: TimeAxis
+    live: Tensor
+    """(inline, crossline) of `nodes`."""
+    traces: Tensor
+    """(live node, stack, time): the mean of the 3 × 3 traces around each."""
+
+    @classmethod
+    def read(cls, stacks: Stacks, axis: TimeAxis) -> "Lattice":
+        grid, sides = stacks.grid, np.minimum(stacks.grid.shape, _SIDE)
+        crowding = max(len(stacks.index) * axis.count / _MOST_SAMPLES, grid.shape[0] * grid.shape[1] / _MOST_NODES)
+        stride = max(math.ceil(crowding ** (1 / max((sides > 1).sum(), 1))), _SIDE)
+        nodes = grid.between(_moved(grid.first, grid, sides // 2), grid.last).coarser(stride)
+        live, found = torch.zeros(nodes.shape, dtype=torch.bool), dict[tuple[int, ...], Tensor]()
+        for tile in stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9):
+            part = nodes.between(tile.first, tile.last)
+            if min(part.shape):
+                offsets = np.array(list(np.ndindex(*sides))) - sides // 2
+                read = [
+                    stacks.read(Grid(_moved(part.first, grid, offset), part.step, part.shape)) for offset in offsets
+                ]
+                traces, alive = (torch.stack(x, 2) for x in zip(*read, strict=True))
+                live[nodes.slices(part)] = kept = alive.any(-1)
+                means = resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
+                found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
+        rows = [found[key] for key in sorted(found)]
+        means = torch.stack(rows) if rows else torch.zeros(0, len(stacks.angles), axis.count)
+        return cls(nodes, np.divide(nodes.step, grid.step), axis, live, means)
+
+    def smoothed(self, values: Tensor, traces: float) -> Tensor:
+        """From (live node, ...) to (inline, crossline, ...): a Gaussian mean over this many traces."""
+        full = values.new_zeros(*self.live.shape, *values.shape[1:])
+        full[self.live] = values
+        sigma = np.maximum(traces / self.spacing, 0.5)
+        total, weight = (
+            torch.from_numpy(gaussian_filter(x.numpy(), sigma, mode="constant", axes=(0, 1)))
+            for x in (full, self.live.float())
+        )
+        return total / weight.clamp(min=1e-12).view(*weight.shape, *[1] * (values.ndim - 1))
+
+
+def _moved(lines: tuple[int, int], grid: Grid, traces: np.ndarray) -> tuple[int, int]:
+    inline, crossline = (lines + traces * grid.step).tolist()
+    return inline, crossline
