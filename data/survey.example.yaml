@@ -6,6 +6,9 @@ stacks:
   - {path: far.sgy, angles: [23, 43]}
 window_ms: [1150, 1450]
 horizons: [top.txt, base.txt]
+# tops: tops.csv
+# velocity: {rms: vrms.sgy}
+# offset_wells: [{name: O1, las: O1.las}]
 wells:
   - {name: W1, las: W1.las, time_depth: W1_checkshots.txt, inline: 116, crossline: 318}
   - {name: W2, las: W2.las, time_depth: W2_checkshots.txt, x: 408875, y: 6003650, deviation: W2.dev}

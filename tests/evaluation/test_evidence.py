@@ -185,8 +185,8 @@ def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, model):
     width = np.log(found.density_p90 / found.density_p10).mean("time_ms").values
     assert width[7, 0] > 1.1 * width[WELLS["W1"][:2]]
     well = Evidence.gather(Bayes(model, BayesSettings()), model).left_out[0]
-    few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, model).factors[0] for count in (2, 20))
-    assert few > 1.1 * many
+    few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, model).factors[0] for count in (1, 20))
+    assert few > 1.08 * many
     unlike = [Misses(replace(well, logged=well.estimate * (well.logged / well.estimate) ** x), 1.0) for x in (0.2, 1)]
     inside = ErrorBars.fit(unlike, model).applied(unlike[1]).inside[0].float().mean()
     assert inside > 0.7

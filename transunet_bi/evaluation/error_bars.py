@@ -16,8 +16,8 @@ from transunet_bi.inverter import P90_SIGMAS, Block, Estimate, Inverter
 from transunet_bi.physics.filters import lowpass
 from transunet_bi.survey.geometry import Grid
 
-_INDEPENDENT = 0.15
-"""Seconds of log that make one independent look at the error, half of which lies below 6 Hz."""
+_INDEPENDENT = 0.04
+"""Seconds of log that make one independent look at the error: about a seismic period."""
 _LATERAL_SHARE = 0.1, 0.7
 """Limits on the share of the error's variance that a nearby well takes away."""
 
@@ -58,8 +58,8 @@ class ErrorBars:
 
     @classmethod
     def fit(cls, misses: Sequence[Misses], model: LowFrequencyModel) -> "ErrorBars":
-        """Each well counts alike. The fewer they are, and the more they differ, the less their 80% is trusted:
-        the Gaussian's percentile gives way to Student's."""
+        """Each well counts alike, so the bars hold what differs from well to well. With little log their 80% is less
+        sure, and the Gaussian's percentile gives way to Student's."""
         if not misses:
             return cls((_allowance(2.0),) * 3, _LATERAL_SHARE[1] / (1 + 3 * (model.volumes is not None)))
         bars = cls((), _lateral_share([miss.well for miss in misses], model))
@@ -67,9 +67,7 @@ class ErrorBars:
         weights = np.concatenate([np.full(x.shape[-1], 1 / x.shape[-1]) for x in needed])
         pooled = np.quantile(np.hstack(needed), 0.8, axis=-1, weights=weights, method="inverted_cdf")
         looks = sum(max(x.shape[-1] * misses[0].well.axis.interval / _INDEPENDENT, 1) for x in needed)
-        spread = np.log([np.quantile(x, 0.8, axis=-1) + 1e-6 for x in needed]).var(0, ddof=len(needed) > 1)
-        freedom = np.minimum(looks, len(needed) / (2 * spread + 1e-9)).clip(min=2)
-        return replace(bars, factors=tuple((pooled * [_allowance(x) for x in freedom]).tolist()))
+        return replace(bars, factors=tuple((pooled * _allowance(max(looks, 2))).tolist()))
 
     def growth(self, kriging_variance: Tensor) -> Tensor:
         return (1 - self.lateral_share + self.lateral_share * kriging_variance).sqrt()

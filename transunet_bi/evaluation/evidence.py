@@ -92,11 +92,11 @@ class Evidence:
 def _network_bars(network: TrainedModel, misses: Sequence[Misses], model: LowFrequencyModel) -> ErrorBars:
     """`misses` are those of `bayes`, beside the network's own bars.
 
-    A network that counts no more than the linear answer is taken to err as much, and its bars must hold those misses.
-    One that is believed alone keeps the bars that training set.
+    The result is in part the linear answer, and its bars are calibrated on those misses in the same part. A network
+    that is believed alone keeps the bars that training set.
     """
-    bars, doubt = ErrorBars.fit(misses, model), min(2 * (1 - network.fallback.network_share), 1)
-    return replace(bars, factors=tuple(factor**doubt for factor in bars.factors))
+    bars, linear_share = ErrorBars.fit(misses, model), 1 - network.fallback.network_share
+    return replace(bars, factors=tuple(factor**linear_share for factor in bars.factors))
 
 
 def _with_unseen_bars(misses: Sequence[Misses], model: LowFrequencyModel) -> list[WellComparison]:

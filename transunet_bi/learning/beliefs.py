@@ -37,7 +37,7 @@ class Facies(Settings):
     """The mean of each one's ln Vp about the trend of the logs."""
     vp_scatter: NonNegativeFloat = 0.15
     """The standard deviation about that mean."""
-    anchoring: Share = 0.5
+    anchoring: Share = 0.75
     """How far the mean of all facies is moved from the empirical trends to the trend of the logs."""
     k_scatter: NonNegativeFloat = 0.02
     """The standard deviation of (Vs/Vp)² about a lithology's trend."""
@@ -95,6 +95,8 @@ class Geology(Settings):
     """The prior is wrong by up to this many times its error at a well left out."""
     unseen_error: NonNegativeFloat = 1.2
     """To that is added a Gaussian error of up to this many times the same size."""
+    low_frequency_error: NonNegativeFloat = 0.7
+    """The share of the prior's error below 5 Hz that is Gaussian, as an amplitude. New beds bring the rest."""
     filled_log_error: NonNegativeFloat = 1.5
     """The error of an estimated shear or density log, over that of the prior at a well left out."""
     full_novelty: PositiveFloat = 1 / 3

@@ -14,7 +14,7 @@ from transunet_bi.settings import Settings
 
 Triple = tuple[float, float, float]
 _WORTHLESS_TIE, _GOOD_TIE = 0.3, 0.6
-_IGNORANT, _UNEXPLAINED = 0.25, 0.15
+_IGNORANT, _UNEXPLAINED = 0.25, 0.1
 """From these, the network and the linear answer count alike."""
 _AMPLITUDE_REACH = 8
 """Working samples on each side."""

@@ -14,6 +14,9 @@ from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.perturbation import capped, change_between, perturb
 from transunet_bi.physics.spectra import Spectrum
 
+_TREND_HZ = (1.0, 4.0)
+"""With `novelty`, a lens takes these frequencies from its host, so that lenses do not blur the trend with depth."""
+
 
 @dataclass(frozen=True, eq=False)
 class Columns:
@@ -62,7 +65,8 @@ class PseudoWells:
         for _ in range(settings.lenses):
             offset = sampler.sign() * sampler.log_uniform(*_seconds(geology.lens_source_ms)) / self.interval
             shift = settings.jitter * (1 + self.novelty) * self.spread @ sampler.normal(3, 1)
-            nearby = perturb(library.along(piece, path + offset)[:, :3], shift)
+            nearby = library.along(piece, path + offset)[:, :3]
+            nearby = perturb(nearby, shift) + self.novelty * lowpass(base - nearby, self.interval, _TREND_HZ)
             ln_elastic = ln_elastic.lerp(nearby, self._lenses(sampler, count))
         if share := self.novelty * settings.facies_share:
             ln_elastic = with_facies(sampler, ln_elastic, self.interval, share, self.lithologies, geology)
@@ -71,12 +75,16 @@ class PseudoWells:
         # The beds above already make the prior wrong, so less of the error that was measured at the wells is kept.
         kept = sampler.uniform(0.0, geology.prior_error)[..., None]
         size = self.novelty * kept * sampler.uniform(0.0, geology.unseen_error)[..., None]
-        ln_elastic = capped(perturb(ln_elastic, size * self._gaussian(sampler, self.error_spectrum, count)))
-        # Left out among few wells, a high prior means a low log. A random sign keeps the network from learning that.
-        sign, kriged = sampler.sign()[..., None], base.lerp(kriged, kept)
-        given = ln_elastic + kept * sign * background_error if self.background_is_given else None
-        kriged = kriged + (sign - 1) * lowpass(kriged - base, self.interval)
-        return Columns(ln_elastic, kriged, given, kept.flatten().square())
+        change = size * self._gaussian(sampler, self.error_spectrum, count)
+        if not self.background_is_given:
+            error = lowpass(self._gaussian(sampler, self.error_spectrum, count), self.interval)
+            change += geology.low_frequency_error * kept * error
+        ln_elastic = capped(perturb(ln_elastic, change))
+        given = ln_elastic + kept * sampler.sign()[..., None] * background_error if self.background_is_given else None
+        # The rocks scatter about the kriged low frequencies, and not those about the rocks. Otherwise, and with the
+        # errors of a few wells left out, the network would learn to pull every trend toward the mean of the logs.
+        detail = kept * (kriged - base)
+        return Columns(ln_elastic, base + detail - lowpass(detail, self.interval), given, kept.flatten().square())
 
     def _gaussian(self, sampler: Sampler, spectrum: Spectrum, count: int) -> Tensor:
         return resample(sampler.coloured(spectrum, count // OVERSAMPLING, OVERSAMPLING * self.interval), count)
