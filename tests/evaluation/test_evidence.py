@@ -188,8 +188,9 @@ def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, model):
     few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, model).factors[0] for count in (1, 20))
     assert few > 1.08 * many
     unlike = [Misses(replace(well, logged=well.estimate * (well.logged / well.estimate) ** x), 1.0) for x in (0.2, 1)]
-    inside = ErrorBars.fit(unlike, model).applied(unlike[1]).inside[0].float().mean()
-    assert inside > 0.7
+    good, bad = (ErrorBars.fit(unlike, model).applied(miss).inside[0].float().mean() for miss in unlike)
+    assert bad > 0.6
+    assert (good + bad) / 2 == pytest.approx(0.8, abs=0.04)
 
 
 def test_a_range_holds_the_true_mean_about_nine_times_in_ten():

@@ -5,13 +5,12 @@ import torch
 
 from transunet_bi.inverter import Block
 from transunet_bi.learning.examples import Simulator
-from transunet_bi.learning.fallback import Fallback
+from transunet_bi.learning.fallback import Fallback, network_share
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.recipe import DataSettings
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.elastic import properties_of
-from transunet_bi.physics.filters import replace_low_frequencies
 
 pytestmark = pytest.mark.usefixtures("no_gradients")
 
@@ -27,15 +26,15 @@ def block(model):
     return Block.read(model.survey, model, model.survey.stacks.grid, 0)
 
 
-def prior_alone(block, model):
+def prior_alone(block, run):
     prior = block.prior[block.wanted]
-    return replace_low_frequencies(prior.mean, prior.background, model.interval)
+    return TrainedModel.load(run).predictor.replaced(prior.mean, prior.background)
 
 
 def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, model):
     predictor, simulator = TrainedModel.load(run).predictor, Simulator(model, DataSettings())
     first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
-    found = Fallback.fit(predictor, first, None, 0).predict(predictor, second.lateral_means, second.prior, 1)
+    found = Fallback.fit(predictor, first, None, 1.0).predict(predictor, second.lateral_means, second.prior, 1)
     error = (properties_of(second.ln_elastic) / properties_of(found.ln_elastic)).log()
     assert ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2)).tolist() == pytest.approx(
         [0.8] * 3, abs=0.025
@@ -49,7 +48,7 @@ def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run
     assert inverter.summarise([calm.diagnostics])[0]["unfamiliar_share"] == 0
     assert "unlike anything in training" in inverter.summarise([burst.diagnostics])[1][0]
     assert (burst.bounds[1] / calm.bounds[1])[:, 1, 30:45].mean() > 1.3
-    assert (burst.ln_elastic - prior_alone(block, model))[
+    assert (burst.ln_elastic - prior_alone(block, run))[
         ..., 30:45
     ].diff().abs().mean() < 0.2 * calm.ln_elastic.diff().abs().mean()
 
@@ -60,6 +59,12 @@ def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, model
         NetworkInverter(TrainedModel.load(run), s) for s in (model.survey, replace(model.survey, wells=wells))
     )
     estimate = poor.invert(block)
-    assert torch.allclose(estimate.ln_elastic, prior_alone(block, model), atol=1e-5)
+    assert torch.allclose(estimate.ln_elastic, prior_alone(block, run), atol=1e-5)
     assert (estimate.bounds[1] / good.invert(block).bounds[1])[:, 1].mean() > 1.3
     assert "ties are poor" in poor.summarise([estimate.diagnostics])[1][0]
+
+
+def test_the_network_counts_half_where_wells_say_little_or_ties_are_noisy(model):
+    noise = model.survey.noise
+    assert network_share(0, noise) > 0.95
+    assert network_share(0.5, noise) == network_share(0, replace(noise, signal_rms=noise.signal_rms / 10)) == 0.5

@@ -6,7 +6,7 @@ from surveys import record
 from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.examples import Simulator
-from transunet_bi.learning.loss import background_is_poor, loss_terms
+from transunet_bi.learning.loss import background_error, loss_terms
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.muon import orthogonalised
 from transunet_bi.learning.predictor import Prediction, Predictor
@@ -28,7 +28,7 @@ def untrained(model):
     torch.manual_seed(0)
     batch = SurveyData(model, recipe(), 0).batch(0)
     predictor = Predictor(recipe().network, model.survey.forward, Statistics.of(model), model.survey.noise.weights)
-    predictor.fit_scaling(batch.lateral_means, batch.prior, batch.ln_elastic)
+    predictor.fit_scaling(batch.lateral_means, batch.prior, batch.ln_elastic, logarithm=False)
     predictor.precision = "float32"
     return predictor, batch
 
@@ -64,6 +64,16 @@ def test_whatever_the_network_says_the_lowest_frequencies_are_the_backgrounds(un
     difference = predictor(batch.lateral_means, batch.prior).ln_elastic - batch.background
     assert difference.std() > 0.05
     assert lowpass(difference, model.interval, (2.0, 3.0)).abs().max() < 1e-4
+
+
+def test_a_background_that_is_not_trusted_leaves_the_network_its_low_frequencies(untrained, model):
+    predictor, batch = untrained
+    torch.nn.init.ones_(predictor.network.head.bias)
+    levels = []
+    for predictor.background_trust in (0.0, 0.5, 1.0):
+        levels.append((predictor(batch.lateral_means, batch.prior).ln_elastic - batch.background)[:, 0].mean().item())
+    assert levels[0] > 0.005
+    assert levels[1:] == pytest.approx([levels[0] / 2, 0], abs=1e-5)
 
 
 def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(model):
@@ -130,6 +140,5 @@ def test_a_wrong_low_frequency_model_does_not_count_against_the_network(untraine
     predictor, batch = untrained
     wrong = batch._replace(background=lowpass(batch.ln_elastic, predictor.physics.interval) + 0.1)
     best = Prediction(batch.ln_elastic + 0.1, -torch.ones_like(batch.ln_elastic), torch.ones_like(batch.ln_elastic))
-    assert background_is_poor(wrong, predictor.physics.interval)
-    assert not background_is_poor(batch, predictor.physics.interval)
+    assert background_error(wrong, predictor.physics.interval) == pytest.approx(0.3, rel=1e-3)  # E is ρ·Vs² times f(k)
     assert loss_terms(predictor, best, wrong, replace_target=True).properties < 1e-6

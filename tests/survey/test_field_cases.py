@@ -44,7 +44,7 @@ def filtered(shift_ms, degrees):
 @pytest.mark.parametrize(("shift_ms", "degrees"), [(1.5, 0), (-7, 0), (3, 45), (0, -30)])
 def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(model, copy, shift_ms, degrees):
     rewrite_stack(copy.path.parent / "far.sgy", filtered(shift_ms, degrees))
-    survey = calibrate(load_survey(copy.path))
+    survey = calibrate(load_survey(copy.path), model.survey.forward.wavelets)
     near, mid, far = survey.stacks.alignments
     assert [stack.corrected for stack in (near, mid, far)] == [False, False, True]
     # Within a narrow band a rotation is much like a shift, so their sum at 30 Hz is what is known well.
@@ -52,6 +52,13 @@ def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(model, c
     assert 1000 * far.shift - far.phase / 10.8 == pytest.approx(shift_ms - degrees / 10.8, abs=0.3)
     ours, clean = (amplitudes(x)[..., 2, 15:-15] for x in (survey, model.survey))
     assert misfit(ours, clean) < (0.17 if degrees else 0.06)
+
+
+def test_a_rotation_that_an_estimated_wavelet_takes_up_better_is_left_so_in_prediction_too(copy):
+    rewrite_stack(copy.path.parent / "far.sgy", filtered(0, -30))
+    trained = calibrate(load_survey(copy.path))
+    assert trained.ties[2].wavelet.phase_degrees == pytest.approx(40 - 30, abs=3)
+    assert calibrate(load_survey(copy.path), trained.forward.wavelets).stacks.alignments == trained.stacks.alignments
 
 
 def test_a_shift_in_the_survey_file_overrides_the_measured_one(copy):

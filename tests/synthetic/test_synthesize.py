@@ -2,9 +2,13 @@ import json
 
 import numpy as np
 import pytest
+import torch
 from surveys import TINY, WINDOW, lines_of, read_cube, read_segy, record, write_segy
 
 from transunet_bi.cli.main import main
+from transunet_bi.physics.forward import ForwardModel
+from transunet_bi.physics.wavelet import ricker
+from transunet_bi.synthetic.flaws import FlawedRecording, Flaws
 
 
 def model_in(folder, elastic, scales=(1000, 1000, 1), **options):
@@ -68,3 +72,23 @@ def test_a_doubtful_model_or_plan_is_refused(made, tmp_path, capsys, scales, opt
     assert main([*model_in(tmp_path, made.elastic, scales), option]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "s").exists()
+
+
+@pytest.mark.parametrize("flaw", ["moveout_ms", "gain", "q", "multiples", "coherent_noise"])
+def test_each_flaw_has_its_size_and_does_not_depend_on_the_block(flaw):
+    sizes = {"moveout_ms": 4, "gain": 0.2, "q": 50, "multiples": 0.3, "coherent_noise": 0.5}
+    forward = ForwardModel(((0, 0), (30, 30)), (ricker(30, 0.002),) * 2, 0.002, 0.002)
+    recording = FlawedRecording(Flaws(**{flaw: sizes[flaw]}), forward, 201, torch.Generator().manual_seed(0))
+    lines, time = torch.cartesian_prod(*[torch.arange(0, 200, 10)] * 2), torch.arange(-200.0, 201, 2)
+    clean = torch.exp(-((time / 6) ** 2)) if flaw != "q" else torch.cos(2 * np.pi * 0.05 * time)
+    found = recording.apply(clean.expand(400, 2, -1), lines, torch.ones(2))
+    near, far = found.unbind(1)
+    measured = {
+        "moveout_ms": lambda: (far @ time / far.sum(1)).std(),
+        "gain": lambda: near[:, 100].log().std() / np.hypot(1, 1 / 3),
+        "q": lambda: np.pi * (50 - 30) * 0.2 / (near[0, 50] / near[0, 150]).log(),
+        "multiples": lambda: -near[0, 110:].sum() / clean.sum(),
+        "coherent_noise": lambda: (near - clean).std(),
+    }
+    assert float(measured[flaw]()) == pytest.approx(sizes[flaw], rel=0.2)
+    assert torch.allclose(recording.apply(clean.expand(3, 2, -1), lines[7:10], torch.ones(2)), found[7:10], atol=1e-5)

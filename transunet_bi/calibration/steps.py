@@ -26,7 +26,7 @@ def calibrate(
     """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
     first = _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
     lattice = Lattice.read(first.stacks, first.axis)
-    stacks, trials = best_stacks(first, lattice)
+    stacks, trials = best_stacks(first, lattice, bool(wavelets) or any(facts.wavelet for facts in survey.facts))
     final = first if stacks is first.stacks else _calibrated(survey, stacks, wavelets, first.axis.interval)
     return replace(final, trials=trials, structure=() if survey.horizons else seismic_horizons(lattice))
 

@@ -38,18 +38,22 @@ class _Fit:
         )
 
 
-def best_stacks(survey: CalibratedSurvey, lattice: Lattice) -> tuple[ConditionedStacks, tuple[Trial, ...]]:
-    """Each correction is tried on top of those that were kept before it."""
+def best_stacks(
+    survey: CalibratedSurvey, lattice: Lattice, fixed_wavelets: bool
+) -> tuple[ConditionedStacks, tuple[Trial, ...]]:
+    """Each correction is tried on top of those that were kept before it.
+
+    The alignment comes first, and is kept unless the ties are clearly better without. An estimated wavelet can take up
+    a stack's rotation, and a fixed one cannot.
+    """
     stacks, trials = survey.stacks, []
-    fit = _fit(survey, stacks)
     if (unaligned := _unaligned(survey)) is not None:
-        other = _fit(survey, unaligned)
-        kept = not other.beats(fit)
-        trials.append(
-            Trial("alignment", "a shift and rotation of whole stacks", kept, False, other.correlation, fit.correlation)
-        )
-        stacks, fit = (stacks, fit) if kept else (unaligned, other)
-        lattice = lattice if kept else Lattice.read(stacks, survey.axis)
+        without, aligned = (_fit(survey, x, free_phase=not fixed_wavelets) for x in (unaligned, stacks))
+        kept, size = not without.beats(aligned), "a shift and rotation of whole stacks"
+        trials.append(Trial("alignment", size, kept, False, without.correlation, aligned.correlation))
+        if not kept:
+            stacks, lattice = unaligned, Lattice.read(unaligned, survey.axis)
+    fit = _fit(survey, stacks)
     axis = stacks.axis.resampled(min(2 * survey.axis.count, stacks.axis.count))
     stacks = replace(stacks, correction_axis=axis)
     for forced, corrections in _candidates(survey, lattice, stacks):
@@ -91,7 +95,7 @@ def _candidates(
             yield bool(choice), corrections
 
 
-def _fit(survey: CalibratedSurvey, stacks: ConditionedStacks) -> _Fit:
+def _fit(survey: CalibratedSurvey, stacks: ConditionedStacks, free_phase: bool = True) -> _Fit:
     """Of the ties, with each stack's gain and phase fitted again, and its best blend of lateral means.
 
     The likelihood is that of Gaussian noise with a free covariance between stacks, so it weighs the differences
@@ -103,7 +107,7 @@ def _fit(survey: CalibratedSurvey, stacks: ConditionedStacks) -> _Fit:
     synthetics = [
         analytic(resample(tied.synthetic, survey.axis.count))[:, mask] for tied, mask in zip(wells, masks, strict=True)
     ]
-    basis = torch.view_as_real(torch.cat(synthetics, -1))
+    basis = torch.view_as_real(torch.cat(synthetics, -1))[..., : 1 + free_phase]
     weights = torch.linalg.pinv(basis) @ observed[..., None]
     modelled, scale = (basis @ weights)[..., 0], weights.norm(dim=-2).clamp(min=1e-6)
     residual, power = (observed - modelled) / scale, float(basis[..., 0].square().mean())
