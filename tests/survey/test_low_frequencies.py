@@ -100,6 +100,14 @@ def test_tops_move_a_horizon_at_their_well_and_a_wild_one_is_named(copy):
     assert any("top of top in well W3" in warning for warning in model.survey.warnings())
 
 
+def test_maps_lie_between_the_horizons_as_the_tops_move_them(copy, tmp_path):
+    write_tops(copy, {"W1": 30, "W2": 30, "W3": 30})
+    folder = bi.invert(copy.path, tmp_path / "out", {"uncertainty": False}).folder
+    (above,) = (folder / "maps").glob("mean_brittleness_1000*.txt")
+    expected = bi.open_result(folder).brittleness.sel(inline=10, crossline=100, time_ms=slice(1000, 1130)).mean()
+    assert np.loadtxt(above, skiprows=1)[0, -1] == pytest.approx(float(expected), rel=0.003)
+
+
 def test_nothing_of_a_blind_well_changes_a_volume(copy):
     write_velocities(copy, faster(copy))
 

@@ -8,7 +8,8 @@ from surveys import TINY, WINDOW, lines_of, read_cube, read_segy, record, write_
 from transunet_bi.cli.main import main
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.wavelet import ricker
-from transunet_bi.synthetic.flaws import FlawedRecording, Flaws
+from transunet_bi.synthetic.acquisition import Flaws
+from transunet_bi.synthetic.flaws import FlawedRecording
 
 
 def model_in(folder, elastic, scales=(1000, 1000, 1), **options):

@@ -3,12 +3,30 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
 from transunet_bi.settings import Angles, Settings
-from transunet_bi.synthetic.flaws import Flaws
 
 Frequency = Annotated[float, Field(ge=2)]
+
+
+class Flaws(Settings):
+    moveout_ms: float = Field(0, ge=0, le=20)
+    """RMS residual moveout in the furthest stack. It changes with time and place."""
+    gain: float = Field(0, ge=0, le=1)
+    """The standard deviation of the ln of a gain that changes with place. Each stack adds a third of its own."""
+    q: float | None = Field(None, ge=10)
+    """The quality factor of the attenuation that is left in the amplitude spectrum. null gives none."""
+    multiples: float = Field(0, ge=0, le=1)
+    """The strength of a peg-leg multiple of every reflection."""
+    multiple_delay_ms: PositiveFloat = 45
+    """Its delay at zero offset. In the furthest stack it is a fifth longer."""
+    coherent_noise: NonNegativeFloat = 0
+    """The amplitude, over the signal's, of noise that dips across the geology."""
+    noise_dip_ms: float = 1.5
+    """From one line number to the next, on both axes."""
+    length: PositiveFloat = 12
+    """The distance, in line numbers, over which the flaws change."""
 
 
 class Acquisition(Settings):

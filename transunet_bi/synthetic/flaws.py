@@ -3,33 +3,13 @@
 import math
 
 import torch
-from pydantic import Field, NonNegativeFloat, PositiveFloat
 from torch import Tensor
 
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, warp
 from transunet_bi.physics.forward import ForwardModel
-from transunet_bi.settings import Settings
+from transunet_bi.synthetic.acquisition import Flaws
 
 _WAVES = 48
-
-
-class Flaws(Settings):
-    moveout_ms: float = Field(0, ge=0, le=20)
-    """RMS residual moveout in the furthest stack. It changes with time and place."""
-    gain: float = Field(0, ge=0, le=1)
-    """The standard deviation of the ln of a gain that changes with place. Each stack adds a third of its own."""
-    q: float | None = Field(None, ge=10)
-    """The quality factor of the attenuation that is left in the amplitude spectrum. null gives none."""
-    multiples: float = Field(0, ge=0, le=1)
-    """The strength of a peg-leg multiple of every reflection."""
-    multiple_delay_ms: PositiveFloat = 45
-    """Its delay at zero offset. In the furthest stack it is a fifth longer."""
-    coherent_noise: NonNegativeFloat = 0
-    """The amplitude, over the signal's, of noise that dips across the geology."""
-    noise_dip_ms: float = 1.5
-    """From one line number to the next, on both axes."""
-    length: PositiveFloat = 12
-    """The distance, in line numbers, over which the flaws change."""
 
 
 class FlawedRecording:

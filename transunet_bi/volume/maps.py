@@ -10,6 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from transunet_bi.baselines.kriging import Kriging
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.formats.segy_writer import write_rows
 from transunet_bi.physics.elastic import properties_of
@@ -37,6 +38,8 @@ class Maps:
     survey: CalibratedSurvey
     cutoff: float
     uncertainty: bool
+    kriging: Kriging
+    """It moves the horizons to the tops."""
 
     @cached_property
     def layers(self) -> list[tuple[str, str]]:
@@ -55,6 +58,8 @@ class Maps:
         """(trace, map), with NaN where a zone or a horizon is outside the window."""
         axis, brittleness = self.survey.stacks.axis, volumes["brittleness"]
         times = [horizon.at(grid)[wanted.numpy()] for horizon in self.survey.horizons]
+        if times and self.kriging.misties.any():
+            times = list(self.kriging.picks(grid)[:, wanted].double().numpy())
         picks = (
             torch.from_numpy(np.maximum.accumulate(times).reshape(-1, len(ln_elastic)).T - axis.start) / axis.interval
         )

@@ -35,7 +35,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
     survey, names, folder = model.survey, inverter.volume_names, run.folder
     selection = select(survey.stacks, options.inlines, options.crosslines)
     cutoff = options.brittle_cutoff or default_cutoff(survey)
-    maps = Maps(folder.progress.absolute() / "maps.bin", survey, cutoff, inverter.uncertainty)
+    maps = Maps(folder.progress.absolute() / "maps.bin", survey, cutoff, inverter.uncertainty, model.kriging)
     # brittleness.sgy comes last, so that it only exists once the rest does.
     with run.writing(
         [*survey.source.files, *inputs], [MAPS, WELLS, GEOMETRY, *(f"{name}.sgy" for name in reversed(names))]
