@@ -131,3 +131,18 @@ def test_the_seed_fixes_a_random_solvers_answer(model, build):
     first, again, other = (invert(build(model, seed), model, (4, 4), (4, 4)).ln_elastic for seed in (0, 0, 1))
     assert torch.equal(first, again)
     assert not torch.equal(first, other)
+
+
+def bayes_error(made, model, **settings):
+    found = volumes(Bayes(model, BayesSettings(**settings)), model, (0, 0), (7, 9))["brittleness"]
+    return np.mean(np.log(found / made.brittleness.reshape(80, -1))[:, 15:-15] ** 2)
+
+
+def test_neighbours_lower_the_error_in_noise(tmp_path):
+    made, model = prepared(tmp_path, noise=0.3)
+    assert bayes_error(made, model) < 0.85 * bayes_error(made, model, neighbours=False)
+
+
+def test_the_exact_correction_lowers_the_error_at_strong_contrasts(tmp_path):
+    made, model = prepared(tmp_path, noise=0, contrast=2.5)
+    assert bayes_error(made, model) < 0.95 * bayes_error(made, model, corrections=0)

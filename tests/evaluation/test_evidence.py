@@ -20,6 +20,7 @@ from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.ranges import ranged, ranking
 from transunet_bi.inverter import Estimate
 from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.model import TrainedModel
 from transunet_bi.loading.files import load_survey
 from transunet_bi.survey.fingerprint import Fingerprint
 
@@ -191,6 +192,19 @@ def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, model):
     good, bad = (ErrorBars.fit(unlike, model).applied(miss).inside[0].float().mean() for miss in unlike)
     assert bad > 0.6
     assert (good + bad) / 2 == pytest.approx(0.8, abs=0.04)
+
+
+@pytest.mark.parametrize(("share", "widened"), [(1.0, 1), (0.5, 3)])
+def test_a_networks_bars_answer_to_the_wells_left_out_as_far_as_it_is_the_linear_answer(run, model, share, widened):
+    def factors(narrowed):
+        trained = TrainedModel.load(run)
+        spread = tuple(x / narrowed for x in trained.fallback.spread_factor)
+        fallback = trained.fallback.model_copy(update={"network_share": share, "spread_factor": spread})
+        return np.array(
+            Evidence.gather(NetworkInverter(replace(trained, fallback=fallback), model.survey), model).bars.factors
+        )
+
+    assert factors(9) / factors(1) == pytest.approx([widened] * 3, rel=0.05)
 
 
 def test_a_range_holds_the_true_mean_about_nine_times_in_ten():

@@ -54,6 +54,7 @@ def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
         loss_terms(predictor, prediction, batch._replace(lateral_means=g * batch.lateral_means)) for g in (1, 9, -1)
     )
     assert same.physics.item() < 0.1
+    assert (flipped.total(0.6) - same.total(0.6)).item() == pytest.approx(0.4 * 2, abs=0.08)
     assert louder.physics.item() == pytest.approx(same.physics.item(), abs=1e-5)
     assert flipped.physics.item() == pytest.approx(2 - same.physics.item(), abs=1e-5)
 

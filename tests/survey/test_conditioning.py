@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import torch
 from scipy.ndimage import map_coordinates
 from surveys import ANGLES, edit, lines_of, make_survey, read_cube, write_segy
 
@@ -11,6 +12,9 @@ import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.residual_flaws import ResidualFlaws
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.learning.beliefs import Recording
+from transunet_bi.learning.recording import Recorder
+from transunet_bi.learning.sampler import Sampler
 from transunet_bi.loading.files import load_survey
 
 SHAPE = 18, 30
@@ -118,6 +122,23 @@ def test_the_flaws_that_remain_are_measured_at_the_wells(made, copy):
         np.std([0.2 * WAVE[row, column, 0] for row, column, _ in WELLS.values()]), rel=0.4
     )
     assert found.moveout == pytest.approx(0.93 * 0.005 * (WAVE * np.cos(SAMPLE / 70)).std(), rel=0.4)
+
+
+def test_pseudo_wells_are_recorded_with_the_moveout_that_remains(copy):
+    spoil(copy, moveout)
+    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
+    recorder = Recorder(calibrate(load_survey(copy.path)), Recording(noise_level=(1e-3, 1e-3), smear_spread=0))
+    step = torch.tensor([3.6, 1.85, 2.45]).log()[:, None] + 0.1 * (torch.arange(160) >= 80)
+    power = recorder.record(Sampler(200, 0), step.expand(200, 3, -1))[:, 0].square()
+    near, _, far = (power @ torch.arange(80.0) / power.sum(-1)).T
+    assert float((far - near).std()) * recorder.interval == pytest.approx(recorder.flaws.moveout, rel=0.3)
+
+
+def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(made, copy):
+    spoil(copy, lambda stack, reach: stack * np.exp(0.4 * (reach - 0.47) * WAVE))
+    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
+    assert calibrate(load_survey(made.path)).model_error < 0.03
+    assert calibrate(load_survey(copy.path)).model_error == pytest.approx(0.4 * 0.39 * 0.78, rel=0.4)
 
 
 def test_with_no_horizon_the_prior_follows_the_dip_of_the_seismic(copy):

@@ -12,7 +12,10 @@ import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.learning.beliefs import Geology
+from transunet_bi.learning.examples import Simulator
 from transunet_bi.learning.log_library import LogLibrary
+from transunet_bi.learning.recipe import DataSettings
+from transunet_bi.learning.sampler import Sampler
 from transunet_bi.loading.files import load_survey
 from transunet_bi.loading.velocities import interval_velocities
 from transunet_bi.physics.axis import TimeAxis
@@ -75,6 +78,16 @@ def test_biased_velocities_give_the_level_between_the_wells(copy, kind):
     write_velocities(copy, vp, kind)
     assert error() < 0.35 * kriged
     assert model_of(copy.path).cokriging.bias == pytest.approx(np.log(1.06), abs=0.01)
+
+
+def test_the_priors_of_pseudo_wells_have_seismic_velocities_too(copy):
+    def error():
+        examples = Simulator(model_of(copy.path), DataSettings()).draw(Sampler(100, 0), 75)
+        return (examples.ln_elastic - examples.background)[:, 0].mean(-1).std()
+
+    vp, kriged = faster(copy), error()
+    write_velocities(copy, vp)
+    assert error() < 0.5 * kriged
 
 
 def test_velocities_that_do_not_help_the_wells_left_out_are_not_used(copy, tmp_path):
