@@ -50,3 +50,12 @@ def test_one_well_is_enough(tmp_path):
     made = make_survey(tmp_path, wells={"W1": WELLS["W1"]})
     mean = prior_of(made.path).mean[1, 1].mean(-1)
     np.testing.assert_allclose(mean, np.log(made.elastic[:, 1, 1, WINDOW]).mean(-1), atol=0.005)
+
+
+def test_detail_that_carries_between_wells_is_kept_in_the_prior(made, model):
+    prior = model.at(model.survey.stacks.grid, None)
+    true = np.log(made.elastic[0][..., WINDOW])
+    with_detail, without = (
+        np.mean((resample(x[..., 0, :], 151).numpy() - true) ** 2) for x in (prior.mean, prior.background)
+    )
+    assert with_detail < 0.6 * without

@@ -82,12 +82,13 @@ def test_biased_velocities_give_the_level_between_the_wells(copy, kind):
 
 def test_the_priors_of_pseudo_wells_have_seismic_velocities_too(copy):
     def error():
-        examples = Simulator(model_of(copy.path), DataSettings()).draw(Sampler(100, 0), 75)
+        examples = simulator.draw(Sampler(100, 0), 75)
         return (examples.ln_elastic - examples.background)[:, 0].mean(-1).std()
 
-    vp, kriged = faster(copy), error()
-    write_velocities(copy, vp)
-    assert error() < 0.5 * kriged
+    write_velocities(copy, faster(copy))
+    simulator = Simulator(model_of(copy.path), DataSettings(novelty=1))
+    cokriged, simulator.cokriging = error(), None
+    assert cokriged < 0.6 * error()
 
 
 def test_velocities_that_do_not_help_the_wells_left_out_are_not_used(copy, tmp_path):
