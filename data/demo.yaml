@@ -19,5 +19,6 @@ lens_rock: siliceous
 ricker_hz: [32, 30, 27]
 signal_to_noise: 3
 flaws: {moveout_ms: 3, gain: 0.12, q: 140, multiples: 0.25, coherent_noise: 0.3}
-wells: [[108, 210], [110, 250], [133, 213], [131, 248], [120, 231]]
+wells: [[108, 210], [110, 250], [133, 213], [131, 248], [120, 231], [121, 205]]
+blind_wells: 2
 checkshot_error_ms: 5

@@ -1,4 +1,4 @@
-"""The demo's earth: folded beds of shale and limestone, with brittle lenses that the wells mostly miss."""
+"""The demo's earth: folded beds of shale and limestone, with brittle lenses that differ from well to well."""
 
 import numpy as np
 import torch
@@ -60,7 +60,7 @@ def _earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
     depth_ms = np.arange(bases[-1])
     column = np.log([recipe.rocks[recipe.beds[bed][0]] for bed in np.searchsorted(bases, depth_ms, "right")]).T
     pile = gaussian_filter(column, (0, 1.5))[:, None, None]
-    pile = pile + expit(5 * (field(7, 9, 5) - 1.1)) * (
+    pile = pile + expit(5 * (field(7, 9, 5) - 0.7)) * (
         np.log(recipe.rocks[recipe.lens_rock])[:, None, None, None] - pile
     )
     pile = pile + np.multiply.outer([0.025, 0.035, 0.006], field(20, 20, 2))
