@@ -29,7 +29,7 @@ def network_share(ignorance: float, noise: Noise) -> float:
     """How much of the network's correction to the linear answer to keep: all where pseudo-wells are like the survey.
 
     They are not where the wells say little of the rocks between them, or where the ties leave much unexplained.
-    The two answers then err in different ways, and their mean is better than either.
+    The two answers then err in different ways, and their mean is safer than the network alone.
     """
     unexplained = float(noise.weights[0] @ noise.covariances[0] @ noise.weights[0]) / noise.signal_rms**2
     return 1 - min(max(ignorance / _IGNORANT, (unexplained / _UNEXPLAINED) ** 2), 1) / 2
