@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import yaml
@@ -62,8 +63,10 @@ def field_ablations(bench: Bench) -> None:
     """Each part taken away from a short training, on volve-rocks and shale-field. Runs on two cores."""
     names = [name for name in FOLDS if name != "poseidon"]
     header("Change", *(f"{name}: {measure}" for name in names for measure in ("MSE of ln", "band correlation")))
-    os.environ["OMP_NUM_THREADS"] = "1"
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+    with (
+        patch.dict(os.environ, OMP_NUM_THREADS="1"),
+        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool,
+    ):
         jobs = {
             label: [[pool.submit(_ablated, bench, bench.survey(n, fold), label) for fold in FOLDS[n]] for n in names]
             for label in ABLATIONS
