@@ -17,6 +17,7 @@ from transunet_bi.physics.perturbation import change_between, k_of
 from transunet_bi.physics.spectra import Spectrum, correlation, unbroken
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.velocities import SeismicVelocities
+from transunet_bi.survey.wells import all_three
 
 _CLEAR_GAIN = 0.03
 """The share of the error at the wells left out that a longer range must save, and the seismic's structure too."""
@@ -42,7 +43,7 @@ class HeldOutWell:
 
     @property
     def complete(self) -> np.ndarray:
-        return np.asarray(self.measured.all(0))
+        return all_three(self.measured)
 
 
 class LowFrequencyModel:

@@ -108,5 +108,5 @@ class Kriging:
         axis, layers, misties = self.axis, self.stratigraphy, self._misties(well).nan_to_num(0)
         ln_elastic, measured = well.sample(axis, well.ln_elastic)
         flat = well.along(self.stacks.grid, axis, lambda grid: layers.flatten(layers.picks(grid, misties), axis.times))
-        rows = np.where(measured, ln_elastic.numpy(), np.nan)
-        return np.array([np.interp(axis.times, flat.cummax(0).values, row, left=np.nan, right=np.nan) for row in rows])
+        flat, rows = flat.cummax(0).values, np.where(measured, ln_elastic.numpy(), np.nan)
+        return np.array([np.interp(axis.times, flat, row, left=np.nan, right=np.nan) for row in rows])

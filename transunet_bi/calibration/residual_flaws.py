@@ -11,6 +11,7 @@ from torch import Tensor
 from transunet_bi.calibration.noise import blend
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
 from transunet_bi.physics.filters import resample
+from transunet_bi.physics.forward import tan_squared
 from transunet_bi.physics.spectra import unbroken
 
 MOVEOUT_LENGTH = 0.1
@@ -46,7 +47,7 @@ class ResidualFlaws:
 
 def moveout_reach(angles: Sequence[tuple[float, float]]) -> Tensor:
     """tan²θ of each stack, scaled to run from zero to one."""
-    reach = torch.tensor([math.tan(math.radians(sum(pair) / 2)) ** 2 for pair in angles])
+    reach = tan_squared(angles)
     return (reach - reach.min()) / (reach.max() - reach.min()).clamp(min=1e-6)
 
 

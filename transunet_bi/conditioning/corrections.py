@@ -12,6 +12,7 @@ from torch import Tensor
 from transunet_bi.conditioning.lattice import Lattice
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, cubic, interpolate, warp
+from transunet_bi.physics.forward import tan_squared
 from transunet_bi.physics.spectra import analytic, gaussian_windows
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stratigraphy import Stratigraphy
@@ -60,7 +61,7 @@ class Moveout(Correction):
     @classmethod
     def measure(cls, lattice: Lattice, angles: Sequence[tuple[float, float]]) -> "Moveout":
         """From the phase of the product of each stack's analytic trace with that of the next nearer."""
-        reach = torch.tensor([math.tan(math.radians(sum(pair) / 2)) ** 2 for pair in angles])
+        reach = tan_squared(angles)
         axis, order = lattice.axis, reach.argsort(stable=True)
         knots, windows = gaussian_windows(axis, _WINDOW)
         steps, delay = reach[order].diff()[:, None], torch.zeros(*lattice.live.shape, knots.count)

@@ -61,7 +61,7 @@ def read_tops(path: Path, entry: TopsEntry) -> list[Top]:
             problem = f"line {number} (`{line:.60}`) has {len(cells)} values where the other rows have {width}."
             raise InputError(path, f"{problem} Correct it, and put a name with spaces or commas in quotes.")
         well, surface, cell = (cells[column] for column in columns)
-        if (depth := _number(cell, separator)) is None or not (well and surface):
+        if (depth := _number(cell)) is None or not (well and surface):
             problem = f"line {number} (`{line:.60}`) is not a well, a surface and a depth"
             raise InputError(path, f"{problem}. Correct or remove it, and write depths with no thousands separator.")
         tops += [Top(well, surface, depth, metres)] if np.isfinite(depth) else []
@@ -76,11 +76,11 @@ def _layout(path: Path, lines: list[str], entry: TopsEntry) -> tuple[int, str | 
     for number, line in enumerate(lines):
         for separator in (*(mark for mark in "\t;|," if mark in line), None):
             cells = [cell.lower() for cell in _cells(line.lstrip("# "), separator)]
-            if (columns := _named(cells)) and not any(_is_depth(cell, separator) for cell in cells):
+            if (columns := _named(cells)) and not any(_is_depth(cell) for cell in cells):
                 return number + 1, separator, given or columns, cells
             columns = given or [0, 1, 2]
             plain = len(cells) > max(columns) and (given or (number == 0 and len(cells) == 3))
-            if plain and _is_depth(cells[columns[2]], separator):
+            if plain and _is_depth(cells[columns[2]]):
                 return number, separator, columns, []
     raise InputError(path, f"no three columns are named as well, surface and measured depth. {_REMEDY}")
 
@@ -105,12 +105,12 @@ def _cells(line: str, separator: str | None) -> list[str]:
         return []
 
 
-def _is_depth(cell: str, separator: str | None) -> bool:
-    value = _number(cell, separator)
+def _is_depth(cell: str) -> bool:
+    value = _number(cell)
     return value is not None and bool(np.isfinite(value))
 
 
-def _number(cell: str, separator: str | None) -> float | None:
+def _number(cell: str) -> float | None:
     """NaN for a null, and None for what is no number. 1,234 could be two different numbers."""
     if _MISSING.fullmatch(cell):
         return np.nan

@@ -1,6 +1,5 @@
 """The logs that pseudo-wells are cut from."""
 
-import numpy as np
 import torch
 from torch import Tensor
 
@@ -10,6 +9,7 @@ from transunet_bi.learning.beliefs import Geology
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.spectra import unbroken
+from transunet_bi.survey.wells import all_three
 
 OVERSAMPLING = 2
 """Pseudo-wells are built and modelled at this many samples to one working sample."""
@@ -38,7 +38,7 @@ class LogLibrary:
             torch.cat([logs, others, torch.from_numpy(~measured).float()])[:, run]
             for logs, others, measured in wells
             for run in unbroken(
-                measured[0] if model.survey.trends else np.all(measured, 0), OVERSAMPLING * SHORTEST_PIECE
+                measured[0] if model.survey.trends else all_three(measured), OVERSAMPLING * SHORTEST_PIECE
             )
         ]
         self.samples = torch.cat(pieces, -1).T.contiguous()

@@ -43,6 +43,11 @@ def ypd_bi_reflectivity(properties: Tensor, angles: AngleRanges) -> Tensor:
     return (stack_weights(ypd_bi_weights, k, angles) * relative_steps(properties)[..., None, :, :]).sum(-2)
 
 
+def tan_squared(angles: AngleRanges) -> Tensor:
+    """tan²θ at the middle of each range. Residual moveout grows with it."""
+    return torch.tensor([math.tan(math.radians(sum(pair) / 2)) ** 2 for pair in angles])
+
+
 def _nodes(angles: AngleRanges, like: Tensor) -> Tensor:
     """Gauss-Legendre nodes with the shape (stack, node, 1)."""
     low, high = np.array(angles, float).T[..., None]

@@ -1,7 +1,5 @@
 """The stacks before and after conditioning."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -18,8 +16,7 @@ def before_and_after(survey: CalibratedSurvey) -> Figure:
     near, along = stacks.grid.around(lines, _REACH), int(stacks.grid.shape[1] >= stacks.grid.shape[0])
     first, last = ((lines[0], end[1]) if along else (end[0], lines[1]) for end in (near.first, near.last))
     line = stacks.grid.between(first, last)
-    raw = replace(stacks, corrections=(), alignments=tuple(replace(x, corrected=False) for x in stacks.alignments))
-    before, after = (x.read(line)[0].flatten(0, 1).numpy() for x in (raw, stacks))
+    before, after = (x.read(line)[0].flatten(0, 1).numpy() for x in (survey.source.stacks, stacks))
     figure, axes = canvas(2, 3, (3.2, 2.6), gaps=(0.55, 0.8))
     extent = first[along] - 0.5, last[along] + 0.5, 1000 * stacks.axis.end, 1000 * stacks.axis.start
     order = np.argsort([sum(pair) for pair in stacks.angles])

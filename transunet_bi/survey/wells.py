@@ -91,9 +91,7 @@ class Wellbore:
         """The mean of each log, or of `curves`, over each time cell with its gaps bridged, and where it is measured."""
         measured = self.ln_elastic if curves is None else curves
         values = measured if curves is not None or self.filled is None else self.filled
-        return cell_means(axis, self.time, values), cell_means(
-            axis, self.time, np.isfinite(measured) * 1.0, 0
-        ).numpy() > 0.75
+        return _cell_means(axis, self.time, values), _is_measured(axis, self.time, measured)
 
     def too_short_in(self, axis: TimeAxis) -> str | None:
         """What is wrong, where there is too little log in the window to tie."""
@@ -104,7 +102,12 @@ class Wellbore:
         return f"has Vp, Vs and density together {where}: not {1000 * SHORTEST_LOG:g} ms unbroken in {axis}."
 
 
-def cell_means(axis: TimeAxis, time: np.ndarray, curves: np.ndarray, beyond: float = np.nan) -> Tensor:
+def _is_measured(axis: TimeAxis, time: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """(curve, time): the cells that a curve covers for the most part."""
+    return _cell_means(axis, time, np.isfinite(curves) * 1.0, 0).numpy() > 0.75
+
+
+def _cell_means(axis: TimeAxis, time: np.ndarray, curves: np.ndarray, beyond: float = np.nan) -> Tensor:
     """From (curve, log sample) to (curve, time). Gaps are bridged, and past its ends a curve is level or `beyond`."""
     edges = axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)
     time = np.r_[min(edges[0], time[0]) - 1, time[0] - 1e-9, time, time[-1] + 1e-9, max(edges[-1], time[-1]) + 1]
@@ -127,9 +130,7 @@ class OffsetWell:
         """As `Wellbore.sample`, over all of it, in the time that its sonic log gives."""
         time = cumulative_trapezoid(0.002 / np.exp(fill_gaps(self.ln_elastic[0], self.depth)), self.depth, initial=0)
         axis = TimeAxis(interval / 2, interval, max(int(time[-1] / interval), 1))
-        return cell_means(axis, time, self.ln_elastic), cell_means(
-            axis, time, np.isfinite(self.ln_elastic) * 1.0, 0
-        ).numpy() > 0.75
+        return _cell_means(axis, time, self.ln_elastic), _is_measured(axis, time, self.ln_elastic)
 
 
 def all_three(measured: np.ndarray) -> np.ndarray:

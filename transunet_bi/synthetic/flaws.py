@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, warp
-from transunet_bi.physics.forward import ForwardModel
+from transunet_bi.physics.forward import ForwardModel, tan_squared
 from transunet_bi.synthetic.acquisition import Flaws
 
 _WAVES = 48
@@ -17,7 +17,7 @@ class FlawedRecording:
 
     def __init__(self, flaws: Flaws, forward: ForwardModel, count: int, generator: torch.Generator) -> None:
         self.flaws, self.forward, self.times = flaws, forward, forward.interval * torch.arange(count).double()
-        reach = torch.tensor([math.tan(math.radians(sum(pair) / 2)) ** 2 for pair in forward.angles])
+        reach = tan_squared(forward.angles)
         self.reach = (reach / reach.max())[:, None]
         fields = 3 + len(reach)
         self.wavenumbers = torch.randn(fields, 3, _WAVES, generator=generator, dtype=torch.float64)
