@@ -15,6 +15,7 @@ beds:  # from the top down: rock, thickness in ms
    [organic, 16], [marl, 18], [clay, 24], [limestone, 9], [clay, 15], [organic, 28], [marl, 12], [limestone, 34],
    [marl, 20], [clay, 18], [limestone, 60]]
 lens_rock: siliceous
+cover_vp: 3.0
 
 ricker_hz: [32, 30, 27]
 signal_to_noise: 3
@@ -22,3 +23,8 @@ flaws: {moveout_ms: 3, gain: 0.12, q: 140, multiples: 0.25, coherent_noise: 0.3}
 wells: [[108, 210], [110, 250], [133, 213], [131, 248], [120, 231], [121, 205]]
 blind_wells: 2
 checkshot_error_ms: 5
+
+lateral_head: [114, 206]
+lateral_landing_ms: 1630
+lateral_azimuth: 75
+lateral_length_m: 900

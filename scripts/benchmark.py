@@ -7,10 +7,10 @@ Run one suite at a time on an idle machine.
 import argparse
 from pathlib import Path
 
-from benchmarks import accuracy, field, field_surveys, fractures, recovery, shear, speed
+from benchmarks import accuracy, field, field_surveys, fractures, planning, recovery, shear, speed
 from benchmarks.bench import Bench
 
-MODULES = field_surveys, accuracy, field, fractures, shear, speed, recovery
+MODULES = field_surveys, accuracy, field, planning, fractures, shear, speed, recovery
 SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
 ROOT = Path(__file__).resolve().parents[1]
 

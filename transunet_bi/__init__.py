@@ -11,12 +11,15 @@ from transunet_bi.api.commands import (
     check,
     compare,
     demo,
+    depth,
     invert,
     invert_fractures,
     model_rock_physics,
+    plan,
     predict,
     synthesize,
     train,
+    view,
 )
 from transunet_bi.errors import InputError
 from transunet_bi.resources import VERSION as __version__
@@ -32,9 +35,32 @@ if TYPE_CHECKING:
     from transunet_bi.physics.layer import PhysicsLayer
 
 __all__ = [
-    "InputError", "InversionModule", "Network", "PhysicsLayer", "Result", "Survey", "SurveyDataModule", "TransUNet",
-    "Well", "__version__", "check", "compare", "demo", "estimate", "fit", "invert", "invert_fractures",
-    "model_rock_physics", "open_result", "predict", "reflectivity", "synthesize", "train",
+    "InputError",
+    "InversionModule",
+    "Network",
+    "PhysicsLayer",
+    "Result",
+    "Survey",
+    "SurveyDataModule",
+    "TransUNet",
+    "Well",
+    "__version__",
+    "check",
+    "compare",
+    "demo",
+    "depth",
+    "estimate",
+    "fit",
+    "invert",
+    "invert_fractures",
+    "model_rock_physics",
+    "open_result",
+    "plan",
+    "predict",
+    "reflectivity",
+    "synthesize",
+    "train",
+    "view",
 ]  # fmt: skip
 _HOMES = {
     "InversionModule": "api.research",

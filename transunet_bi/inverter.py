@@ -9,6 +9,7 @@ from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.conditioning import neighbours
+from transunet_bi.physics.derived import derived
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
@@ -94,9 +95,7 @@ class Estimate:
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.bounds or (), strict=False):
             values = properties * torch.exp(side * (side * resample(bound, count)).clamp(min=0))
             volumes |= {f"{name}_{percentile}": x for name, x in zip(PROPERTIES, values.unbind(-2), strict=True)}
-        if "lambda_rho" in names:
-            volumes["lambda_rho"] = volumes["youngs_modulus"] / volumes["brittleness"] * volumes["density"]
-        return {name: volumes[name] for name in names}
+        return {name: volumes[name] if name in volumes else derived(name, properties) for name in names}
 
 
 def batches(traces: Tensor) -> list[slice]:

@@ -51,6 +51,18 @@ class FractureEntry(Settings):
     dip: float = Field(90, gt=0, le=90)
 
 
+class StressEntry(Settings):
+    pore_pressure_kpa_per_m: float = Field(ge=0, le=30)
+    """The gradient from the seismic datum. Water gives about 10."""
+    biot: float = Field(1, ge=0, le=1)
+    static_ratio: float = Field(1, gt=0, le=1.5)
+    """The static Young's modulus over the seismic one."""
+    strains: tuple[Annotated[float, Field(ge=-0.01, le=0.01)], Annotated[float, Field(ge=-0.01, le=0.01)]] = (0, 0)
+    """Tectonic strains along the minimum and the maximum horizontal stress, positive in compression."""
+    overburden_density: float | None = Field(None, ge=1, le=3.2)
+    """g/cm³: the mean from the seismic datum to the top of the result, water included. None asks the wells."""
+
+
 class Conditioning(Settings):
     """For the stacks, true forces a correction, false turns it off, and None keeps it where the ties improve."""
 

@@ -19,6 +19,7 @@ from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.volume import runner
+from transunet_bi.volume.job import Job
 
 KILLED_AT_ITS_FIFTH_BLOCK = """
 import os, signal, sys, threading
@@ -63,9 +64,9 @@ def test_killed_twice_and_resumed_gives_the_volumes_of_an_unbroken_run(made, run
         killed = subprocess.run([sys.executable, "-c", KILLED_AT_ITS_FIFTH_BLOCK, *command, f"out={out}"], check=False)
         assert killed.returncode == -signal.SIGKILL
         assert not list(out.rglob("*.sgy"))
-    done, redone, work = recorded(out), [], runner.Job.run
+    done, redone, work = recorded(out), [], Job.run
     assert len(set(done)) == len(done) >= 4
-    monkeypatch.setattr(runner.Job, "run", lambda job, tile: redone.append(tile) or work(job, tile))
+    monkeypatch.setattr(Job, "run", lambda job, tile: redone.append(tile) or work(job, tile))
     assert main([*command, f"out={out}"]) == 0
     assert len(redone) == 20 - len(done)
     assert same_volumes(tmp_path / "unbroken", out)

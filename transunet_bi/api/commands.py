@@ -30,7 +30,7 @@ class Result:
 
 
 def demo(out: File, settings: Overrides = None) -> Result:
-    """Make a small shale survey, then train and predict. The result is that of the prediction."""
+    """Make a small shale survey, then train, predict and plan a well. The result is that of the prediction."""
     return _run("demo", settings, out=out)
 
 
@@ -52,6 +52,21 @@ def predict(model: File, survey: File, out: File, settings: Overrides = None) ->
 def invert(survey: File, out: File, settings: Overrides = None) -> Result:
     """Invert a survey with a classical solver: `bayes`, unless `settings` has another `method`."""
     return _run("invert", settings, survey=survey, out=out)
+
+
+def depth(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
+    """Convert a result and the survey's horizons to depth."""
+    return _run("depth", settings, result=result, survey=survey, out=out)
+
+
+def plan(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
+    """Read a result along the survey's planned wells: curves, stages and the best landing depth."""
+    return _run("plan", settings, result=result, survey=survey, out=out)
+
+
+def view(result: File, settings: Overrides = None) -> None:
+    """Serve a page on 127.0.0.1 to browse a result, until it is interrupted. It needs the extra `view`."""
+    COMMANDS["view"].load()(options_from("view", {**(settings or {}), "result": result}))
 
 
 def compare(survey: File, out: File, settings: Overrides = None) -> Result:
@@ -77,4 +92,4 @@ def synthesize(vp: File, vs: File, density: File, out: File, settings: Overrides
 def _run(name: str, settings: Overrides, **paths: File) -> Result:
     command = COMMANDS[name]
     options = options_from(command, {**(settings or {}), **paths})
-    return Result((options.out / command.result).parent, command.load()(options))
+    return Result((Path(dict(options)["out"]) / command.result).parent, command.load()(options))

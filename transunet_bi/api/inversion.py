@@ -1,7 +1,7 @@
 """The public methods, from a survey to a dataset. They write no file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -66,6 +66,8 @@ def estimate(
     inlines: tuple[int, int] | None = None,
     crosslines: tuple[int, int] | None = None,
     uncertainty: bool = True,
+    outputs: Sequence[str] = (),
+    brittle_cutoff: float | None = None,
     seed: int = 0,
     settings: Mapping[str, object] | None = None,
 ) -> xarray.Dataset:
@@ -77,6 +79,8 @@ def estimate(
         inlines: (first, last) to invert. By default, all.
         crosslines: Likewise.
         uncertainty: Also give `NAME_p10` and `NAME_p90`, where the method has them.
+        outputs: More volumes, such as `["vp", "poisson_ratio", "brittle_probability"]`.
+        brittle_cutoff: The E/λ from which rock counts as brittle. By default, the most brittle third of the logs.
         seed: For qpso and mcmc.
         settings: A solver's own, such as `{"neighbours": False}`.
 
@@ -86,16 +90,16 @@ def estimate(
     """
     require_survey(survey)
     given = {"inlines": inlines, "crosslines": crosslines, "uncertainty": uncertainty, "seed": seed}
-    options = EstimateOptions.parse(given, "estimate")
+    options = EstimateOptions.parse(given | {"outputs": outputs, "brittle_cutoff": brittle_cutoff}, "estimate")
     inverter: Inverter
     if isinstance(method, Network):
         if settings:
             raise InputError("settings", "are a solver's, and a network has none. Give them to `fit`.")
         model = LowFrequencyModel(method._trained.calibrate(survey))
-        inverter = NetworkInverter(method._trained, model.survey, options.uncertainty)
+        inverter = NetworkInverter(method._trained, model.survey, options.needs_bounds)
     elif isinstance(method, str):
         solver, model = method_from(method, settings or {}), LowFrequencyModel(calibrate(survey))
-        inverter = build_solver(solver, model, options.uncertainty, options.seed)
+        inverter = build_solver(solver, model, options.needs_bounds, options.seed)
     else:
         raise InputError("method", f"is a {type(method).__name__}. Give a solver's name, or `Network.open(RUN)`.")
     return estimate_dataset(inverter, model, options)

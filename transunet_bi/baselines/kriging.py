@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.log_gaps import TREND_LENGTH, without_gaps
+from transunet_bi.baselines.well_weights import WellWeights
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.physics.filters import interpolate, lowpass
 from transunet_bi.physics.labels import CURVES
@@ -16,7 +17,6 @@ from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.stratigraphy import Stratigraphy
 from transunet_bi.survey.wells import Wellbore
 
-_NUGGET = 0.02
 RANGES = (0.5, 1.0, 2.0)
 """Lengths of the covariance in well spacings, among which the wells left out choose."""
 
@@ -43,24 +43,21 @@ class Kriging:
 
     def with_range(self, spacings: float) -> "Kriging":
         other = copy(self)
-        other.range = spacings
-        other._solve()
+        other.range, other.weights = spacings, WellWeights(self.stacks, self.places, spacings)
         return other
 
     def at(self, grid: Grid) -> Tensor:
         """Logs at all frequencies: (inline, crossline, 3, time)."""
-        weights = self._weights(grid)
+        weights = self.weights.at(grid.lines())
         flat = self.stratigraphy.flatten(self.stratigraphy.picks(grid, weights @ self.misties), self.times)
         return interpolate(torch.tensordot(weights, self.ln_elastic, 1), (flat - self.axis.start) / self.axis.interval)
 
     def picks(self, grid: Grid) -> Tensor:
         """The horizons, moved to the tops at the wells: (horizon, inline, crossline)."""
-        return self.stratigraphy.picks(grid, self._weights(grid) @ self.misties)
+        return self.stratigraphy.picks(grid, self.weights.at(grid.lines()) @ self.misties)
 
     def variance(self, grid: Grid) -> Tensor:
-        """The kriging variance over the sill, (inline, crossline): near zero at a well, and above one far from all."""
-        covariance = self._covariance(grid)
-        return (1 + _NUGGET - (covariance @ self.solution * covariance).sum(-1)).float().clamp(min=0)
+        return self.weights.variance(grid.lines())
 
     def _fit(self, names: Sequence[str]) -> None:
         wells, misties, curves = zip(*(self._wells[name] for name in names), strict=True)
@@ -72,31 +69,8 @@ class Kriging:
         self.ln_elastic = lowpass(whole, interval, (0.3 * self.nyquist, self.nyquist))
         known = torch.stack(misties)
         self.misties = known.where(known.isfinite(), known.nanmean(0)).nan_to_num(0)
-        self.places = self._map(np.array([well.lines for well in wells]))
-        self._solve()
-
-    def _solve(self) -> None:
-        distance = torch.cdist(self.places, self.places)
-        spacing = distance.masked_fill(distance == 0, torch.inf).amin(1).median()
-        extent = torch.dist(*self._map(np.array([self.stacks.grid.first, self.stacks.grid.last])))
-        self.length = self.range * float(spacing if spacing.isfinite() else (extent / 2).clamp(min=1))
-        system = torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1, 0, 1), value=1)
-        system += _NUGGET * torch.eye(len(system))
-        system[-1, -1] = 0
-        self.solution = torch.linalg.inv(system)
-
-    def _weights(self, grid: Grid) -> Tensor:
-        return (self._covariance(grid) @ self.solution[:, :-1]).float()
-
-    def _covariance(self, grid: Grid) -> Tensor:
-        """With each well, and then a one for the mean."""
-        distance = torch.cdist(self._map(grid.lines().reshape(-1, 2)), self.places)
-        return torch.nn.functional.pad(torch.exp(-distance / self.length), (0, 1), value=1).unflatten(0, grid.shape)
-
-    def _map(self, lines: np.ndarray) -> Tensor:
-        projection = self.stacks.projection
-        places = projection.coordinates(lines) - projection.origin[1] if projection else lines / self.stacks.grid.step
-        return torch.from_numpy(places).double()
+        self.places = np.array([well.lines for well in wells])
+        self.weights = WellWeights(self.stacks, self.places, self.range)
 
     def _misties(self, well: Wellbore) -> Tensor:
         """How much later its tops are than the horizons, or NaN where it has none."""

@@ -14,9 +14,8 @@ from transunet_bi.cli.composition import ConfigFiles
 from transunet_bi.cli.interpolation import literal, register_resolvers, resolved
 from transunet_bi.cli.overrides import Override, expand
 from transunet_bi.errors import InputError
-from transunet_bi.settings import suggest
+from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import Command
-from transunet_bi.workflows.options import Options
 from transunet_bi.workflows.presets import GLOBAL_PACKAGE, checked_options, class_defaults, path_keys
 from transunet_bi.workflows.values import as_path, flattened, nested
 
@@ -31,10 +30,10 @@ class Job:
     values: dict[str, Any]
     """The options among those, resolved."""
 
-    def options(self) -> Options:
+    def options(self) -> Settings:
         return checked_options(self.command, self.values)
 
-    def preview(self, absent: str) -> Options:
+    def preview(self, absent: str) -> Settings:
         """The options, with `absent` for each path that is still to be given."""
         required = [key for key, field in self.command.options.model_fields.items() if field.is_required()]
         return checked_options(self.command, dict.fromkeys(required, absent) | self.values)

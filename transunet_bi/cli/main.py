@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from transunet_bi.cli.arguments import Arguments, parse_arguments
 from transunet_bi.cli.composition import ConfigFiles
@@ -15,7 +16,7 @@ from transunet_bi.cli.sweep import finished_jobs
 from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
-from transunet_bi.settings import suggest
+from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import COMMANDS, Command
 from transunet_bi.workflows.options import Options
 
@@ -78,12 +79,12 @@ def _run_command(command: Command, arguments: Arguments) -> None:
         for number, (job, finished) in enumerate(zip(jobs, finished_jobs(jobs), strict=True)):
             print(f"Job {number} ({number + 1} of {len(jobs)}): {job.label}", flush=True)
             if finished:
-                print(f"Finished earlier, and kept. See {job.options().out / command.result}")
+                print(f"Finished earlier, and kept. See {_first_to_read(command, job.options())}")
             else:
                 _run_job(command, job.options())
 
 
-def _run_job(command: Command, options: Options) -> None:
+def _run_job(command: Command, options: Settings) -> None:
     keep_freed_memory()
     # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
     gc.disable()
@@ -94,5 +95,12 @@ def _run_job(command: Command, options: Options) -> None:
             gc.freeze()
     finally:
         gc.enable()
-    print_summary(command.name, workflow(options))
-    print(f"Done. See {options.out / command.result}")
+    metrics = workflow(options)
+    if isinstance(options, Options):
+        print_summary(command.name, metrics, options.out)
+        print(f"Done. See {_first_to_read(command, options)}")
+
+
+def _first_to_read(command: Command, options: Settings) -> Path:
+    assert isinstance(options, Options)
+    return options.out / command.result

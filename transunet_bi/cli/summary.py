@@ -1,13 +1,15 @@
 """What a command prints when it is done."""
 
+import json
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 Metrics = Mapping[str, Any]
 
 
-def print_summary(command: str, metrics: Metrics) -> None:
+def print_summary(command: str, metrics: Metrics, out: Path) -> None:
     if command == "check":
         _print_choices(metrics)
     if "comparison" in metrics:
@@ -16,11 +18,30 @@ def print_summary(command: str, metrics: Metrics) -> None:
         print(f"The most sensitive brittleness index is {metrics['ranking'][0]['name']}.")
         if metrics["vs"]:
             print(f"Predicted shear velocity has a median error of {metrics['vs']['median_error_percent']:.1f}%.")
-    if verdict := metrics.get("verdict"):
+    if "depth" in metrics:
+        print(metrics["verdict"]["headline"], *metrics["findings"], sep="\n  ")
+        _print_stages(metrics)
+    elif verdict := metrics.get("verdict"):
         findings = [*verdict["findings"], *metrics.get("notes", ()), f"Fix first: {verdict['fix_first']}"]
         print(verdict["headline"], *findings, sep="\n  ")
     for warning in metrics["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
+    if command == "demo" and (planned := out / "plan" / "metrics.json").exists():
+        plan = json.loads(planned.read_text(encoding="utf-8"))
+        print(f"The well plan is in {planned.with_name('report.html')}.", *plan["findings"], sep="\n  ")
+        _print_stages(plan)
+
+
+def _print_stages(metrics: Metrics) -> None:
+    for name, well in metrics.get("planned_wells", {}).items():
+        print(f"Stages of {name}\n{'stage':>5}{'MD (m)':>14}{'E/λ':>7}{'P10':>7}{'P90':>7}{'chance':>8}  zone")
+        for row in well["stages"]:
+            values = (
+                row.get(key) for key in ("brittleness", "brittleness_p10", "brittleness_p90", "brittle_probability")
+            )
+            cells = "".join(f"{'':7}" if value is None else f"{value:7.2f}" for value in values)
+            where = ", ".join(filter(None, [row["zone"], row["status"].removeprefix("inside")]))
+            print(f"{row['stage']:5}{row['top_md_m']:8.0f}-{row['base_md_m']:<5.0f}{cells}   {where}")
 
 
 def _print_choices(metrics: Metrics) -> None:

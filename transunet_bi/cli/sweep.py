@@ -14,7 +14,11 @@ _NOT_IN_THE_RESULT = {"overwrite", "cluster"}
 
 def finished_jobs(jobs: Sequence[Job]) -> list[bool]:
     """Which jobs an earlier run of this sweep finished. Raises if any job's paths rule it out."""
-    options = [job.options() for job in jobs]
+    options = [own for job in jobs if isinstance(own := job.options(), Options)]
+    if not options:
+        raise InputError(
+            "--multirun", f"`{jobs[0].command.name}` serves one result at a time. Give each key one value."
+        )
     writers: dict[Path, Job] = {}
     for job, own in zip(jobs, options, strict=True):
         if (other := writers.setdefault(own.out.resolve(), job)) is not job:

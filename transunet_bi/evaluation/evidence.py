@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
@@ -10,12 +10,14 @@ from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.folds import leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.evaluation.error_bars import ErrorBars, Misses, WithErrorBars
+from transunet_bi.evaluation.error_correlation import ErrorCorrelation
 from transunet_bi.evaluation.ranges import against_no_seismic
 from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_followed
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.wells import Wellbore
@@ -62,6 +64,16 @@ class Evidence:
     @classmethod
     def blind_only(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
         return cls(inverter, model, [], inverter.name, ())
+
+    @cached_property
+    def error_correlation(self) -> ErrorCorrelation:
+        """Where no well was left out, the errors of the prior stand in."""
+        model = self.model
+        if self.left_out:
+            return ErrorCorrelation.fit([well.error for well in self.left_out], model.survey.stacks.axis.interval)
+        pairs = [(well, properties_of(model.held_out_prior(well).mean)) for well in model.held_out]
+        errors = [(properties_of(well.ln_elastic) / prior).log()[:, well.complete] for well, prior in pairs]
+        return ErrorCorrelation.fit(errors, model.interval)
 
     def marked(self, wells: Sequence[WellComparison]) -> list[WellComparison]:
         """A well that the result learned from under any name is not blind."""

@@ -32,7 +32,8 @@ from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.settings import Settings
 
 _SCAN_BYTES = 2**23
-_DEAD, _FEET = 2, 2
+DEAD_TRACE, DEPTH_TRACE, _FEET = 2, 25, 2
+DEPTH_DOMAIN = "Domain: DEPTH"
 
 
 class SegyOverrides(Settings):
@@ -80,6 +81,16 @@ class SegyFile:
     def trace_bytes(self) -> int:
         return self.layout.trace_bytes
 
+    @property
+    def text(self) -> str:
+        head = read_bytes(self.path, 3200)
+        return head.decode("cp037" if head.count(b"\x40") > head.count(b" ") else "latin-1")
+
+    @property
+    def in_depth(self) -> bool:
+        """Whether its traces are marked so."""
+        return bool((self.field(self.spread_rows(20), 29, 2) == DEPTH_TRACE).any()) or DEPTH_DOMAIN in self.text
+
     def rows(self, numbers: np.ndarray) -> np.ndarray:
         """The bytes of these traces, header first, with the shape (trace, byte)."""
         rows = np.empty((len(numbers), self.trace_bytes), np.uint8)
@@ -108,11 +119,11 @@ class SegyFile:
     def samples(self, rows: np.ndarray, span: slice = slice(None)) -> np.ndarray:
         """Amplitudes as float32. Traces flagged as dead, and values that are not finite, become zero."""
         values = self.layout.values(rows, span)
-        values[self.field(rows, 29, 2) == _DEAD] = 0
+        values[self.field(rows, 29, 2) == DEAD_TRACE] = 0
         return values
 
     def live(self, rows: np.ndarray) -> np.ndarray:
-        return (self.field(rows, 29, 2) != _DEAD) & rows[:, TRACE_HEADER:].any(1)
+        return (self.field(rows, 29, 2) != DEAD_TRACE) & rows[:, TRACE_HEADER:].any(1)
 
     def delays_ms(self, rows: np.ndarray) -> np.ndarray:
         """Before revision 1 the scalar's bytes were free for any use, so only a power of ten counts."""

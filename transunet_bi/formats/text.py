@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from transunet_bi.errors import InputError
@@ -44,11 +45,12 @@ def text_chunks(path: Path) -> Iterator[str]:
             yield chunk.rstrip("\0").replace("\x1a", "")
 
 
-def file_names(names: Sequence[str]) -> list[str]:
+def file_names(names: Sequence[str], suffixes: Sequence[str] = ()) -> list[str]:
     """Stems that are safe and distinct on every system, for names that a user chose."""
     stems: dict[str, str] = {}
-    for name in names:
+    for name, suffix in zip_longest(names, suffixes):
         stem = re.sub(r"[^\w-]+", "_", name).strip("_-")[:60] or "unnamed"
+        stem += f"_{suffix}" if suffix else ""
         while stem.casefold() in stems or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.I):
             stem += "_"
         stems[stem.casefold()] = stem

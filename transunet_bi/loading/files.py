@@ -11,6 +11,7 @@ from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizon
 from transunet_bi.loading.offset_wells import load_offset_well, window_depths
 from transunet_bi.loading.placing import place
+from transunet_bi.loading.planned_wells import load_planned_well
 from transunet_bi.loading.schema import WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
 from transunet_bi.loading.survey_file import read_survey_file
@@ -22,9 +23,13 @@ from transunet_bi.survey.survey import StackFacts, Survey
 
 
 def load_survey(
-    path: Path, default_window_ms: tuple[float, float] | None = None, earlier_result: Path | None = None
+    path: Path,
+    default_window_ms: tuple[float, float] | None = None,
+    earlier_result: Path | None = None,
+    *,
+    overburden: bool = False,
 ) -> Survey:
-    """Raises one error that lists every problem found."""
+    """Raises one error that lists every problem found. `overburden` reads the velocities from time zero."""
     problems, folder = Problems(path), path.parent
     entries = read_survey_file(path, problems)
     warnings: list[str] = []
@@ -32,7 +37,7 @@ def load_survey(
     unplaced, wells, horizons, wavelets, background = [], [], [], [], []
     for files in filter(None, [WellFiles.read(entry, folder, problems) for entry in entries.wells]):
         with problems.noting():
-            unplaced.append((files.in_time(), files))
+            unplaced.append((files.in_time(entries.seismic_datum_m), files))
     stacks, opened = None, open_stacks(entries, folder, default_window_ms, problems, warnings)
     with problems.noting():
         if opened and any(not well.blind for well, _ in unplaced):
@@ -56,19 +61,25 @@ def load_survey(
     for volume in paths_in(entries.background):
         with problems.noting():
             background.append(open_volume(folder / volume, places_only(entries.headers), opened))
-    velocities, offset_wells, tops = None, [], []
+    velocities, offset_wells, planned_wells, tops = None, [], [], []
     with problems.noting():
         tops = read_tops(folder / entries.tops.path, entries.tops) if entries.tops else []
     if stacks and any(not well.blind for well in wells):
         with problems.noting():
             if entries.velocity:
-                velocities = load_velocities(folder, entries.velocity, places_only(entries.headers), stacks, wells)
+                headers = places_only(entries.headers)
+                velocities = load_velocities(folder, entries.velocity, headers, stacks, wells, overburden)
                 choices["velocity"] = velocities.choices
         for offset in entries.offset_wells:
             with problems.noting():
                 depths = window_depths(wells, stacks.axis)
                 offset_wells.append(load_offset_well(folder, offset, depths, entries.conditioning.washouts))
                 choices[f"offset well {offset.name}"] = offset_wells[-1].choices
+        unit = "ft" if all(files.las.depth_unit < 1 for _, files in unplaced) else "m"
+        for planned in entries.planned_wells:
+            with problems.noting():
+                found, choices[f"planned well {planned.name}"] = load_planned_well(planned, stacks, path, unit)
+                planned_wells.append(found)
     problems.raise_any()
     assert stacks
     if entries.tops:
@@ -97,6 +108,9 @@ def load_survey(
         fractures=entries.fractures,
         velocities=velocities,
         offset_wells=tuple(offset_wells),
+        planned_wells=tuple(planned_wells),
+        stress=entries.stress,
+        seismic_datum=entries.seismic_datum_m,
         conditioning=entries.conditioning,
         files=(path, *named, *(cube.origin for cube in earlier or background)),
         choices=choices,

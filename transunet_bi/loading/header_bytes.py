@@ -60,7 +60,9 @@ def find_projection(file: SegyFile, line_bytes: LineBytes, headers: Headers) -> 
         coordinates = np.column_stack([file.field(rows, byte) for byte in pair]) * scale
         placed = coordinates.any(1)  # a padding trace may have none
         if placed.any() and (
-            found := MapProjection.fit(line_numbers(file, rows, line_bytes)[placed], coordinates[placed])
+            found := MapProjection.fit(
+                line_numbers(file, rows, line_bytes)[placed], coordinates[placed], file.length_unit
+            )
         ):
             reason = GIVEN if given else "the first usual bytes that lie on a regular grid"
             return found, Choice("coordinates", f"bytes {pair[0]} and {pair[1]}, scaled by byte 71", reason, key)

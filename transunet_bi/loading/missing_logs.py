@@ -8,8 +8,10 @@ from transunet_bi.physics.labels import CURVES
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.rockphysics.well import ModelledWell
 
-_GARDNER = 1.74, 0.25
-"""ρ = a·Vp^b (Gardner, Gardner and Gregory 1974)."""
+
+def gardner_density(vp: np.ndarray) -> np.ndarray:
+    """Gardner, Gardner and Gregory (1974)."""
+    return 1.74 * vp**0.25
 
 
 def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -27,5 +29,5 @@ def estimate_missing(
         vp, _, density = np.exp(ln_elastic)
         ln_elastic[1] = np.log(estimate_shear(depth, other_curves() | {"vp": vp, "density": density}))
     if "density" in missing:
-        ln_elastic[2] = np.log(_GARDNER[0]) + _GARDNER[1] * ln_elastic[0]
+        ln_elastic[2] = np.log(gardner_density(np.exp(ln_elastic[0])))
     return missing

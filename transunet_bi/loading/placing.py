@@ -8,7 +8,7 @@ import numpy as np
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.deviation import Deviation
-from transunet_bi.loading.schema import WellEntry
+from transunet_bi.loading.schema import PlacedEntry
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.survey.geometry import Grid
@@ -25,7 +25,7 @@ def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Pat
     grid, axis = stacks.grid, stacks.axis
     inside = np.isfinite(well.ln_elastic).all(0) & (axis.start <= well.time) & (well.time <= axis.end)
     _require_logs(well, files, stacks)
-    lines, reason = _lines(files.entry, files.deviation, well.depth, stacks, survey_path)
+    lines, reason = path_lines(files.entry, files.deviation, well.depth, stacks, survey_path)
     path, kept, moved = np.zeros(lines.shape, int), inside.copy(), np.zeros(len(lines))
     path[inside], moved[inside] = _nearest_live(grid.nodes(lines[inside]), stacks)
     kept &= moved <= (_REACH if files.deviation else 0)
@@ -83,8 +83,8 @@ def _require_logs(well: Wellbore, files: WellFiles, stacks: FileStacks) -> None:
         raise InputError(files.las.path, f"well {well.name} {problem} {remedy}")
 
 
-def _lines(
-    entry: WellEntry, deviation: Deviation | None, depth: np.ndarray, stacks: FileStacks, source: Path
+def path_lines(
+    entry: PlacedEntry, deviation: Deviation | None, depth: np.ndarray, stacks: FileStacks, source: Path
 ) -> tuple[np.ndarray, str]:
     """Fractional line numbers (depth sample, 2), and the reason for them."""
     projection, given = stacks.projection, None

@@ -11,7 +11,7 @@ from transunet_bi.formats.horizon import HorizonEntry
 from transunet_bi.formats.segy import SegyOverrides
 from transunet_bi.formats.time_depth import TimeDepthEntry
 from transunet_bi.formats.tops import TopsEntry
-from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings
+from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings, StressEntry
 
 FORMAT_VERSION = 1
 MAX_STACKS, MAX_HORIZONS, MAX_WELLS = 200, 200, 1000
@@ -177,6 +177,8 @@ class SurveyEntries(Settings):
     offset_wells: tuple[OffsetWellEntry, ...] = Field((), max_length=MAX_WELLS)
     planned_wells: tuple[PlacedEntry, ...] = Field((), max_length=MAX_WELLS)
     conditioning: Conditioning = Conditioning()
+    stress: StressEntry | None = None
+    seismic_datum_m: float = Field(0, gt=-1000, lt=9000)
 
     @property
     def angles(self) -> tuple[tuple[float, float], ...]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import torch
 
 from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.segy import SegyFile
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.schema import GathersEntry, Headers, SurveyEntries
@@ -84,4 +85,6 @@ def open_result_volumes(folder: Path, stacks: Stacks) -> tuple[Cube, ...]:
     paths = [folder / f"{name}.sgy" for name in PROPERTIES]
     if not all(path.is_file() for path in paths):
         raise InputError(folder, "holds no finished result. Give `background=` the `out` folder of an inversion.")
+    if SegyFile.open(paths[0], Headers(format="float32")).in_depth:
+        raise InputError(folder, "is in depth. Give `background=` the result in time that it was made from.")
     return tuple(open_volume(path, Headers(format="float32"), stacks) for path in paths)

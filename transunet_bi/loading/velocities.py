@@ -20,14 +20,15 @@ from transunet_bi.survey.stacks import Stacks
 from transunet_bi.survey.velocities import SeismicVelocities
 from transunet_bi.survey.wells import Wellbore
 
-_MAX_NODES, _INTERVAL = 2**15, 0.02
+_MAX_NODES, _INTERVAL, _BELOW = 2**15, 0.02, 1.0
 POSSIBLE_VELOCITY = 1.2, 7.5
 """km/s. Dix's equation gives anything where RMS velocities are noisy."""
 
 
 def load_velocities(
-    folder: Path, entry: VelocityEntry, headers: Headers, stacks: Stacks, wells: Sequence[Wellbore]
+    folder: Path, entry: VelocityEntry, headers: Headers, stacks: Stacks, wells: Sequence[Wellbore], overburden: bool
 ) -> SeismicVelocities:
+    """Over the window, or with `overburden` from time zero to a second below it."""
     path, is_rms = folder / (entry.rms or entry.interval or ""), entry.rms is not None
     cube = Cube.open(path, entry.headers.over(headers))
     own, window = cube.file.axis, stacks.axis
@@ -43,10 +44,17 @@ def load_velocities(
     rows = (
         nodes.between((inline, nodes.first[1]), (inline, nodes.last[1])) for inline in nodes.lines()[:, 0, 0].tolist()
     )
-    parts = [interval_velocities(factor * cube.read(row, own)[0].numpy(), own, is_rms, window) for row in rows]
+    above = math.ceil(max(own.start, 0) / own.interval - 1e-6) * overburden
+    if overburden:  # a level RMS velocity above the first sample gives the right depth there
+        own = TimeAxis(own.start - above * own.interval, own.interval, own.count + above)
+        window = TimeAxis(_INTERVAL / 2, _INTERVAL, math.ceil(min(own.end, window.end + _BELOW) / _INTERVAL))
+    parts = np.array([interval_velocities(factor * cube.read(r, own)[0].numpy(), own, is_rms, window) for r in rows])
+    if above and not is_rms and np.isfinite(parts).any():  # an interval velocity says nothing of what lies above it
+        unknown = window.times < cube.file.axis.start
+        parts[..., : unknown.sum()] = np.nanmean(parts[..., : unknown.sum()], (0, 1))
     unit = {1.0: "km/s", 0.001: "m/s"}.get(factor, "ft/s")
     choice = Choice("unit", unit, "it alone fits the wells", "none: export it in m/s")
-    return filled_velocities(np.array(parts), nodes, window, path, (*cube.choices, choice))
+    return filled_velocities(parts, nodes, window, path, (*cube.choices, choice))
 
 
 def _axis(window: TimeAxis) -> TimeAxis:

@@ -51,8 +51,8 @@ class WellFiles:
         whole = deviation or not entry.deviation
         return cls(entry, las, logs, readings, source, deviation) if las and logs and readings and whole else None
 
-    def in_time(self) -> Wellbore:
-        """The well, with no place yet."""
+    def in_time(self, seismic_datum: float) -> Wellbore:
+        """The well, with no place yet. Time zero lies `seismic_datum` metres above sea level."""
         depth, (ln_elastic, repairs) = self.las.depth, clean_logs(self.las.depth, self.logs.elastic)
         if np.isfinite(ln_elastic[0]).sum() < 2:
             raise InputError(self.las.path, "its P-wave log has no possible values. Choose another with `curves:`.")
@@ -61,8 +61,9 @@ class WellFiles:
         sonic, datum = Sonic(vertical, np.exp(ln_elastic[0])), self._datum()
         table = sonic.choose([self._in_vertical_depth(reading, datum) for reading in self.readings], self.table_path)
         time, (shot_depth, shot_time) = sonic.through(table), rising(table)
-        above, below_sea = (shot_time > 0) & (shot_time < time[0]), float(datum.value) if datum else 0.0
-        time_depth = np.array([np.r_[0, shot_time[above], time], np.r_[below_sea, shot_depth[above], vertical]])
+        above, height = (shot_time > 0) & (shot_time < time[0]), float(datum.value) if datum else None
+        at_time_zero = 0.0 if height is None else height - seismic_datum
+        time_depth = np.array([np.r_[0, shot_time[above], time], np.r_[at_time_zero, shot_depth[above], vertical]])
         choices = (
             *self.logs.choices,
             *(_estimate(name, self.las) for name in estimated),
@@ -84,6 +85,7 @@ class WellFiles:
             choices,
             nowhere,
             (0, 0),
+            datum=height,
         )
 
     def without_washouts(self, well: Wellbore, window: TimeAxis) -> Wellbore:

@@ -1,4 +1,4 @@
-"""Regular sampling in two-way time."""
+"""Regular sampling in two-way time, and in depth."""
 
 from dataclasses import dataclass
 
@@ -29,3 +29,20 @@ class TimeAxis:
 
     def __str__(self) -> str:
         return f"{1000 * self.start:g}-{1000 * self.end:g} ms"
+
+
+@dataclass(frozen=True)
+class DepthAxis:
+    """Depth below sea level, in `unit`."""
+
+    start: float
+    step: float
+    count: int
+    unit: str = "m"
+
+    @property
+    def depths(self) -> np.ndarray:
+        return self.start + self.step * np.arange(self.count)
+
+    def __str__(self) -> str:
+        return f"{self.start:g}-{self.depths[-1]:g} {self.unit}"

@@ -12,32 +12,29 @@ from transunet_bi.formats.surface import Surface, write_zmap
 from transunet_bi.formats.text import file_names
 from transunet_bi.report.canvas import canvas, colour_bar, colour_range
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
+from transunet_bi.survey.survey import Survey
+from transunet_bi.volume.map_table import MapTable
 
 _MAX_VALUES, _MAX_NODES, _MAX_ROWS, _MAX_PIXELS = 2**25, 2**20, 6, 500
-_LOOKS = {
-    MEAN: ("Mean brittleness (E/λ)", "viridis"),
-    THICKNESS: ("Brittle thickness (m)", "inferno"),
-    WIDTH: ("Mean P90 − P10 (E/λ)", "plasma"),
-    SLICE: ("Brittleness (E/λ)", "viridis"),
-}
 
 
 class MapSheet:
     """Writes every trace to the text files, and keeps a grid of bounded size for ZMAP files and pictures."""
 
-    def __init__(self, maps: Maps, selection: Grid, folder: Path) -> None:
-        self.maps, self.stacks = maps, maps.survey.stacks
+    def __init__(self, maps: MapTable, survey: Survey, selection: Grid, folder: Path) -> None:
+        self.layers, self.stacks, self.wells = maps.layers, survey.stacks, survey.wells
         nodes = min(_MAX_NODES, _MAX_VALUES // len(maps.layers))
         self.grid = selection.coarser(math.ceil(math.sqrt(selection.shape[0] * selection.shape[1] / nodes)))
         self.values = np.full((*self.grid.shape, len(maps.layers)), np.nan, np.float32)
-        exported = [number for number, (kind, _) in enumerate(maps.layers) if kind in (MEAN, THICKNESS)]
-        stems = file_names([" ".join(maps.layers[number]) for number in exported])
+        exported = {number: layer for number, layer in enumerate(maps.layers) if layer.exported}
+        stems = file_names(
+            [f"{x.kind} {x.where}" for x in exported.values()], [x.percentile for x in exported.values()]
+        )
         paths = {number: folder / f"{stem}.txt" for number, stem in zip(exported, stems, strict=True)}
         folder.mkdir(exist_ok=True)
         places = "inline crossline x y" if self.stacks.projection else "inline crossline"
         for number, path in paths.items():
-            path.write_text(f"# {places} {maps.layers[number][0]}\n", encoding="utf-8")
+            path.write_text(f"# {places} {maps.layers[number].kind}\n", encoding="utf-8")
         for lines, values in maps.chunks():
             self._append(paths, lines, values)
             self.values[tuple(((lines - self.grid.first) // self.grid.step).T)] = values
@@ -51,7 +48,7 @@ class MapSheet:
         """One format string for all rows is several times as fast as one for each."""
         projection = self.stacks.projection
         places = np.column_stack([lines, projection.coordinates(lines)]) if projection else lines
-        layout = ("%d %d %.2f %.2f %%.5g\n" if projection else "%d %d %%.5g\n") * len(lines)
+        layout = ("%d %d %.2f %.2f %%.6g\n" if projection else "%d %d %%.6g\n") * len(lines)
         rows = (layout % tuple(places.ravel().tolist())).splitlines(keepends=True)
         for number, path in paths.items():
             known = np.isfinite(values[:, number])
@@ -59,16 +56,16 @@ class MapSheet:
             with path.open("a", encoding="utf-8") as file:
                 file.write("".join(kept) % tuple(values[known, number].tolist()))
 
-    def zones(self) -> Figure:
-        columns = [self._layers(kind) for kind in (MEAN, THICKNESS, WIDTH) if self._layers(kind)]
+    def side_by_side(self, kinds: Sequence[str]) -> Figure:
+        columns = [self._layers(kind) for kind in kinds if self._layers(kind)]
         return self._draw(list(zip(*columns, strict=True)))
 
-    def slices(self) -> Figure:
-        layers = self._layers(SLICE)
+    def in_threes(self, kind: str) -> Figure:
+        layers = self._layers(kind)
         return self._draw([layers[start : start + 3] for start in range(0, len(layers), 3)])
 
     def _layers(self, kind: str) -> list[int]:
-        return [number for number, layer in enumerate(self.maps.layers) if layer[0] == kind][:_MAX_ROWS]
+        return [n for n, layer in enumerate(self.layers) if layer.kind == kind and not layer.percentile][:_MAX_ROWS]
 
     def _draw(self, rows: Sequence[Sequence[int]]) -> Figure:
         """Lines with no trace are left out, so that separate patches stay large enough to see."""
@@ -81,14 +78,14 @@ class MapSheet:
         for plot in axes.flat[sum(map(len, rows)) :]:
             plot.set_axis_off()
         for plot, number in zip(axes.flat, (number for row in rows for number in row), strict=False):
-            (kind, where), values = self.maps.layers[number], self.values[np.ix_(*kept)][..., number]
-            plot.set_title(f"{where}, E/λ ≥ {self.maps.cutoff:g}" if kind == THICKNESS else where)
+            layer, values = self.layers[number], self.values[np.ix_(*kept)][..., number]
+            plot.set_title(layer.where)
             if 1 in values.shape:
                 along = int(values.shape[1] > 1)
                 plot.plot(lines[along], values.ravel(), linewidth=1, marker="." if values.size < 50 else "")
-                plot.set(xlabel=("Inline", "Crossline")[along], ylabel=_LOOKS[kind][0])
+                plot.set(xlabel=("Inline", "Crossline")[along], ylabel=layer.label)
             else:
-                self._map(plot, values, lines, *_LOOKS[kind])
+                self._map(plot, values, lines, layer.label, layer.colours)
         return figure
 
     def _map(self, plot: Axes, values: np.ndarray, lines: list[np.ndarray], label: str, colours: str) -> None:
@@ -99,7 +96,7 @@ class MapSheet:
             ticks = np.unique(np.linspace(0, len(numbers) - 1, 4).astype(int))
             axis.set_ticks(ticks, [str(number) for number in numbers[ticks]])
             axis.set_label_text(name)
-        wells = [well for well in self.maps.survey.source.wells if well.lines in self.grid]
+        wells = [well for well in self.wells if well.lines in self.grid]
         places = [
             [np.interp(w.lines[axis], lines[axis], np.arange(len(lines[axis]))) for w in wells] for axis in (1, 0)
         ]

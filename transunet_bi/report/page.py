@@ -35,7 +35,7 @@ class Report:
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
-            properties={name: LABELS[name] for name in QUANTITIES},
+            properties={name: LABELS[name] for name in QUANTITIES} | {"p_impedance": "P-impedance (km/s·g/cm³)"},
             figures={caption: _address(picture) for caption, picture in pictures.items()},
         )
         (folder / REPORT).write_text(page, encoding="utf-8")

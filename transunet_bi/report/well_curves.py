@@ -9,11 +9,10 @@ from torch import Tensor
 from transunet_bi.formats.las import Curve, write_las
 from transunet_bi.formats.text import file_names
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.labels import LABELS
+from transunet_bi.physics.labels import label_of
 from transunet_bi.survey.wells import Wellbore
 
 _STEP = 0.5
-_UNITS = {"youngs_modulus": "GPA", "density": "G/C3", "lambda_rho": "GPA*G/C3", "fluid_term": "GPA"}
 
 
 def write_well_curves(folder: Path, axis: TimeAxis, wells: Sequence[tuple[Wellbore, Mapping[str, Tensor]]]) -> None:
@@ -23,10 +22,14 @@ def write_well_curves(folder: Path, axis: TimeAxis, wells: Sequence[tuple[Wellbo
         depth = np.arange(np.ceil(well.depth[0]), well.depth[-1], _STEP)
         time = np.interp(depth, well.depth, well.time)
         inside = (axis.start <= time) & (time <= axis.end)
-        curves = [Curve("TWT", "MS", 1000 * time[inside], "Two-way time, after the tie")]
-        for name, trace in volumes.items():
-            base, _, percentile = name.partition("_p")
-            values = np.interp(time[inside], axis.times, trace.numpy())
-            description = f"Inverted {LABELS[base].name}" + (f", P{percentile}" if percentile else "")
-            curves.append(Curve(name.upper(), _UNITS.get(base, ""), values, description))
-        write_las(folder / f"{stem}.las", well.name, depth[inside], curves)
+        along = {name: np.interp(time[inside], axis.times, trace.numpy()) for name, trace in volumes.items()}
+        write_las(folder / f"{stem}.las", well.name, depth[inside], result_curves(time[inside], along))
+
+
+def result_curves(time: np.ndarray, volumes: Mapping[str, np.ndarray]) -> list[Curve]:
+    curves = [Curve("TWT", "MS", 1000 * time, "Two-way time of the seismic")]
+    for name, values in volumes.items():
+        label, percentile = label_of(name)
+        description = f"Inverted {label.name}" + (f", P{percentile}" if percentile else "")
+        curves.append(Curve(name.upper(), label.las_unit, values, description))
+    return curves

@@ -150,13 +150,15 @@ class MapProjection:
     origin: np.ndarray
     """Line numbers and coordinates of one point: (2, 2)."""
     matrix: np.ndarray
+    unit: float = 1.0
+    """Metres in one unit of x and y."""
 
     @classmethod
-    def fit(cls, lines: np.ndarray, coordinates: np.ndarray) -> "MapProjection | None":
+    def fit(cls, lines: np.ndarray, coordinates: np.ndarray, unit: float = 1.0) -> "MapProjection | None":
         """None where the coordinates are absent, or do not lie on a regular grid."""
         origin = np.array([lines.mean(0), coordinates.mean(0)])
         matrix = np.linalg.lstsq(lines - origin[0], coordinates - origin[1])[0]
-        projection = cls(origin, matrix)
+        projection = cls(origin, matrix, unit)
         back = projection.lines(coordinates, np.inf)
         return projection if matrix.any() and np.abs(back - lines).max() < 2 else None
 

@@ -18,26 +18,33 @@ class Stratigraphy:
 
     def __init__(self, horizons: Sequence[Horizon]) -> None:
         self.horizons = horizons
-        self.marks = torch.tensor([horizon.mean for horizon in horizons]).view(-1, 1, 1)
+        self.marks = torch.tensor([horizon.mean for horizon in horizons])
         self.relief = max((float(np.ptp(horizon.time)) for horizon in horizons), default=0.0)
 
     def picks(self, grid: Grid, misties: Tensor | None = None) -> Tensor:
-        """(horizon, inline, crossline), moved by (..., horizon) `misties`, and not crossing."""
-        picks = torch.from_numpy(np.array([horizon.at(grid) for horizon in self.horizons])).view(-1, *grid.shape)
-        moved = picks if misties is None else picks + misties.expand(*grid.shape, -1).movedim(-1, 0)
+        return self.picks_at(grid.lines(), misties)
+
+    def picks_at(self, lines: np.ndarray, misties: Tensor | None = None) -> Tensor:
+        """(horizon, ...) at (..., 2) line numbers, moved by (..., horizon) `misties`, and not crossing."""
+        shape = lines.shape[:-1]
+        picks = torch.from_numpy(np.array([horizon.at_lines(lines) for horizon in self.horizons])).view(-1, *shape)
+        moved = picks if misties is None else picks + misties.expand(*shape, -1).movedim(-1, 0)
         return moved.float().cummax(0).values
 
-    def flatten(self, picks: Tensor, times: np.ndarray) -> Tensor:
+    def flatten(self, picks: Tensor, times: np.ndarray | Tensor) -> Tensor:
         """(inline, crossline, time)."""
-        return _mapped(times, picks, self.marks.expand_as(picks))
+        return _mapped(times, picks, self._level(picks))
 
     def unflatten(self, picks: Tensor, flat: np.ndarray) -> Tensor:
-        return _mapped(flat, self.marks.expand_as(picks), picks)
+        return _mapped(flat, self._level(picks), picks)
+
+    def _level(self, picks: Tensor) -> Tensor:
+        return self.marks.view(-1, *[1] * (picks.ndim - 1)).expand_as(picks)
 
 
-def _mapped(times: np.ndarray, knots: Tensor, images: Tensor) -> Tensor:
+def _mapped(times: np.ndarray | Tensor, knots: Tensor, images: Tensor) -> Tensor:
     time, knots, images = (
-        torch.from_numpy(times).float().expand(*knots.shape[1:], -1),
+        torch.as_tensor(times).float().expand(*knots.shape[1:], -1),
         knots[..., None],
         images[..., None],
     )

@@ -7,11 +7,11 @@ from typing import Self
 
 from transunet_bi.choice import Choice
 from transunet_bi.physics.wavelet import Wavelet
-from transunet_bi.settings import Conditioning, FractureEntry
+from transunet_bi.settings import Conditioning, FractureEntry, StressEntry
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.stacks import Stacks, Volume
 from transunet_bi.survey.velocities import SeismicVelocities
-from transunet_bi.survey.wells import OffsetWell, Wellbore
+from transunet_bi.survey.wells import OffsetWell, PlannedWell, Wellbore
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Survey:
     fractures: FractureEntry = field(default_factory=FractureEntry)
     velocities: SeismicVelocities | None = None
     offset_wells: tuple[OffsetWell, ...] = ()
+    planned_wells: tuple[PlannedWell, ...] = ()
+    stress: StressEntry | None = None
+    seismic_datum: float = 0.0
+    """The height of time zero above sea level."""
     conditioning: Conditioning = field(default_factory=Conditioning)
     files: tuple[Path, ...] = ()
     """All that it was read from."""

@@ -57,7 +57,7 @@ class Wellbore:
     fractures: np.ndarray | None
     """Fracture density and the gas indicator: (2, depth sample)."""
     time_depth: np.ndarray
-    """Two-way time and vertical depth from the surface down: (2, sample)."""
+    """Two-way time, and vertical depth below the well's own zero, from the seismic datum down: (2, sample)."""
     repairs: dict[str, int]
     choices: tuple[Choice, ...]
     path: np.ndarray
@@ -68,6 +68,13 @@ class Wellbore:
     """The measured depth of horizons, by name."""
     filled: np.ndarray | None = None
     """`ln_elastic`, with estimates in its gaps wherever there is a sonic log. They never count as measured."""
+    datum: float | None = None
+    """The height of its depth zero above sea level."""
+
+    @property
+    def vertical(self) -> np.ndarray:
+        """The vertical depth of each log sample."""
+        return self.time_depth[1, -len(self.depth) :]
 
     def mistie(self, horizon: Horizon, depth: float) -> float:
         """How much later this depth is than the horizon there. NaN outside the logs."""
@@ -114,6 +121,20 @@ def _cell_means(axis: TimeAxis, time: np.ndarray, curves: np.ndarray, beyond: fl
     padded = [fill_gaps(curve, time) for curve in np.pad(curves, ((0, 0), (2, 2)), constant_values=beyond)]
     totals = [np.interp(edges, time, total) for total in cumulative_trapezoid(padded, time, initial=0)]
     return torch.from_numpy(np.diff(totals) / axis.interval)
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedWell:
+    """A path, and no logs."""
+
+    name: str
+    depth: np.ndarray
+    """Measured depth, in even steps."""
+    vertical: np.ndarray
+    lines: np.ndarray
+    """(depth sample, 2): fractional line numbers, and NaN where it is off a 2-D line."""
+    datum: float | None
+    """The height of its depth zero above sea level."""
 
 
 @dataclass(frozen=True, eq=False)

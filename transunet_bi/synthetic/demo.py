@@ -15,6 +15,7 @@ from transunet_bi.survey.geometry import Grid, TraceIndex
 from transunet_bi.synthetic.acquisition import Acquisition
 from transunet_bi.synthetic.earth import Earth
 from transunet_bi.synthetic.survey import SyntheticSurvey
+from transunet_bi.synthetic.wells import PlannedLateral
 
 _BIN_METRES = 25
 
@@ -29,12 +30,21 @@ class DemoRecipe(Acquisition):
     beds: list[tuple[str, float]]
     """From the top down: the rock, and its thickness in ms."""
     lens_rock: str
+    cover_vp: float
+    """The mean above the window."""
+    lateral_head: tuple[int, int]
+    lateral_landing_ms: float
+    lateral_azimuth: float
+    lateral_length_m: float
 
 
 def demo_survey(seed: int) -> SyntheticSurvey:
     path = shipped("data/demo.yaml")
     recipe = DemoRecipe.parse(yaml.safe_load(read_text(path)), path)
-    return SyntheticSurvey(_earth(recipe, np.random.default_rng(seed)), recipe)
+    earth = _earth(recipe, np.random.default_rng(seed))
+    landing = np.interp(recipe.lateral_landing_ms, 1000 * earth.axis.times, earth.depths(recipe.lateral_head))
+    lateral = PlannedLateral(recipe.lateral_head, round(landing), recipe.lateral_azimuth, recipe.lateral_length_m)
+    return SyntheticSurvey(earth, recipe, lateral)
 
 
 def _headers(tile: Grid) -> np.ndarray:
@@ -72,5 +82,12 @@ def _earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
         ln_elastic[node] = [np.interp(position[node], depth_ms, curve[node]) for curve in pile]
     sides = {"top": -1, "middle": 0, "base": 1}
     horizons = {name: (middle_ms + side * stretch * (base - top) / 3).ravel() / 1000 for name, side in sides.items()}
-    index = TraceIndex.build([grid.lines().reshape(-1, 2)])
-    return Earth(index, axis, lambda tile: torch.from_numpy(ln_elastic[grid.slices(tile)]), _headers, horizons)
+    index, cover = TraceIndex.build([grid.lines().reshape(-1, 2)]), recipe.cover_vp * (1 + 0.003 * field(20, 20))
+    return Earth(
+        index,
+        axis,
+        lambda tile: torch.from_numpy(ln_elastic[grid.slices(tile)]),
+        _headers,
+        horizons,
+        lambda place: float(cover[tuple(grid.nodes(np.array(place)))]),
+    )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from scipy.integrate import cumulative_trapezoid
 from torch import Tensor
 
 from transunet_bi.errors import InputError
@@ -15,7 +16,7 @@ from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import interpolate
-from transunet_bi.survey.geometry import Grid, TraceIndex
+from transunet_bi.survey.geometry import Grid, Pair, TraceIndex
 from transunet_bi.survey.stacks import WINDOW_LIMITS, is_a_window
 
 _BLOCK_SAMPLES = 2**20
@@ -34,6 +35,14 @@ class Earth:
     """In file order."""
     horizons: Mapping[str, np.ndarray] = field(default_factory=dict)
     """The time at each trace, in file order."""
+    cover: Callable[[Pair], float] | None = None
+    """The mean velocity above the model. By default, the rock there is as at its top."""
+
+    def depths(self, place: Pair) -> np.ndarray:
+        """Of each sample there."""
+        vp, times = self.ln_elastic(self.index.grid().around(place))[0, 0, 0].double().exp().numpy(), self.axis.times
+        above = self.cover(place) if self.cover else vp[0]
+        return 500 * (above * times[0] + cumulative_trapezoid(vp, times, initial=0))
 
     def tiles(self) -> list[Grid]:
         return list(self.index.tiles(self.index.grid(), max(_BLOCK_SAMPLES // self.axis.count, 1)))

@@ -19,16 +19,17 @@ from transunet_bi.progress import progress_bar
 from transunet_bi.synthetic.acquisition import Acquisition
 from transunet_bi.synthetic.earth import Earth
 from transunet_bi.synthetic.flaws import FlawedRecording
-from transunet_bi.synthetic.wells import well_files, well_places, write_well
+from transunet_bi.synthetic.wells import PlannedLateral, well_files, well_places, write_well
 
-SURVEY_FILE, _TRUTH = "survey.yaml", "truth"
+SURVEY_FILE, LATERAL_FILE, _TRUTH = "survey.yaml", "lateral.dev", "truth"
 _GAIN = 10_000
 
 
 class SyntheticSurvey:
     """Exact Zoeppritz stacks with noise in their band, and any flaws. The survey file hides the wavelets."""
 
-    def __init__(self, earth: Earth, plan: Acquisition) -> None:
+    def __init__(self, earth: Earth, plan: Acquisition, lateral: PlannedLateral | None = None) -> None:
+        self.lateral = lateral
         self.earth, self.plan, self.wells = earth, plan, well_places(earth, plan)
         count, interval = len(plan.angles), earth.axis.interval
         self.stacks = ["near", "mid", "far"] if count == 3 else [f"stack{number + 1}" for number in range(count)]
@@ -47,7 +48,8 @@ class SyntheticSurvey:
         """What `write` writes, the survey file last."""
         volumes = (f"{stem}.sgy" for stem in (*self.stacks, *self.background.values()))
         wells = (file for name in self.wells for file in well_files(name).values())
-        return [_TRUTH, *volumes, *(f"{name}.txt" for name in self.earth.horizons), *wells, SURVEY_FILE]
+        horizons = (f"{name}.txt" for name in self.earth.horizons)
+        return [_TRUTH, *volumes, *horizons, *wells, *[LATERAL_FILE] * bool(self.lateral), SURVEY_FILE]
 
     def write(self, name: str, folder: Path, seed: int) -> None:
         earth, plan = self.earth, self.plan
@@ -60,13 +62,24 @@ class SyntheticSurvey:
             write_well(folder, earth, well, (inline, crossline), plan.checkshot_error_ms * random.uniform(-1, 1))
             blind = {"blind": True} if number >= max(len(self.wells) - plan.blind_wells, 1) else {}
             wells.append({"name": well, **well_files(well), "inline": inline, "crossline": crossline, **blind})
-        survey = {
+        survey: dict[str, object] = {
             "name": name,
             "stacks": [{"path": f"{s}.sgy", "angles": list(a)} for s, a in zip(self.stacks, plan.angles, strict=True)],
             "horizons": [f"{horizon}.txt" for horizon in earth.horizons],
             "background": {key: f"{stem}.sgy" for key, stem in self.background.items()},
             "wells": wells,
         }
+        if self.lateral:
+            self.lateral.write(folder / LATERAL_FILE)
+            (inline, crossline), wells = self.lateral.head, [well | {"datum_m": 0} for well in wells]
+            planned = {
+                "name": "lateral",
+                "deviation": LATERAL_FILE,
+                "inline": inline,
+                "crossline": crossline,
+                "datum_m": 0,
+            }
+            survey |= {"wells": wells, "planned_wells": [planned], "stress": {"pore_pressure_kpa_per_m": 11}}
         given = {key: value for key, value in survey.items() if value}
         text = yaml.safe_dump(given, sort_keys=False, default_flow_style=None, width=120)
         (folder / SURVEY_FILE).write_text(text, encoding="utf-8")

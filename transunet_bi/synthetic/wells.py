@@ -1,9 +1,9 @@
 """Wells drilled into a model, as the files that a user would have."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats.las import Curve, write_las
@@ -13,6 +13,7 @@ from transunet_bi.synthetic.earth import Earth
 
 _SPREAD = np.array([0.7548776662, 0.5698402910])
 """Steps of the R2 sequence, whose first n points cover a square evenly for any n."""
+_BUILD_RADIUS_M = 250
 
 
 def well_places(earth: Earth, plan: Acquisition) -> dict[str, Pair]:
@@ -43,12 +44,28 @@ def well_files(name: str) -> dict[str, str]:
 
 
 def write_well(folder: Path, earth: Earth, name: str, place: Pair, error_ms: float) -> None:
-    """Above the model, the rock is as at its top."""
+    """Its depth zero is at sea level."""
     elastic, times = earth.ln_elastic(earth.index.grid().around(place))[0, 0].double().exp().numpy(), earth.axis.times
-    depth = 500 * (elastic[0, 0] * times[0] + cumulative_trapezoid(elastic[0], times, initial=0))
+    depth = earth.depths(place)
     logged, shots = (np.arange(np.ceil(depth[0]), depth[-1], step) for step in (0.5, 20.0))
     named = zip(("VP", "VS", "RHOB"), ("KM/S", "KM/S", "G/C3"), elastic, strict=True)
     curves = [Curve(mnemonic, unit, np.interp(logged, depth, values)) for mnemonic, unit, values in named]
     write_las(folder / well_files(name)["las"], name, logged, curves)
     table = np.column_stack([shots, 1000 * np.interp(shots, depth, times) + error_ms])
     np.savetxt(folder / well_files(name)["time_depth"], table, "%.2f", header="MD(m) TWT(ms)", comments="")
+
+
+@dataclass(frozen=True)
+class PlannedLateral:
+    """A well that builds its angle on a circle, and then runs level."""
+
+    head: Pair
+    landing_m: float
+    azimuth: float
+    length_m: float
+
+    def write(self, path: Path) -> None:
+        kick_off = self.landing_m - _BUILD_RADIUS_M
+        depth = np.r_[0, kick_off + _BUILD_RADIUS_M * np.radians(np.arange(0, 91, 5))]
+        table = [np.r_[depth, depth[-1] + self.length_m], np.r_[0, np.arange(0, 91, 5), 90], np.full(21, self.azimuth)]
+        np.savetxt(path, np.transpose(table), "%.2f", header="MD(m) INC(deg) AZI(deg)", comments="")

@@ -1,8 +1,8 @@
-"""Blocks on Dask distributed. Workers read and write the files themselves, so all must see the same paths."""
+"""Blocks on Dask distributed. Workers read the inputs, and send their traces to the client, which alone writes."""
 
 import logging
 import pickle
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from itertools import islice
@@ -14,10 +14,10 @@ from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.volume.executors import Diagnostics, Record, Threads, Work
+from transunet_bi.volume.executors import Product, Threads, Work
 
 _TIMEOUT_SECONDS = 20
-_QUEUED_FOR_EACH_WORKER = 4
+_QUEUED_FOR_EACH_WORKER = 2
 
 
 @contextmanager
@@ -52,7 +52,7 @@ class Cluster:
     def workers(self) -> int:
         return max(sum(self.client.nthreads().values()), 1)
 
-    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
+    def run(self, job: Work[Product], tiles: Mapping[int, Grid], record: Callable[[int, Product], None]) -> None:
         """The job is a task and not scattered data, so that the scheduler can rebuild it when a worker dies."""
         shared = self.client.submit(_unpack, pickle.dumps(job), VERSION, pure=False)
         queue, pending = iter(tiles.items()), as_completed(loop=self.client.loop)
@@ -67,11 +67,11 @@ class Cluster:
         top_up()
         for future in pending:
             try:
-                diagnostics = future.result()
+                product = future.result()
             except (KilledWorker, CancelledError, ImportError) as error:
                 remedy = "Check that the workers have this release and 2 GB each; the same command then carries on."
                 raise InputError(self.source, f"the cluster failed ({type(error).__name__}). {remedy}") from None
-            record(numbers.pop(future.key), diagnostics)
+            record(numbers.pop(future.key), product)
             top_up()
 
 
@@ -81,7 +81,7 @@ def _unpack(job: bytes, version: str) -> Work:
     return pickle.loads(job)
 
 
-def _run(job: Work, tile: Grid) -> Diagnostics:
+def _run(job: Work[Product], tile: Grid) -> Product:
     keep_freed_memory()
     torch.set_num_threads(1)
     return job.run(tile)

@@ -1,4 +1,4 @@
-"""Results as xarray datasets over (inline, crossline, time_ms)."""
+"""Results as xarray datasets over (inline, crossline, time_ms), or over depth."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -9,11 +9,11 @@ import xarray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.axis import DepthAxis, TimeAxis
 from transunet_bi.physics.labels import label_of
 from transunet_bi.survey.geometry import Grid, MapProjection
 
-DIMENSIONS = ("inline", "crossline", "time_ms")
+LINES = ("inline", "crossline")
 Reader = Callable[..., np.ndarray]
 """Takes an array of indices for each axis, and gives the values at all their combinations."""
 
@@ -35,20 +35,29 @@ def lazily(shape: tuple[int, ...], dtype: type, read: Reader) -> indexing.Lazily
 
 
 def dataset(
-    volumes: Mapping[str, Any], grid: Grid, axis: TimeAxis, projection: MapProjection | None, metrics: Mapping[str, Any]
+    volumes: Mapping[str, Any],
+    grid: Grid,
+    axis: TimeAxis | DepthAxis,
+    projection: MapProjection | None,
+    metrics: Mapping[str, Any],
 ) -> xarray.Dataset:
     lines = [
         first + step * np.arange(count) for first, step, count in zip(grid.first, grid.step, grid.shape, strict=True)
     ]
-    times = ("time_ms", (1000 * axis.times).round(6), {"units": "ms", "long_name": "Two-way time"})
-    coordinates: dict[str, Any] = {"inline": lines[0], "crossline": lines[1], "time_ms": times}
+    if isinstance(axis, DepthAxis):
+        down = f"depth_{axis.unit}", axis.depths, {"units": axis.unit, "long_name": "Depth below sea level"}
+    else:
+        down = "time_ms", (1000 * axis.times).round(6), {"units": "ms", "long_name": "Two-way time"}
+    coordinates: dict[str, Any] = {"inline": lines[0], "crossline": lines[1], down[0]: down}
     if projection:
         along = [(values - projection.origin[0, n])[:, None] * projection.matrix[n] for n, values in enumerate(lines)]
         for n, name in enumerate("xy"):
             values = lazily(grid.shape, np.float64, _Sum(along[0][:, n] + projection.origin[1, n], along[1][:, n]))
-            coordinates[name] = xarray.Variable(DIMENSIONS[:2], values, {"long_name": f"Map coordinate {name}"})
-    variables = {name: xarray.Variable(DIMENSIONS, values, _attributes(name)) for name, values in volumes.items()}
-    return xarray.Dataset(variables, coordinates, _summary(metrics))
+            coordinates[name] = xarray.Variable(LINES, values, {"long_name": f"Map coordinate {name}"})
+    variables = {
+        name: xarray.Variable((*LINES, down[0]), values, _attributes(name)) for name, values in volumes.items()
+    }
+    return xarray.Dataset(variables, coordinates, summary(metrics))
 
 
 class _Sum:
@@ -65,7 +74,7 @@ def _attributes(name: str) -> dict[str, str]:
     return {"units": units, "long_name": label.name + (f", P{percentile}" if percentile else "")}
 
 
-def _summary(metrics: Mapping[str, Any]) -> dict[str, str]:
+def summary(metrics: Mapping[str, Any]) -> dict[str, str]:
     """All text, so that the dataset can be saved in any of xarray's formats."""
     if not metrics:
         return {}

@@ -1,31 +1,30 @@
 """What runs blocks, and the plainest way to: in threads of this process."""
 
 import os
-import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import torch
 
 from transunet_bi.survey.geometry import Grid
 
 Diagnostics = Mapping[str, float]
-Record = Callable[[int, Diagnostics], None]
+Product = TypeVar("Product", covariant=True)
 _MAX_WORKERS = 8
 
 
-class Work(Protocol):
-    def run(self, tile: Grid) -> Diagnostics: ...
+class Work(Protocol[Product]):
+    def run(self, tile: Grid) -> Product: ...
 
 
 class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
-        """Call `record` once for each tile when it is on disk, and never for two at a time."""
+    def run(self, job: Work[Product], tiles: Mapping[int, Grid], record: Callable[[int, Product], None]) -> None:
+        """Call `record` in this process, once for each tile, and perhaps from several threads at once."""
 
 
 class Threads:
@@ -35,15 +34,13 @@ class Threads:
         self.cores = torch.get_num_threads()
         self.workers = min(self.cores, os.cpu_count() or 1, _MAX_WORKERS)
 
-    def run(self, job: Work, tiles: Mapping[int, Grid], record: Record) -> None:
+    def run(self, job: Work[Product], tiles: Mapping[int, Grid], record: Callable[[int, Product], None]) -> None:
         """On an error or an interruption, the blocks under way are finished and recorded first."""
-        lock, queue = threading.Lock(), iter(tiles.items())
+        queue = iter(tiles.items())
         threads = self.workers + 1  # the extra one computes while another waits for the disk
 
         def work(number: int, tile: Grid) -> None:
-            diagnostics = job.run(tile)
-            with lock:
-                record(number, diagnostics)
+            record(number, job.run(tile))
 
         running: set[Future[None]] = set()
         try:

@@ -16,6 +16,7 @@ from transunet_bi.formats.text import read_bytes
 FORMAT_VERSION = 2
 """Raised whenever a change of method makes earlier blocks or checkpoints unfit to carry on from."""
 METRICS, REPORT, CONFIG = "metrics.json", "report.html", "config.yaml"
+MAPS, WELLS = "maps", "wells"
 PARTIAL = ".partial"
 """Ends the name of a staged file that must not be mistaken for the result."""
 _HASHED_BYTES = 2**22

@@ -32,7 +32,7 @@ def read_geometry(folder: Path, volume: SegyFile) -> tuple[TraceIndex, MapProjec
             count, affine = saved["count"], saved["affine"]
             if saved["format_version"] == FORMAT_VERSION and count.sum() == volume.count:
                 index = TraceIndex(saved["first"], saved["step"], count, np.cumsum(count) - count)
-                return index, MapProjection(*affine) if len(affine) else None
+                return index, MapProjection(affine[0], affine[1], volume.length_unit) if len(affine) else None
     except (OSError, ValueError, KeyError, EOFError, BadZipFile):
         pass
     index = TraceIndex.build(line_numbers(volume, rows, LINE_BYTES) for rows in volume.scan())

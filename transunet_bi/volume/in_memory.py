@@ -6,39 +6,40 @@ import numpy as np
 import torch
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.inverter import Block, Inverter
+from transunet_bi.inverter import Block
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics, Threads
 from transunet_bi.volume.job import require_finite
+from transunet_bi.volume.outputs import Outputs
 
 
 @dataclass(frozen=True, eq=False)
 class _ArrayJob:
     model: LowFrequencyModel
-    inverter: Inverter
+    outputs: Outputs
     selection: Grid
     volumes: dict[str, np.ndarray]
 
     @torch.no_grad()
     def run(self, tile: Grid) -> Diagnostics:
-        survey = self.model.survey
-        block = Block.read(survey, self.model, tile, self.inverter.halo)
+        survey, inverter = self.model.survey, self.outputs.inverter
+        block = Block.read(survey, self.model, tile, inverter.halo)
         if not block.wanted.any():
             return {}
-        estimate, live = self.inverter.invert(block), block.wanted[block.grid.slices(tile)].numpy()
-        for name, traces in estimate.volumes(list(self.volumes), survey.stacks.axis.count).items():
-            require_finite(traces, self.inverter, survey, tile)
+        estimate, live = inverter.invert(block), block.wanted[block.grid.slices(tile)].numpy()
+        for name, traces in self.outputs.volumes(estimate, survey.stacks.axis.count).items():
+            require_finite(traces, inverter, survey, tile)
             self.volumes[name][self.selection.slices(tile)][live] = traces.numpy()
         return estimate.diagnostics
 
 
 def volumes_in_memory(
-    inverter: Inverter, model: LowFrequencyModel, selection: Grid
+    outputs: Outputs, model: LowFrequencyModel, selection: Grid
 ) -> tuple[dict[str, np.ndarray], list[Diagnostics]]:
     """(inline, crossline, time) with NaN at dead traces, and the diagnostics of each block."""
     stacks, done = model.survey.stacks, dict[int, Diagnostics]()
     shape = (*selection.shape, stacks.axis.count)
-    volumes = {name: np.full(shape, np.nan, np.float32) for name in inverter.volume_names}
-    tiles = stacks.index.within(selection).tiles(selection, inverter.block_traces(model.survey))
-    Threads().run(_ArrayJob(model, inverter, selection, volumes), dict(enumerate(tiles)), done.__setitem__)
+    volumes = {name: np.full(shape, np.nan, np.float32) for name in outputs.names}
+    tiles = stacks.index.within(selection).tiles(selection, outputs.inverter.block_traces(model.survey))
+    Threads().run(_ArrayJob(model, outputs, selection, volumes), dict(enumerate(tiles)), done.__setitem__)
     return volumes, [done[number] for number in sorted(done)]

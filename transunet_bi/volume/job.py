@@ -1,52 +1,52 @@
-"""The work on one block: read, invert, write. A job holds paths and no open files, so it can travel to a worker."""
+"""The work on one block: read and invert. A job holds paths and no open files, so it can travel to a worker."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import torch
 
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
-from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Block, Inverter, PriorModel
 from transunet_bi.loading.stack_files import trace_headers
 from transunet_bi.survey.geometry import Grid, TraceIndex
-from transunet_bi.volume.executors import Diagnostics
 from transunet_bi.volume.maps import Maps
+from transunet_bi.volume.outputs import Outputs
+from transunet_bi.volume.runner import Traces
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
     survey: CalibratedSurvey
     prior: PriorModel
-    inverter: Inverter
-    output: TraceIndex
-    writers: Mapping[str, SegyWriter]
+    outputs: Outputs
+    index: TraceIndex
+    """Of the result."""
     maps: Maps
 
-    def run(self, tile: Grid) -> Diagnostics:
-        """Invert one tile and write it. Doing so twice does no harm."""
-        stacks, count = self.survey.stacks, self.survey.stacks.axis.count
-        with torch.no_grad():
-            block = Block.read(self.survey, self.prior, tile, self.inverter.halo)
-            estimate = self.inverter.invert(block) if block.wanted.any() else None
-            volumes = estimate.volumes(list(self.writers), count) if estimate else {}
-        lines, numbers = self.output.within(tile).traces()
-        headers = trace_headers(stacks, tile)
+    @torch.no_grad()
+    def run(self, tile: Grid) -> Traces:
+        stacks, count, inverter = self.survey.stacks, self.survey.stacks.axis.count, self.outputs.inverter
+        block = Block.read(self.survey, self.prior, tile, inverter.halo)
+        estimate = inverter.invert(block) if block.wanted.any() else None
+        found = self.outputs.volumes(estimate, count) if estimate else {}
+        lines, numbers = self.index.within(tile).traces()
         nodes = tuple(block.grid.nodes(lines).T)
         live = block.wanted[nodes]
         rows = (block.wanted.flatten().cumsum(0) - 1).view_as(block.wanted)[nodes].clamp(min=0)
-        for name, writer in self.writers.items():
-            traces = volumes[name][rows] if volumes else torch.zeros(len(rows), count)
+        values, volumes = torch.full((len(rows), len(self.maps.layers)), torch.nan), {}
+        if estimate:
+            values[live] = self.maps.measure(block.grid, block.wanted, estimate.ln_elastic, found)[rows[live]]
+        for name in self.outputs.names:
+            traces = found.pop(name)[rows] if estimate else torch.zeros(len(rows), count)
             traces[~live] = 0
-            require_finite(traces, self.inverter, self.survey, tile)
-            writer.write(numbers, headers, lines, traces.numpy())
-        if self.writers:
-            values = torch.full((len(rows), len(self.maps.layers)), torch.nan)
-            if estimate:
-                values[live] = self.maps.measure(block.grid, block.wanted, estimate.ln_elastic, volumes)[rows[live]]
-            self.maps.write(numbers, lines, values.numpy())
-        return {"traces": len(rows), "dead": int((~live).sum()), **(estimate.diagnostics if estimate else {})}
+            require_finite(traces, inverter, self.survey, tile)
+            volumes[name] = traces.numpy()
+        diagnostics = {"dead": int((~live).sum()), **(estimate.diagnostics if estimate else {})}
+        return Traces(numbers, lines, trace_headers(stacks, tile), volumes, values.numpy(), diagnostics)
+
+    def trial(self) -> "tuple[Job, float] | None":
+        short = self.outputs.inverter.trial()
+        return short and (replace(self, outputs=replace(self.outputs, inverter=short[0])), short[1])
 
 
 def require_finite(traces: torch.Tensor, inverter: Inverter, survey: CalibratedSurvey, tile: Grid) -> None:

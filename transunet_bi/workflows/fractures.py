@@ -21,6 +21,6 @@ def fractures(options: FractureOptions) -> Metrics:
     inverter = (
         FractureAdmm(problem, settings)
         if isinstance(settings, FractureAdmmSettings)
-        else FractureMcmc(problem, settings, options.uncertainty, options.seed)
+        else FractureMcmc(problem, settings, options.needs_bounds, options.seed)
     )
     return invert_volume(run, options, Evidence.blind_only(inverter, problem.model))

@@ -10,6 +10,7 @@ from transunet_bi.inverter import Inverter
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.dataset import dataset
 from transunet_bi.volume.in_memory import volumes_in_memory
+from transunet_bi.volume.outputs import Outputs
 from transunet_bi.volume.runner import select
 from transunet_bi.workflows.options import EstimateOptions
 from transunet_bi.workflows.steps import survey_evidence
@@ -20,7 +21,8 @@ def estimate_dataset(inverter: Inverter, model: LowFrequencyModel, options: Esti
     stacks = model.survey.stacks
     selection = select(stacks, options.inlines, options.crosslines)
     evidence = Evidence.gather(inverter, model)
-    volumes, blocks = volumes_in_memory(evidence.inverter, model, selection)
+    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
+    volumes, blocks = volumes_in_memory(outputs, model, selection)
 
     def read(grid: Grid) -> dict[str, torch.Tensor]:
         return {name: torch.from_numpy(x[selection.slices(grid)]).nan_to_num(0) for name, x in volumes.items()}
@@ -28,4 +30,5 @@ def estimate_dataset(inverter: Inverter, model: LowFrequencyModel, options: Esti
     metrics, wells = survey_evidence(model)
     wells = [well for well, _ in along_wells(evidence.marked(wells), stacks.grid, selection, read)]
     metrics = method_metrics(metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
+    metrics["brittle_cutoff"] = outputs.cutoff
     return dataset(volumes, selection, stacks.axis, stacks.projection, {"verdict": verdict(metrics)} | metrics)

@@ -13,5 +13,5 @@ from transunet_bi.workflows.volumes import invert_volume
 def invert(options: InvertOptions) -> Metrics:
     run = Run(options)
     model = LowFrequencyModel(calibrate(load_survey(options.survey, earlier_result=options.background)))
-    solver = build_solver(options.method, model, options.uncertainty, options.seed)
+    solver = build_solver(options.method, model, options.needs_bounds, options.seed)
     return invert_volume(run, options, Evidence.gather(solver, model))

@@ -4,13 +4,14 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
 from transunet_bi.learning.recipe import Recipe
+from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
 from transunet_bi.rockphysics.options import ShaleSettings
-from transunet_bi.settings import Settings
+from transunet_bi.settings import Settings, suggest
 from transunet_bi.synthetic.acquisition import Acquisition
 
 
@@ -18,6 +19,20 @@ def _cluster(address: str) -> str:
     if not re.fullmatch(r"local|(tcp|tls)://[^/\s]+:\d{1,5}", address):
         raise ValueError("give `local`, or a scheduler's address as `tcp://host:port`")
     return address
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _outputs(names: tuple[str, ...]) -> tuple[str, ...]:
+    for name in names:
+        if name not in (*OUTPUTS, *PROPERTIES):
+            raise ValueError(f"there is no volume `{name}`. {suggest(name, OUTPUTS)[:-1]}")
+    return tuple(dict.fromkeys(name for name in names if name not in PROPERTIES))
+
+
+Cluster = Annotated[str, AfterValidator(_cluster)] | None
 
 
 class Options(Settings):
@@ -36,16 +51,30 @@ class SurveyOptions(Options):
     """An earlier result whose low frequencies replace the survey's low-frequency model."""
 
 
-class VolumeOptions(SurveyOptions):
+class EstimateOptions(Settings):
+    """Those of `VolumeOptions` that a result in memory has."""
+
     inlines: tuple[int, int] | None = None
     """[first,last] to invert."""
     crosslines: tuple[int, int] | None = None
     """[first,last] to invert."""
     uncertainty: bool = True
     """Write P10 and P90 volumes, where the method has them."""
+    outputs: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_outputs)] = Field(
+        (), description=f"More volumes, from: {', '.join(OUTPUTS)}."
+    )
     brittle_cutoff: float | None = Field(None, gt=0)
-    """The E/λ from which rock counts toward brittle thickness. None takes the most brittle third of the logs."""
-    cluster: Annotated[str, AfterValidator(_cluster)] | None = None
+    """The E/λ from which rock counts as brittle. null takes the most brittle third of the logs."""
+    seed: int = Field(0, ge=0, lt=2**32)
+    """The same inputs and seed give the same results."""
+
+    @property
+    def needs_bounds(self) -> bool:
+        return self.uncertainty or PROBABILITY in self.outputs
+
+
+class VolumeOptions(EstimateOptions, SurveyOptions):
+    cluster: Cluster = None
     """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
 
 
@@ -65,6 +94,44 @@ class InvertOptions(VolumeOptions):
 
 class FractureOptions(VolumeOptions):
     method: FractureSettings = FractureAdmmSettings()
+
+
+class ResultOptions(Options):
+    result: Path
+    """The `out` folder of `predict`, `invert` or `fractures`."""
+    survey: Path
+    """The survey file."""
+
+
+class DepthOptions(ResultOptions):
+    unit: Literal["m", "ft"] = "m"
+    """Of depth, in the volumes and the maps: m or ft."""
+    step: float | None = Field(None, ge=0.1, le=32, multiple_of=0.001)
+    """Between samples, in that unit. null takes a round step about as fine as the result's."""
+    depths: tuple[float, float] | None = None
+    """[top,base] below sea level, in that unit. null takes all of the result."""
+    cluster: Cluster = None
+    """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
+
+
+class PlanOptions(ResultOptions):
+    stage_m: float = Field(60, ge=5)
+    """The length of a stage along the well."""
+    brittle_cutoff: float | None = Field(None, gt=0)
+    """The E/λ from which rock counts as brittle. null takes the result's."""
+    depth_error_m: float | None = Field(None, ge=0, le=500)
+    """The standard error of depth, such as a few metres for a geosteered well. null takes the velocity model's."""
+
+
+class ViewOptions(Settings):
+    result: Path
+    """The `out` folder of `predict`, `invert`, `fractures` or `depth`."""
+    survey: Path | None = None
+    """For its stacks, horizons and wells. null looks for the file that the result was made from."""
+    port: int = Field(0, ge=0, lt=2**16)
+    """On 127.0.0.1. 0 takes any that is free."""
+    browser: bool = True
+    """Open the page in the default browser."""
 
 
 class RockPhysicsOptions(ShaleSettings, Options):
@@ -102,12 +169,3 @@ class SynthesizeOptions(Acquisition, Options):
 
 class DemoOptions(Recipe, Options):
     pass
-
-
-class EstimateOptions(Settings):
-    """Those of `VolumeOptions` that a result in memory has."""
-
-    inlines: tuple[int, int] | None = None
-    crosslines: tuple[int, int] | None = None
-    uncertainty: bool = True
-    seed: int = Field(0, ge=0, lt=2**32)

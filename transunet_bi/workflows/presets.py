@@ -17,7 +17,6 @@ from transunet_bi.learning.recipe import Recipe
 from transunet_bi.resources import shipped
 from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import COMMANDS, Command
-from transunet_bi.workflows.options import Options
 from transunet_bi.workflows.values import as_path, flattened, from_text, nested, plain
 
 Schema = TypeVar("Schema", bound=Settings)
@@ -47,7 +46,7 @@ class _Solver(Settings):
     method: MethodSettings = BayesSettings()
 
 
-def options_from(command: Command | str, settings: Mapping[str, Any]) -> Options:
+def options_from(command: Command | str, settings: Mapping[str, Any]) -> Settings:
     """The options of a command, given itself or by name. `settings` holds its paths too."""
     command = COMMANDS[command] if isinstance(command, str) else command
     return checked_options(command, _over_presets(command, command.options, settings))
@@ -65,7 +64,7 @@ def method_from(name: str, settings: Mapping[str, Any] | None = None) -> MethodS
     return _checked(_Solver, _over_presets(COMMANDS["invert"], _Solver, {"method": name} | own), name, []).method
 
 
-def checked_options(command: Command, values: Mapping[str, Any]) -> Options:
+def checked_options(command: Command, values: Mapping[str, Any]) -> Settings:
     """The options from plain values by dotted key, among which the presets already are."""
     for key in path_keys(command.options):
         if command.options.model_fields[key].is_required() and key not in values:

@@ -22,6 +22,7 @@ from transunet_bi.physics.filters import resample
 from transunet_bi.report.well_figures import well_logs
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.in_memory import volumes_in_memory
+from transunet_bi.volume.outputs import Outputs
 from transunet_bi.workflows.options import TrainOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
@@ -44,7 +45,7 @@ def train(options: TrainOptions) -> Metrics:
         wells = [well.inverted(evidence.inverter, model) for well in evidence.marked(wells)]
 
         def read(grid: Grid) -> dict[str, Tensor]:
-            volumes = volumes_in_memory(evidence.inverter, model, grid)[0]
+            volumes = volumes_in_memory(Outputs.of(evidence, bounds=False), model, grid)[0]
             return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
 
         report.metrics |= {"validation": errors} | evidence.metrics(wells, read, survey.stacks.grid)

@@ -9,10 +9,11 @@ from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.formats.segy import SegyFile, SegyOverrides
+from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.header_bytes import LINE_BYTES
-from transunet_bi.physics.labels import PROPERTIES
+from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report, png
 from transunet_bi.report.sections import Sections
@@ -20,29 +21,37 @@ from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics
+from transunet_bi.volume.folder import MAPS, WELLS
 from transunet_bi.volume.geometry_file import GEOMETRY, write_geometry
-from transunet_bi.volume.maps import Maps, default_cutoff
-from transunet_bi.volume.runner import open_executor, select, staged_volume, write_volumes
+from transunet_bi.volume.job import Job
+from transunet_bi.volume.map_table import MapTable
+from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
+from transunet_bi.volume.outputs import Outputs
+from transunet_bi.volume.runner import Destination, select, staged_volume, write_volumes
 from transunet_bi.workflows.options import VolumeOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
-MAPS, WELLS = "maps", "wells"
 _IEEE = SegyOverrides(format="float32")
 
 
 def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: Sequence[Path] = ()) -> Metrics:
     inverter, model = evidence.inverter, evidence.model
-    survey, names, folder = model.survey, inverter.volume_names, run.folder
-    selection = select(survey.stacks, options.inlines, options.crosslines)
-    cutoff = options.brittle_cutoff or default_cutoff(survey)
-    maps = Maps(folder.progress.absolute() / "maps.bin", survey, cutoff, inverter.uncertainty, model.kriging)
+    survey, stacks, folder = model.survey, model.survey.stacks, run.folder
+    selection = select(stacks, options.inlines, options.crosslines)
+    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
+    names, index = outputs.names, stacks.index.within(selection).renumbered()
+    job = Job(survey, model, outputs, index, Maps(survey, outputs.cutoff, outputs.errors, model.kriging))
+    writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection) for name in names}
+    table = MapTable(folder.progress / "maps.bin", job.maps.layers)
+    description = [f"Method: {inverter.name}", f"Survey: {survey.source.name}"]
+    description += [f"Brittle from an E/lambda of {outputs.cutoff:g}"] * (PROBABILITY in names)
     # brittleness.sgy comes last, so that it only exists once the rest does.
     with run.writing(
         [*survey.source.files, *inputs], [MAPS, WELLS, GEOMETRY, *(f"{name}.sgy" for name in reversed(names))]
     ):
-        with open_executor(options.cluster) as executor:
-            blocks = write_volumes(inverter, model, maps, selection, folder, executor)
-        index = survey.stacks.index.within(selection).renumbered()
+        tiles = list(index.tiles(selection, inverter.block_traces(survey)))
+        destination = Destination(folder, index, writers, table, description)
+        blocks = write_volumes(inverter.name, job, tiles, destination, options.cluster, job.trial())
         write_geometry(folder.staged, index, survey.stacks.projection)
         cubes = {name: Cube(SegyFile.open(staged_volume(folder, name), _IEEE), LINE_BYTES, index) for name in names}
 
@@ -57,9 +66,9 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         wells = [well for well, _ in curves]
         traces = {"written": len(index), "dead": sum(block["dead"] for block in blocks)}
         report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
-        report.metrics |= {"traces": traces, "brittle_cutoff": cutoff}
-        sheet = MapSheet(maps, selection, folder.staged / MAPS)
-        _illustrate(report, inverter, Sections(survey, selection, read, wells), sheet, folder.staged / MAPS)
+        report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff}
+        sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
+        _illustrate(report, outputs, Sections(survey, selection, read, wells), sheet, folder.staged / MAPS)
         return run.finish(report)
 
 
@@ -84,14 +93,19 @@ def along_wells(
     return [(well.with_volumes(volumes), volumes) for well, volumes in curves]
 
 
-def _illustrate(report: Report, inverter: Inverter, sections: Sections, sheet: MapSheet, maps_folder: Path) -> None:
-    figures = report.figures
-    figures["Sections, with the logs laid over them"] = sections.result([*PROPERTIES, *inverter.extras])
+def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: MapSheet, maps_folder: Path) -> None:
+    figures, chance = report.figures, [name for name in outputs.asked if name == PROBABILITY]
+    figures["Sections, with the logs laid over them"] = sections.result(
+        [*PROPERTIES, *outputs.inverter.extras, *chance]
+    )
     if sections.wells:
         figures["Logs and estimates"], figures["Crossplots"] = well_logs(sections.wells), crossplots(sections.wells)
     figures["Data residuals"], report.metrics["explained_share"] = sections.residuals()
-    for name, caption, figure in (("zones", "Maps", sheet.zones()), ("slices", "Horizon slices", sheet.slices())):
+    for name, caption, figure in (
+        ("zones", "Maps", sheet.side_by_side([MEAN, THICKNESS, WIDTH])),
+        ("slices", "Horizon slices", sheet.in_threes(SLICE)),
+    ):
         figures[caption] = picture = png(figure)
         (maps_folder / f"{name}.png").write_bytes(picture)
-    if inverter.uncertainty:
+    if outputs.errors:
         figures["Uncertainty"] = sections.uncertainty()

@@ -1,0 +1,3 @@
+# The options and their defaults: transunet-bi depth --help
+defaults:
+  - _self_

@@ -1,0 +1,3 @@
+# The options and their defaults: transunet-bi view --help
+defaults:
+  - _self_

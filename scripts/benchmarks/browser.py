@@ -1,0 +1,85 @@
+"""Drives `view` in headless Chromium, with the keys and the mouse."""
+
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
+
+DRIVER = shutil.which("chromedriver")
+_FIND = """
+const find = (root, selector) => root.querySelector(selector) ??
+  [...root.querySelectorAll("*")].map(x => x.shadowRoot && find(x.shadowRoot, selector)).find(x => x);
+return [...arguments].reduce((root, selector) => root && find(root.shadowRoot ?? root, selector), document);
+"""
+_MODEL = "const model = name => window.Bokeh?.documents[0]?.get_model_by_name(name);"
+
+
+class Viewer:
+    def __init__(self, driver: webdriver.Chrome, address: str) -> None:
+        self.driver, self.address = driver, address
+        driver.get(address)
+        self.wait(lambda: self.ask("Bokeh.documents[0].is_idle && model('slice image').data.image.length"))
+
+    @classmethod
+    @contextmanager
+    def open(cls, command: str, *options: str) -> Iterator["Viewer"]:
+        flags = webdriver.ChromeOptions()
+        flags.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        quiet = "headless disable-gpu disable-background-networking disable-component-update window-size=1400,850"
+        for flag in [*quiet.split(), *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)]:
+            flags.add_argument(f"--{flag}")
+        arguments = [command, "view", "browser=false", *options]
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stdout
+                (address,) = re.findall(r"http://\S+", server.stdout.readline())
+                with webdriver.Chrome(flags, Service(DRIVER)) as driver:
+                    yield cls(driver, address)
+            finally:
+                server.terminate()
+
+    def ask(self, expression: str) -> Any:
+        return self.driver.execute_script(f"{_MODEL} return model('slice') && ({expression})")
+
+    def wait(self, condition: Callable[[], object]) -> None:
+        WebDriverWait(self.driver, 30, 0.02).until(lambda _: condition())
+
+    def find(self, *selectors: str) -> Any:
+        return self.driver.execute_script(_FIND, *selectors)
+
+    @contextmanager
+    def redrawing(self, source: str = "slice image") -> Iterator[None]:
+        self.ask(f"window.before = model('{source}').data, true")
+        yield
+        self.wait(lambda: self.ask(f"window.before !== model('{source}').data"))
+        self.driver.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+
+    def go_to(self, position: float) -> None:
+        with self.redrawing():
+            self.find(".position", "input").send_keys(Keys.CONTROL, "a", Keys.NULL, str(position), Keys.TAB)
+
+    def choose(self, control: str, label: str) -> None:
+        with self.redrawing():
+            Select(self.find(f".choose-{control}", "select")).select_by_visible_text(label)
+
+    def click(self, x: float, y: float) -> str:
+        """At these values of the picture's axes. Gives what the page then says."""
+        left, top = self.ask(
+            f"(view => [view.canvas_view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),"
+            f" view.canvas_view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})])"
+            "(Bokeh.index.get_one(model('slice')))"
+        )
+        before, mouse = self.ask("model('reading').text"), webdriver.ActionChains(self.driver)
+        mouse.w3c_actions.pointer_action.move_to_location(round(left), round(top)).click()
+        mouse.perform()
+        self.wait(lambda: self.ask("model('reading').text") != before)
+        return self.ask("model('reading').text")
