@@ -20,7 +20,9 @@ from transunet_bi.physics.perturbation import k_of
 def recipe(steps=6, **sections):
     small = {"network": {"widths": [8, 8], "token_width": 8}, "data": {"batch_samples": 1200}}
     small["trainer"] = {"max_steps": steps, "checkpoint_steps": steps // 3, "precision": "float32"}
-    return Recipe(**{name: small.get(name, {}) | sections.get(name, {}) for name in Recipe.model_fields})
+    return Recipe(
+        **{name: small.get(name, {}) | sections.get(name, {}) for name in ("network", "data", "loss", "trainer")}
+    )
 
 
 @pytest.fixture

@@ -28,6 +28,7 @@ def test_a_browser_shows_the_chosen_slice_and_the_trace_under_a_click(made, resu
         viewer.go_to(18)
         viewer.choose("property", "Young's modulus (GPa)")
         np.testing.assert_array_equal(picture(viewer), youngs[4].T.ravel())
+        assert viewer.ask("model('slice').title.text") == "Young's modulus (GPa)"
         assert "B" in viewer.ask("model('slice wells').data.text")
         reading = viewer.click(106, 1150)
         assert reading.startswith("Inline 18, crossline 106, 1150 ms")

@@ -96,6 +96,7 @@ def test_too_little_space_is_refused_at_the_start(made, tmp_path, monkeypatch, c
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert main(["invert", f"survey={made.path}", f"out={tmp_path}"]) == 2
     assert "GB more" in capsys.readouterr().err
+    assert not list(tmp_path.rglob("*.partial"))  # Windows takes a file's whole space when it is sized
 
 
 def test_a_local_cluster_gives_the_same_volumes_though_a_worker_is_killed(made, tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel, model_files
+from transunet_bi.learning.recipe import DeviceChoice
 from transunet_bi.workflows.in_memory import estimate_dataset
 from transunet_bi.workflows.options import EstimateOptions
 from transunet_bi.workflows.presets import method_from, recipe_from
@@ -49,7 +50,7 @@ def fit(
         survey: What to train on.
         max_steps: The budget. By default it is that of `train`.
         seed: The same survey and seed give the same network.
-        settings: The keys of `train` under `network`, `data`, `loss` and `trainer`, and `experiment`.
+        settings: The keys of `train` under `network`, `data`, `loss` and `trainer`, `experiment` and `device`.
     """
     from transunet_bi.learning import training  # Lightning takes seconds to import, and only training needs it
 
@@ -82,7 +83,7 @@ def estimate(
         outputs: More volumes, such as `["vp", "poisson_ratio", "brittle_probability"]`.
         brittle_cutoff: The E/λ from which rock counts as brittle. By default, the most brittle third of the logs.
         seed: For qpso and mcmc.
-        settings: A solver's own, such as `{"neighbours": False}`.
+        settings: A solver's own, such as `{"neighbours": False}`, or for a network `{"device": "cpu"}`.
 
     Returns:
         Volumes over (inline, crossline, time_ms), with NaN at dead traces, and `x` and `y` where the survey has
@@ -93,10 +94,11 @@ def estimate(
     options = EstimateOptions.parse(given | {"outputs": outputs, "brittle_cutoff": brittle_cutoff}, "estimate")
     inverter: Inverter
     if isinstance(method, Network):
-        if settings:
-            raise InputError("settings", "are a solver's, and a network has none. Give them to `fit`.")
+        if set(settings or {}) - {"device"}:
+            raise InputError("settings", "are a solver's, and a network has only `device`. Give the others to `fit`.")
+        device = DeviceChoice.parse(settings or {}, "estimate").device
         model = LowFrequencyModel(method._trained.calibrate(survey))
-        inverter = NetworkInverter(method._trained, model.survey, options.needs_bounds)
+        inverter = NetworkInverter(method._trained, model.survey, options.needs_bounds, device)
     elif isinstance(method, str):
         solver, model = method_from(method, settings or {}), LowFrequencyModel(calibrate(survey))
         inverter = build_solver(solver, model, options.needs_bounds, options.seed)

@@ -10,6 +10,7 @@ from pathlib import Path
 from transunet_bi.cli.arguments import Arguments, parse_arguments
 from transunet_bi.cli.composition import ConfigFiles
 from transunet_bi.cli.config import compose_jobs
+from transunet_bi.cli.console import Stopped, spell_what_cannot_be_shown, stopping_on_signals
 from transunet_bi.cli.help import command_help, overview
 from transunet_bi.cli.summary import print_summary
 from transunet_bi.cli.sweep import finished_jobs
@@ -39,8 +40,10 @@ def console() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    spell_what_cannot_be_shown()
     try:
-        _run(list(sys.argv[1:] if arguments is None else arguments))
+        with stopping_on_signals():
+            _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
@@ -48,9 +51,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         remedy = "Check the path, its permissions and the free space; the same command then carries on."
         print(f"{error.filename or 'Writing failed'}: {error.strerror or error}. {remedy}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print("\nInterrupted. The same command carries on from what is finished.", file=sys.stderr)
-        return 130
+    except KeyboardInterrupt as stop:
+        cause = f" by {stop}" if isinstance(stop, Stopped) else ""
+        print(f"\nInterrupted{cause}. The same command carries on from what is finished.", file=sys.stderr)
+        return stop.status if isinstance(stop, Stopped) else 130
     return 0
 
 

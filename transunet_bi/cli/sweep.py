@@ -7,9 +7,7 @@ import yaml
 
 from transunet_bi.cli.config import Job
 from transunet_bi.errors import InputError
-from transunet_bi.workflows.options import Options
-
-_NOT_IN_THE_RESULT = {"overwrite", "cluster"}
+from transunet_bi.workflows.options import NOT_IN_THE_RESULT, Options
 
 
 def finished_jobs(jobs: Sequence[Job]) -> list[bool]:
@@ -46,7 +44,7 @@ def _is_finished(job: Job, options: Options) -> bool:
         return False
     try:
         saved = type(options).model_validate(yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8")))
-        if saved.model_dump(exclude=_NOT_IN_THE_RESULT) == options.model_dump(exclude=_NOT_IN_THE_RESULT):
+        if saved.model_dump(exclude=NOT_IN_THE_RESULT) == options.model_dump(exclude=NOT_IN_THE_RESULT):
             return True
     except (OSError, ValueError, yaml.YAMLError):
         pass

@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-import torch
-
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Estimate, Inverter, batches
+from transunet_bi.learning.device import choose_device
 from transunet_bi.learning.fallback import tie_share
 from transunet_bi.learning.model import TrainedModel
 
@@ -18,8 +17,10 @@ _NOTABLE_SHARE, _NOTABLE_BLEND = 0.001, 0.8
 class NetworkInverter(Inverter):
     name = "TransU-net"
 
-    def __init__(self, model: TrainedModel, survey: CalibratedSurvey, uncertainty: bool = True) -> None:
-        self.model, self.uncertainty = model, uncertainty
+    def __init__(
+        self, model: TrainedModel, survey: CalibratedSurvey, uncertainty: bool = True, device: str = "auto"
+    ) -> None:
+        self.model, self.uncertainty, self.device = model, uncertainty, device
         self.tie_share = tie_share(survey.tie_correlation)
         self.halo = neighbours.HALO if model.predictor.settings.neighbours else 0
         if (share := model.fallback.network_share) < _NOTABLE_BLEND:
@@ -30,7 +31,7 @@ class NetworkInverter(Inverter):
 
     def invert(self, block: Block) -> Estimate:
         lateral_means = block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
-        device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        device = choose_device(self.device)
         predict = partial(self.model.fallback.predict, self.model.predictor.to(device))
         lateral_means, prior = lateral_means.to(device), block.prior[block.wanted].to(device)
         estimate = Estimate.join(

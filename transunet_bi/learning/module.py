@@ -11,10 +11,10 @@ from torch import Tensor
 from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.learning.best_weights import BestWeights
 from transunet_bi.learning.data_module import SurveyData
+from transunet_bi.learning.device import uses_bfloat16
 from transunet_bi.learning.examples import Examples
 from transunet_bi.learning.loss import POOR_BACKGROUND, Loss, background_error, background_trust, loss_terms
 from transunet_bi.learning.muon import Muon
-from transunet_bi.learning.precision import uses_bfloat16
 from transunet_bi.learning.predictor import Predictor
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.labels import PROPERTIES

@@ -9,8 +9,8 @@ from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.calibration.noise import blend
 from transunet_bi.conditioning.neighbours import RADII
 from transunet_bi.inverter import Prior
+from transunet_bi.learning.device import uses_bfloat16
 from transunet_bi.learning.network import TransUNet
-from transunet_bi.learning.precision import uses_bfloat16
 from transunet_bi.learning.recipe import NetworkSettings
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import replace_low_frequencies

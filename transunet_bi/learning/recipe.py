@@ -68,7 +68,12 @@ class TrainerSettings(Settings):
     """How often to validate and to save a checkpoint."""
 
 
-class Recipe(Settings):
+class DeviceChoice(Settings):
+    device: Literal["auto", "cpu", "cuda"] = "auto"
+    """Where the network runs: cpu, cuda, or auto for a GPU where there is one."""
+
+
+class Recipe(DeviceChoice):
     network: NetworkSettings = NetworkSettings()
     data: DataSettings = DataSettings()
     loss: LossSettings = LossSettings()

@@ -2,6 +2,8 @@
 
 import logging
 import os
+import signal
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from lightning import Callback, LightningModule, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
 from lightning.pytorch.loggers import TensorBoardLogger
 from lightning.pytorch.plugins.environments import LightningEnvironment
+from lightning.pytorch.utilities.exceptions import SIGTERMException
 from matplotlib.figure import Figure
 from torch import Tensor
 from tqdm import tqdm
@@ -21,6 +24,7 @@ from tqdm import tqdm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.errors import InputError
 from transunet_bi.learning.data_module import SurveyData
+from transunet_bi.learning.device import choose_device
 from transunet_bi.learning.fallback import Fallback, network_share
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
@@ -52,6 +56,25 @@ def _one_thread() -> Iterator[None]:
         torch.set_num_threads(threads)
 
 
+@contextmanager
+def _stoppable(trainer: Trainer) -> Iterator[None]:
+    """Lightning ends on SIGTERM with status 0, and on Ctrl-C with a bare exit that leaves further signals ignored."""
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except SIGTERMException:
+        print("Training was stopped by SIGTERM, and has no model yet.", file=sys.stderr)
+        raise SystemExit(128 + signal.SIGTERM) from None
+    except SystemExit as stop:
+        raise stop.__context__ if isinstance(stop.__context__, KeyboardInterrupt) else stop from None
+    finally:
+        for process in getattr(trainer.strategy.launcher, "procs", ()):
+            process.kill()
+        for number, handler in handlers.items():
+            if handler is not None and signal.getsignal(number) != handler:
+                signal.signal(number, handler)
+
+
 @_one_thread()
 def fit(
     model: LowFrequencyModel,
@@ -62,12 +85,13 @@ def fit(
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
     """The trained network and its validation errors. A checkpoint in `work` is resumed from."""
+    gpus = torch.cuda.device_count() if choose_device(recipe.device).type == "cuda" else 0
     data = SurveyData(model, recipe, seed)
     module = InversionModule(data)
     if start:
         module.predictor.start_from(start.predictor)
     checkpoint = work / CHECKPOINT if work else None
-    devices, gpus = recipe.trainer.devices, torch.cuda.device_count()
+    devices = recipe.trainer.devices
     if devices > (available := gpus or max(os.cpu_count() or 1, 2)):
         raise InputError(f"trainer.devices={devices}", f"this machine has {available}. Ask for no more.")
     with warnings.catch_warnings():
@@ -95,9 +119,9 @@ def fit(
             enable_progress_bar=False,
             enable_model_summary=False,
         )
-        trainer.fit(
-            module, data, ckpt_path=checkpoint if checkpoint and checkpoint.exists() else None, weights_only=True
-        )
+        with _stoppable(trainer):
+            resumed = checkpoint if checkpoint and checkpoint.exists() else None
+            trainer.fit(module, data, ckpt_path=resumed, weights_only=True)
     trained = finished(module, data)
     if start:
         inherited = start.learned_from and tuple(dict.fromkeys((*start.learned_from, *(trained.learned_from or ()))))
@@ -154,8 +178,6 @@ class _Progress(Callback):
 
     def on_exception(self, trainer: Trainer, module: LightningModule, exception: BaseException) -> None:
         self.teardown(trainer, module, "fit")
-        if isinstance(exception, KeyboardInterrupt):
-            raise exception  # Lightning would turn it into a silent exit
 
 
 class _WellFigures(Callback):

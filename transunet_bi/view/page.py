@@ -36,7 +36,9 @@ class Page:
         self.ranges = Range1d(), Range1d()
         self.main, self.seismic = Panel("slice", *self.ranges), Panel("seismic", *self.ranges)
         self.curve = ColumnDataSource({key: [] for key in ("down", "value", "low", "high")}, name="trace")
-        self.trace = figure(width=260, sizing_mode="stretch_height", tools="", toolbar_location=None, title="Trace")
+        self.trace = figure(
+            width=260, sizing_mode="stretch_height", tools="", toolbar_location=None, title="Trace", x_range=Range1d()
+        )
         self.trace.harea("low", "high", "down", source=self.curve, alpha=0.25)
         self.trace.line("value", "down", source=self.curve, line_width=1.5)
         top, length = span(result[scene.down].to_numpy())
@@ -145,7 +147,9 @@ class Page:
         names = [name, *(bounds if bounds[0] in found else [name, name])]
         curves, axis = [found[x].to_numpy() for x in names], found[down].to_numpy()
         self.curve.data = dict(zip(("down", "value", "low", "high"), (axis, *curves), strict=True))
-        self.trace.title = where = f"Inline {int(found.inline)}, crossline {int(found.crossline)}"
+        self.trace.title.text = where = f"Inline {int(found.inline)}, crossline {int(found.crossline)}"
+        if np.isfinite(curves).any():
+            self.trace.x_range.update(start=float(np.nanmin(curves)), end=float(np.nanmax(curves)) + 1e-6)
         self.trace.xaxis.axis_label, sample = axis_label(found[name]), np.abs(axis - level).argmin()
         value, low, high = (curve[sample] for curve in curves)
         text = "no result" if np.isnan(value) else f"{axis_label(found[name])} <b>{value:.5g}</b>"

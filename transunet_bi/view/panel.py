@@ -11,7 +11,7 @@ from bokeh.plotting import figure
 class Panel:
     def __init__(self, name: str, x_range: Range1d, y_range: Range1d) -> None:
         self.plot = figure(
-            name=name, css_classes=[name], x_range=x_range, y_range=y_range, sizing_mode="stretch_both",
+            name=name, title=" ", css_classes=[name], x_range=x_range, y_range=y_range, sizing_mode="stretch_both",
             tools="pan,wheel_zoom,box_zoom,reset,save", active_scroll="wheel_zoom", min_height=300,
         )  # fmt: skip
         self.plot.toolbar.logo, self.plot.grid.visible, self.plot.background_fill_color = None, False, "#e6e6e6"
@@ -32,7 +32,7 @@ class Panel:
         picture = np.ascontiguousarray(values, np.float32)
         self.image.data = {"image": [picture], "x": [x], "y": [y], "dw": [width], "dh": [height]}
         self.colours.update(palette=palette, low=limits[0], high=limits[1])
-        self.plot.title = title
+        self.plot.title.text = title
         self.plot.yaxis.axis_label, self.plot.xaxis.axis_label = (axis_label(values[name]) for name in values.dims)
 
     def overlay(self, horizons: Sequence[np.ndarray], wells: Mapping[str, np.ndarray]) -> None:

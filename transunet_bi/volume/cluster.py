@@ -2,13 +2,16 @@
 
 import logging
 import pickle
+import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 
 import torch
-from distributed import Client, KilledWorker, LocalCluster, as_completed
+from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from distributed.client import ClosedClientError
+from distributed.comm import CommClosedError
 
 from transunet_bi.errors import InputError
 from transunet_bi.memory import keep_freed_memory
@@ -16,7 +19,7 @@ from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Product, Threads, Work
 
-_TIMEOUT_SECONDS = 20
+_TIMEOUT_SECONDS, _POLL_SECONDS = 20, 1
 _QUEUED_FOR_EACH_WORKER = 2
 
 
@@ -55,24 +58,31 @@ class Cluster:
     def run(self, job: Work[Product], tiles: Mapping[int, Grid], record: Callable[[int, Product], None]) -> None:
         """The job is a task and not scattered data, so that the scheduler can rebuild it when a worker dies."""
         shared = self.client.submit(_unpack, pickle.dumps(job), VERSION, pure=False)
-        queue, pending = iter(tiles.items()), as_completed(loop=self.client.loop)
-        numbers: dict[object, int] = {}
+        queue, numbers = iter(tiles.items()), dict[Future, int]()
+        try:
+            while True:
+                for number, tile in islice(queue, max(_QUEUED_FOR_EACH_WORKER * self.workers - len(numbers), 0)):
+                    numbers[self.client.submit(_run, shared, tile, pure=False)] = number
+                if not numbers:
+                    return
+                for future in self._finished(list(numbers)):
+                    record(numbers.pop(future), future.result())
+        except (KilledWorker, CancelledError, ImportError, CommClosedError, ClosedClientError) as error:
+            remedy = "Check that it runs, and that its workers have this release and 2 GB each"
+            problem = f"the cluster failed ({type(error).__name__}). {remedy}; the same command then carries on."
+            raise InputError(self.source, problem) from None
 
-        def top_up() -> None:
-            for number, tile in islice(queue, max(_QUEUED_FOR_EACH_WORKER * self.workers - len(numbers), 0)):
-                future = self.client.submit(_run, shared, tile, pure=False)
-                numbers[future.key] = number
-                pending.add(future)
-
-        top_up()
-        for future in pending:
-            try:
-                product = future.result()
-            except (KilledWorker, CancelledError, ImportError) as error:
-                remedy = "Check that the workers have this release and 2 GB each; the same command then carries on."
-                raise InputError(self.source, f"the cluster failed ({type(error).__name__}). {remedy}") from None
-            record(numbers.pop(future.key), product)
-            top_up()
+    def _finished(self, futures: list[Future]) -> list[Future]:
+        """Dask itself waits for ever once its last worker has left."""
+        staffed = time.monotonic()
+        while not (done := [future for future in futures if future.done()]):
+            with suppress(TimeoutError), self.client.as_current():
+                wait(futures, _POLL_SECONDS, "FIRST_COMPLETED")
+            staffed = time.monotonic() if self.client.nthreads() else staffed
+            if time.monotonic() - staffed > _TIMEOUT_SECONDS:
+                problem = f"has had no worker for {_TIMEOUT_SECONDS} seconds."
+                raise InputError(self.source, f"{problem} Start one; the same command then carries on.")
+        return done
 
 
 def _unpack(job: bytes, version: str) -> Work:

@@ -90,7 +90,7 @@ def _inverter(method: str, options: CompareOptions, model: LowFrequencyModel, wo
     if method in _BASELINES:
         return _BASELINES[method]()
     if method == "transunet":
-        return NetworkInverter(fit(model, options, options.seed, work)[0], model.survey)
+        return NetworkInverter(fit(model, options, options.seed, work)[0], model.survey, device=options.device)
     return build_solver(getattr(options, method), model, True, options.seed)
 
 

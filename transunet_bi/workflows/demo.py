@@ -29,7 +29,7 @@ def demo(options: DemoOptions) -> Metrics:
     if options.overwrite or not (run / DESCRIPTION).exists():
         train(TrainOptions.model_validate(options.model_dump(include=set(Recipe.model_fields)) | shared | {"out": run}))
     if making or not (result / "brittleness.sgy").exists():
-        predict(PredictOptions.model_validate(shared | {"model": run, "out": result}))
+        predict(PredictOptions.model_validate(shared | {"model": run, "out": result, "device": options.device}))
     if has_lateral:
         plan(PlanOptions.model_validate(shared | {"result": result, "out": planned}))
     return json.loads(read_text(result / METRICS))

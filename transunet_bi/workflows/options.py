@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
-from transunet_bi.learning.recipe import Recipe
+from transunet_bi.learning.recipe import DeviceChoice, Recipe
 from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.settings import Settings, suggest
@@ -33,6 +33,10 @@ def _outputs(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 Cluster = Annotated[str, AfterValidator(_cluster)] | None
+
+
+NOT_IN_THE_RESULT = {"overwrite", "cluster", "device"}
+"""Work may be carried on with other values of these."""
 
 
 class Options(Settings):
@@ -83,7 +87,7 @@ class TrainOptions(Recipe, SurveyOptions):
     """A trained run to fine-tune, best with `experiment=fine_tune`."""
 
 
-class PredictOptions(VolumeOptions):
+class PredictOptions(DeviceChoice, VolumeOptions):
     model: Path
     """The `out` folder of `train`."""
 

@@ -15,5 +15,5 @@ def predict(options: PredictOptions) -> Metrics:
     trained = TrainedModel.load(options.model)
     survey = trained.calibrate(load_survey(options.survey, trained.window_ms, options.background))
     model = LowFrequencyModel(survey)
-    inverter = NetworkInverter(trained, survey, options.needs_bounds)
+    inverter = NetworkInverter(trained, survey, options.needs_bounds, options.device)
     return invert_volume(run, options, Evidence.gather(inverter, model), model_files(options.model))

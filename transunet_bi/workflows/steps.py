@@ -18,7 +18,7 @@ from transunet_bi.report.page import Report
 from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
 from transunet_bi.resources import VERSION
 from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
-from transunet_bi.workflows.options import Options
+from transunet_bi.workflows.options import NOT_IN_THE_RESULT, Options
 
 Metrics = dict[str, Any]
 METRICS_VERSION = 1
@@ -34,7 +34,7 @@ class Run:
     @contextmanager
     def writing(self, inputs: Sequence[Path], names: Sequence[str] = ()) -> Iterator[None]:
         """Input files count by their content, so unfinished work survives a move of either folder."""
-        ignored = {name for name, value in self.options if isinstance(value, Path)} | {"overwrite", "cluster"}
+        ignored = {name for name, value in self.options if isinstance(value, Path)} | NOT_IN_THE_RESULT
         with self.folder.open(names, self.options.model_dump(mode="json", exclude=ignored), inputs):
             config = yaml.safe_dump(self.options.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
             (self.folder.staged / CONFIG).write_text(config, encoding="utf-8")

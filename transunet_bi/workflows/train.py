@@ -41,7 +41,7 @@ def train(options: TrainOptions) -> Metrics:
         trained, errors = fit(model, options, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
         report, wells = survey_report("Training", model)
-        evidence = Evidence.gather(NetworkInverter(trained, model.survey), model)
+        evidence = Evidence.gather(NetworkInverter(trained, model.survey, device=options.device), model)
         wells = [well.inverted(evidence.inverter, model) for well in evidence.marked(wells)]
 
         def read(grid: Grid) -> dict[str, Tensor]:
