@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transunet_bi.calibration.missing_shear import with_calibrated_shear
 from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
 from transunet_bi.calibration.tie import StackTie, tie_wells
@@ -24,6 +25,7 @@ def calibrate(
     survey: Survey, wavelets: Sequence[Wavelet] | None = None, working_interval: float | None = None
 ) -> CalibratedSurvey:
     """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
+    survey = with_calibrated_shear(survey)
     first = _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
     lattice = Lattice.read(first.stacks, first.axis)
     stacks, trials = best_stacks(first, lattice, bool(wavelets) or any(facts.wavelet for facts in survey.facts))
@@ -33,7 +35,7 @@ def calibrate(
 
 def recalibrate(survey: CalibratedSurvey, without: Sequence[str]) -> CalibratedSurvey:
     """Tie again with these wells blind, and with wavelets from the others alone. The stacks stay as conditioned."""
-    source = survey.source.with_blind(*without)
+    source = with_calibrated_shear(survey.source.with_blind(*without))
     stacks = replace(survey.stacks, source=source.stacks.source)
     return replace(_calibrated(source, stacks, None, survey.axis.interval), structure=survey.structure)
 

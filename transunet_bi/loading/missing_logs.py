@@ -1,4 +1,8 @@
-"""Estimates for a well that lacks a shear or a density log."""
+"""Estimates for a well that lacks a shear or a density log, from that well's own curves.
+
+Loading has nothing more to call. Which wells may teach depends on which are left out, so `calibration.steps` corrects
+the shear estimate on the wells that have shear, each time that it calibrates.
+"""
 
 from collections.abc import Callable, Mapping
 
@@ -15,7 +19,7 @@ def gardner_density(vp: np.ndarray) -> np.ndarray:
 
 
 def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.ndarray:
-    """Vs wherever there is Vp, from the shale model with its default settings."""
+    """Vs wherever there is Vp, from the shale model with its default settings and the empirical relations."""
     well = ModelledWell(depth, dict(curves), ShaleSettings())
     return well.on_depth(well.elastic[1] if well.logged.any() else np.nan)
 

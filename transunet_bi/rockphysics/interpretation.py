@@ -61,6 +61,13 @@ def archie(resistivity: np.ndarray, porosity: np.ndarray, water: float | None) -
     return np.fmin(np.sqrt(water / apparent), 1)
 
 
+def mean_nearby(depth: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The running mean of (..., depth) `values` over a few beds."""
+    top, base = np.searchsorted(depth, depth - _NEIGHBOURHOOD), np.searchsorted(depth, depth + _NEIGHBOURHOOD)
+    running = np.insert(values.cumsum(-1), 0, 0, -1)
+    return (running[..., base] - running[..., top]) / (base - top)
+
+
 def _first(values: Values, otherwise: Values) -> np.ndarray:
     return np.where(np.isnan(values), otherwise, values)
 
@@ -101,11 +108,9 @@ def _expected_volumes(depth: np.ndarray, seen: Curves) -> np.ndarray:
 def _type_probabilities(depth: np.ndarray, log_evidence: np.ndarray) -> np.ndarray:
     """(type, depth). Each pass takes its prior mostly from the types that the last one found nearby."""
     likelihood = np.exp(log_evidence - log_evidence.max(0), dtype=float)
-    top, base = np.searchsorted(depth, depth - _NEIGHBOURHOOD), np.searchsorted(depth, depth + _NEIGHBOURHOOD)
     prior = shares = np.array([[kind.share] for kind in ROCK_TYPES.values()])
     for _ in range(_PASSES):
         posterior = prior * likelihood / (prior * likelihood).sum(0)
-        running = np.pad(posterior.cumsum(1), ((0, 0), (1, 0)))
-        nearby = (running[:, base] - running[:, top]) / (base - top)
+        nearby = mean_nearby(depth, posterior)
         prior = (0.9 * nearby + 0.1 * shares) * shares**0.2  # the power keeps a rare type from spreading on a tie
     return posterior

@@ -66,16 +66,22 @@ def compressed(gamma_ray_index: np.ndarray) -> np.ndarray:
     return np.sqrt(0.05 + np.clip(gamma_ray_index, 0, 2))
 
 
+def raymer(solids: np.ndarray, porosity: np.ndarray) -> np.ndarray:
+    """Vp = (1 − φ)²V_solid + φV_water. `solids` is (..., mineral), as fractions of the solid."""
+    vp = np.array([_RESPONSES[part][-1] for part in PARTS])
+    return (1 - porosity) ** 2 / (solids @ (1 / vp[:-1])) + porosity * vp[-1]
+
+
 @cache
 def catalogue() -> Catalogue:
-    """Logs mix by volume, but for Raymer's Vp = (1 − φ)²V_solid + φV_water. The draw is the same every time."""
+    """Logs mix by volume, but for Raymer's Vp. The draw is the same every time."""
     random = np.random.default_rng(0)
     volumes = np.zeros((len(ROCK_TYPES), _EXAMPLES, len(PARTS)))
     for examples, kind in zip(volumes, ROCK_TYPES.values(), strict=True):
         examples[:, -1] = np.interp(np.linspace(0, 1, _EXAMPLES) ** 1.5, (0, 1), kind.porosity)
         solid = random.dirichlet(list(kind.minerals.values()), _EXAMPLES)
         examples[:, [PARTS.index(name) for name in kind.minerals]] = solid * (1 - examples[:, -1:])
-    neutron, absorption, gamma_ray, vp = np.array([_RESPONSES[part] for part in PARTS]).T
+    neutron, absorption, gamma_ray, _ = np.array([_RESPONSES[part] for part in PARTS]).T
     porosity, solids = volumes[..., -1], volumes[..., :-1] / (1 - volumes[..., -1:])
     density = volumes @ np.array([medium.density for medium in (*MINERALS.values(), WATER)])
     scatter = volumes[..., PARTS.index("clay")] * random.standard_normal((2, *porosity.shape))
@@ -84,6 +90,6 @@ def catalogue() -> Catalogue:
         "neutron": volumes @ neutron + _CLAY_SCATTER["neutron"] * scatter[1],
         "photoelectric": volumes @ absorption / density,
         "gamma_ray": compressed(solids @ gamma_ray[:-1]),
-        "vp": np.log((1 - porosity) ** 2 / (solids @ (1 / vp[:-1])) + porosity * vp[-1]),
+        "vp": np.log(raymer(solids, porosity)),
     }
     return Catalogue(volumes, readings | dict(zip(PARTS, np.moveaxis(volumes, -1, 0), strict=True)))

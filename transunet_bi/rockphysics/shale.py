@@ -25,8 +25,8 @@ _FILM, _FLAKE = 0.01, 0.1
 """The aspect ratios of isolated pores and of kerogen."""
 _LEAST_POROSITY, _LEAST_ASPECT_RATIO, _MOST_CRACKS = 0.01, 0.03, 10.0
 """The last is porosity over aspect ratio, at which a dry frame keeps about 2% of its stiffness."""
-_SOFTEST = 1 / 8
-"""The least Vs/Vp. Near the speed of sound in water, the model is a suspension with no Vs at all."""
+VS_OVER_VP = 1 / 8, np.sqrt(K_CAP)
+"""The limits of an estimate. Near the speed of sound in water, the model is a suspension with no Vs at all."""
 _CLAY_FACTORS, _DOSES, _TRACE = (1 / 3, 3.0), 6, 1e-9
 
 
@@ -58,7 +58,7 @@ class Shale:
 
     def vs_beside(self, vp: np.ndarray) -> np.ndarray:
         """The model's Vs/Vp times a logged Vp, so that a misfit in Vp does not pass into the ratio."""
-        return vp * np.clip(self.vs / self.vp, _SOFTEST, np.sqrt(K_CAP))
+        return vp * np.clip(self.vs / self.vp, *VS_OVER_VP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,26 +76,32 @@ class ShaleModel:
         dry = [differential(x, Inclusion(EMPTY, y, aspect_ratio)) for x, y in zip(solids, pores, strict=True)]
         frame, porosity = backus(dry, shares), voigt(pores, shares)
         frame = linear_slip(frame, dry_weaknesses(self.rock.fracture_density, frame[..., 3, 3] / frame[..., 2, 2]))
-        filled = (1 - self.rock.water_saturation) * self._porosity / porosity
-        fluid = wood([self._brine, HYDROCARBONS[self.settings.hydrocarbon]], [1 - filled, filled])
+        filled = (1 - self.rock.water_saturation) * self.porosity / porosity
+        fluid = wood([self.brine, HYDROCARBONS[self.settings.hydrocarbon]], [1 - filled, filled])
         solid = backus(solids, [share * (1 - y) / (1 - porosity) for share, y in zip(shares, pores, strict=True)])
         stiffness = brown_korringa(frame, solid, fluid.bulk, porosity)
         return Shale(stiffness, mean_density(dry, shares) + porosity * fluid.density, aspect_ratio, self.clay_factor)
 
     def calibrated(self, vp: np.ndarray) -> Shale:
         """The rock whose pore shape gives this Vp. Where no shape does, its clay is made stiffer or softer too."""
-        flattest = np.maximum(self._porosity / _MOST_CRACKS, _LEAST_ASPECT_RATIO)
+        flattest = np.maximum(self.porosity / _MOST_CRACKS, _LEAST_ASPECT_RATIO)
         ratio = _solve(lambda x: self.at(x).vp, vp, (flattest, 1.0), halvings=5)
         factor = _solve(lambda x: replace(self, clay_factor=x).at(ratio).vp, vp, _CLAY_FACTORS, halvings=2)
         shape_is_enough = np.abs(self.at(ratio).vp / vp - 1) < FITTED / 2
         return replace(self, clay_factor=np.where(shape_is_enough, 1, factor)).at(ratio)
 
     @property
-    def _porosity(self) -> np.ndarray:
+    def pore_fluid(self) -> Medium:
+        """Brine and hydrocarbon, mixed by the rock's saturation."""
+        water = self.rock.water_saturation
+        return wood([self.brine, HYDROCARBONS[self.settings.hydrocarbon]], [water, 1 - water])
+
+    @property
+    def porosity(self) -> np.ndarray:
         return np.maximum(self.rock.porosity, _LEAST_POROSITY)
 
     @property
-    def _brine(self) -> Medium:
+    def brine(self) -> Medium:
         return replace(WATER, bulk=self.settings.brine_modulus)
 
     @cached_property
@@ -111,9 +117,9 @@ class ShaleModel:
         mud = self_consistent([Inclusion(clay, volumes["clay"] / muddy), kerogen, Inclusion(grains, 1 - soft / muddy)])
         solids, pores = [], []
         for solid, bound in zip((grains, mud), _BOUND, strict=True):
-            water = self._porosity * np.minimum(bound, self.rock.water_saturation)
-            pores.append(self._porosity - water)
-            solids.append(_with_films(solid, self._brine, water / (1 - pores[-1])))
+            water = self.porosity * np.minimum(bound, self.rock.water_saturation)
+            pores.append(self.porosity - water)
+            solids.append(_with_films(solid, self.brine, water / (1 - pores[-1])))
         return solids, pores, [1 - muddy / (hard + soft), muddy / (hard + soft)]
 
 

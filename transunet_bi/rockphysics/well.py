@@ -9,6 +9,7 @@ from transunet_bi.rockphysics.indices import Sweep, brittleness_indices, referen
 from transunet_bi.rockphysics.interpretation import Curves, interpret
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.rockphysics.shale import Composition, Shale, ShaleModel
+from transunet_bi.rockphysics.shear import ShearEstimate, predict_shear
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +33,26 @@ class ModelledWell:
         return interpret(self.depth[self.logged], self.logs, self.settings.water_resistivity)
 
     @cached_property
+    def model(self) -> ShaleModel:
+        return ShaleModel(self.rock, self.settings)
+
+    @cached_property
     def shale(self) -> Shale:
-        return ShaleModel(self.rock, self.settings).calibrated(self.logs["vp"])
+        return self.model.calibrated(self.logs["vp"])
+
+    @cached_property
+    def density(self) -> np.ndarray:
+        """The log, with the model's in its gaps."""
+        return np.where(np.isnan(self.logs["density"]), self.shale.density, self.logs["density"])
+
+    @cached_property
+    def shear(self) -> ShearEstimate:
+        return predict_shear(self.depth[self.logged], self.logs, self.density, self.model, self.shale)
 
     @cached_property
     def elastic(self) -> np.ndarray:
         """Logged Vp, predicted Vs, and logged density with the model's in its gaps."""
-        vp, density = self.logs["vp"], self.logs["density"]
-        return np.array([vp, self.shale.vs_beside(vp), np.where(np.isnan(density), self.shale.density, density)])
+        return np.array([self.logs["vp"], self.shear.vs, self.density])
 
     @cached_property
     def indices(self) -> np.ndarray:
