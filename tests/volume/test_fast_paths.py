@@ -1,17 +1,22 @@
 """Each fast path against a plain twin."""
 
+import json
+import pickle
+
 import numpy as np
 import pytest
 import torch
 from surveys import lines_of
 
+import transunet_bi as bi
 from transunet_bi import inverter
 from transunet_bi.conditioning import neighbours
 from transunet_bi.formats import text
 from transunet_bi.formats.table import table_chunks
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
-from transunet_bi.learning.network import Convolution
+from transunet_bi.learning.network import Convolution, TransUNet
+from transunet_bi.learning.quantised import QuantisedNetwork
 from transunet_bi.loading import horizons
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.forward import exact_reflectivity
@@ -66,6 +71,28 @@ def test_bfloat16_in_batches_equals_float32_at_once(run, model, monkeypatch):
     monkeypatch.setattr(inverter, "_BATCH_SAMPLES", 500)
     fast = NetworkInverter(trained, model.survey).invert(block).ln_elastic
     assert 0 < (fast - plain).std() < 0.01 * plain.std(-1).mean()
+
+
+@pytest.mark.parametrize(("widths", "layers", "count"), [((32, 48, 64), 2, 75), ((8,), 0, 16), ((8, 12), 1, 301)])
+@torch.no_grad()
+def test_the_network_in_8_bits_equals_the_plain_one_in_any_batch(widths, layers, count):
+    torch.manual_seed(0)
+    network, features = TransUNet(5, 9, widths, 16, layers), normal(150, 5, count)
+    network.head.weight.copy_(normal(*network.head.weight.shape))
+    quantised, plain = QuantisedNetwork(network, features[:50]), network(features[50:])
+    fast = pickle.loads(pickle.dumps(quantised))(features[50:])
+    assert 0 < (fast - plain).std() < 0.08 * plain.std()
+    assert torch.equal(quantised(features[57:58]), fast[7:8])
+
+
+def test_prediction_in_8_bits_is_near_the_plain_path_and_gives_way_where_it_is_not(made, run, monkeypatch):
+    survey, network = bi.Survey.open(made.path), bi.Network.open(run)
+    fast, plain = (bi.estimate(survey, network, uncertainty=False, settings=x) for x in ({"precision": "int8"}, {}))
+    assert 0 < float(np.log(fast.brittleness / plain.brittleness).std()) < 0.003
+    assert [json.loads(x.metrics)["method"]["precision"] for x in (fast, plain)] == ["int8", "float"]
+    monkeypatch.setattr(QuantisedNetwork, "__call__", lambda self, x: 3 * normal(len(x), 9, x.shape[-1]))
+    spoilt = bi.estimate(survey, network, uncertainty=False, settings={"precision": "int8"})
+    assert spoilt.brittleness.equals(plain.brittleness)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])

@@ -13,9 +13,9 @@ from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.inverter import Inverter
-from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.inference import network_inverter
 from transunet_bi.learning.model import TrainedModel, model_files
-from transunet_bi.learning.recipe import DeviceChoice
+from transunet_bi.learning.recipe import Inference
 from transunet_bi.workflows.in_memory import estimate_dataset
 from transunet_bi.workflows.options import EstimateOptions
 from transunet_bi.workflows.presets import method_from, recipe_from
@@ -83,7 +83,7 @@ def estimate(
         outputs: More volumes, such as `["vp", "poisson_ratio", "brittle_probability"]`.
         brittle_cutoff: The E/λ from which rock counts as brittle. By default, the most brittle third of the logs.
         seed: For qpso and mcmc.
-        settings: A solver's own, such as `{"neighbours": False}`, or for a network `{"device": "cpu"}`.
+        settings: A solver's own, such as `{"neighbours": False}`, or for a network `device` and `precision`.
 
     Returns:
         Volumes over (inline, crossline, time_ms), with NaN at dead traces, and `x` and `y` where the survey has
@@ -94,11 +94,9 @@ def estimate(
     options = EstimateOptions.parse(given | {"outputs": outputs, "brittle_cutoff": brittle_cutoff}, "estimate")
     inverter: Inverter
     if isinstance(method, Network):
-        if set(settings or {}) - {"device"}:
-            raise InputError("settings", "are a solver's, and a network has only `device`. Give the others to `fit`.")
-        device = DeviceChoice.parse(settings or {}, "estimate").device
+        choice = Inference.parse(settings or {}, "the `settings` of a network")
         model = LowFrequencyModel(method._trained.calibrate(survey))
-        inverter = NetworkInverter(method._trained, model.survey, options.needs_bounds, device)
+        inverter = network_inverter(method._trained, model, options.needs_bounds, choice)
     elif isinstance(method, str):
         solver, model = method_from(method, settings or {}), LowFrequencyModel(calibrate(survey))
         inverter = build_solver(solver, model, options.needs_bounds, options.seed)

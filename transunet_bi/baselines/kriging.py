@@ -50,7 +50,10 @@ class Kriging:
         """Logs at all frequencies: (inline, crossline, 3, time)."""
         weights = self.weights.at(grid.lines())
         flat = self.stratigraphy.flatten(self.stratigraphy.picks(grid, weights @ self.misties), self.times)
-        return interpolate(torch.tensordot(weights, self.ln_elastic, 1), (flat - self.axis.start) / self.axis.interval)
+        samples = ((flat - self.axis.start) / self.axis.interval).clamp(0, self.axis.count - 1)
+        first = max(int(samples.min()) - 1, 0)
+        needed = self.ln_elastic[..., first : int(samples.max()) + 2].contiguous()
+        return interpolate(torch.tensordot(weights, needed, 1), samples - first)
 
     def picks(self, grid: Grid) -> Tensor:
         """The horizons, moved to the tops at the wells: (horizon, inline, crossline)."""

@@ -2,10 +2,9 @@
 
 import numpy as np
 import torch
-from scipy.signal import fftconvolve
 
 from transunet_bi.calibration.rock_trends import RockTrends
-from transunet_bi.physics.filters import fill_gaps
+from transunet_bi.physics.filters import fill_gaps, full_convolution
 
 TREND_LENGTH = 0.1
 """Seconds. Past the end of a log, its last level fades into the trend of all wells over this time."""
@@ -39,7 +38,7 @@ def _fill(curves: np.ndarray, length: float) -> np.ndarray:
     kernel = np.exp(-0.5 * (np.arange(-round(2 * length), round(2 * length) + 1) / (length / 2)) ** 2)[None]
 
     def smooth(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        total, weight = fftconvolve(np.array([values, weights]), kernel[None], "same", axes=-1)
+        total, weight = full_convolution(np.array([values, weights]), kernel)[..., kernel.size // 2 + samples]
         return total / np.maximum(weight, 1e-5), weight > 1e-5
 
     (trend,), (near,) = smooth(np.where(known, curves, 0).sum(0, keepdims=True), known.sum(0, keepdims=True) * 1.0)

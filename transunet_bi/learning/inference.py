@@ -1,17 +1,29 @@
 """A trained network as an inverter."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
+import torch
+from torch import Tensor
+
+from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.conditioning import neighbours
-from transunet_bi.inverter import Block, Estimate, Inverter, batches
+from transunet_bi.inverter import Block, Estimate, Inverter, Prior, batches
 from transunet_bi.learning.device import choose_device
 from transunet_bi.learning.fallback import tie_share
 from transunet_bi.learning.model import TrainedModel
+from transunet_bi.learning.recipe import Inference
+from transunet_bi.physics.elastic import properties_of
 
 _NOTABLE_SHARE, _NOTABLE_BLEND = 0.001, 0.8
+_WELLS, _EXAMPLE_SAMPLES = 8, 2**14
+_LARGEST_CHANGE = 0.1
+"""RMS, over the way to P90. That adds 1.6% to a squared error that the bars describe."""
+_LARGE_SURVEY = 2**21
+"""Working samples, from which 8 bits repay the time to set them up."""
 
 
 class NetworkInverter(Inverter):
@@ -29,17 +41,43 @@ class NetworkInverter(Inverter):
                 "wells show too little of these rocks, or tie too loosely, to believe the network alone.",
             )
 
+    @torch.no_grad()
+    def in_integers(self, model: LowFrequencyModel) -> "NetworkInverter":
+        """With the network in 8 bits, its ranges set by traces from all over the survey.
+
+        Where other such traces then change by more than a small share of their error bars, it stays as it is.
+        """
+        from transunet_bi.learning.quantised import QuantisedNetwork  # ONNX takes time to import
+
+        survey, predictor = model.survey, copy(self.model.predictor)
+        places = [*survey.stacks.patches(), *(survey.stacks.grid.around(t.well.lines) for t in survey.wells[:_WELLS])]
+        blocks = [block for x in places if (block := Block.read(survey, model, x, self.halo)).wanted.any()]
+        traces, priors = torch.cat([self._traces(b) for b in blocks]), [b.prior[b.wanted] for b in blocks]
+        prior = Prior(torch.cat([x.background for x in priors]), torch.cat([x.detail for x in priors]))
+        step = max(len(traces) * traces.shape[-1] // _EXAMPLE_SAMPLES, 2)
+        examples, others = (slice(start, None, step) for start in (0, min(1, len(traces) - 1)))
+        plain = self.model.fallback.predict(predictor, traces[others], prior[others], 1.0)
+        inputs = predictor.scaled_inputs(traces[examples], prior[examples])[0]
+        predictor.stand_in, fast = QuantisedNetwork(predictor.network, inputs), copy(self)
+        fast.model, fast.device = replace(self.model, predictor=predictor), "cpu"
+        found = self.model.fallback.predict(predictor, traces[others], prior[others], 1.0)
+        assert plain.bounds
+        change = (properties_of(found.ln_elastic) / properties_of(plain.ln_elastic)).log() / plain.bounds[1]
+        return fast if change.square().mean((0, 2)).sqrt().max() < _LARGEST_CHANGE else self
+
+    def _traces(self, block: Block) -> Tensor:
+        return block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
+
     def invert(self, block: Block) -> Estimate:
-        lateral_means = block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
         device = choose_device(self.device)
         predict = partial(self.model.fallback.predict, self.model.predictor.to(device))
-        lateral_means, prior = lateral_means.to(device), block.prior[block.wanted].to(device)
+        lateral_means, prior = self._traces(block).to(device), block.prior[block.wanted].to(device)
         estimate = Estimate.join(
             [predict(lateral_means[part], prior[part], self.tie_share) for part in batches(lateral_means)]
         )
         return estimate if self.uncertainty else replace(estimate, bounds=None)
 
-    def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[dict[str, float], list[str]]:
+    def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[dict[str, float | str], list[str]]:
         samples, unfamiliar = (sum(block.get(key, 0) for block in diagnostics) for key in ("samples", "unfamiliar"))
         unfamiliar_share, network_share = unfamiliar / max(samples, 1), self.model.fallback.network_share
         warnings = []
@@ -54,4 +92,18 @@ class NetworkInverter(Inverter):
                 "toward the prior, and its error bars are wider. Look for noise bursts and unbalanced amplitudes."
             )
         figures = {"tie_share": self.tie_share, "network_share": network_share, "unfamiliar_share": unfamiliar_share}
-        return figures, warnings
+        return {**figures, "precision": "int8" if self.model.predictor.stand_in else "float"}, warnings
+
+
+def network_inverter(
+    trained: TrainedModel, model: LowFrequencyModel, uncertainty: bool, choice: Inference
+) -> NetworkInverter:
+    """The size of the whole survey decides, so that a part of it gets the same values."""
+    survey = model.survey
+    inverter = NetworkInverter(trained, survey, uncertainty, choice.device)
+    large = len(survey.stacks.index) * survey.axis.count >= _LARGE_SURVEY and choose_device(choice.device).type == "cpu"
+    return (
+        inverter.in_integers(model)
+        if choice.precision == "int8" or (choice.precision == "auto" and large)
+        else inverter
+    )

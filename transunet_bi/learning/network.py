@@ -12,7 +12,7 @@ from torch.nn import functional
 
 from transunet_bi.errors import InputError
 
-_HEADS = 4
+HEADS = 4
 _ATTENTION_REACH = 12
 """Tokens on each side. Attention depends on distance alone, so a network trained on crops takes any window."""
 
@@ -50,14 +50,18 @@ class TransformerLayer(nn.Module):
         )
 
     def forward(self, tokens: Tensor, bias: Tensor) -> Tensor:
-        query, key, value = self.project(tokens).unflatten(-1, (3, _HEADS, -1)).permute(2, 0, 3, 1, 4)
-        # Written out because the fused attention kernel has a slow backward pass in bfloat16 on a CPU.
-        attention = torch.add(bias.to(query), query @ key.mT, alpha=query.shape[-1] ** -0.5).softmax(-1)
-        tokens = tokens + self.merge((attention @ value).transpose(1, 2).flatten(2))
+        tokens = tokens + self.merge(self.attend(self.project(tokens), bias))
         return tokens + self.perceptron(tokens)
 
+    @staticmethod
+    def attend(projected: Tensor, bias: Tensor) -> Tensor:
+        """Written out because the fused attention kernel has a slow backward pass in bfloat16 on a CPU."""
+        query, key, value = projected.unflatten(-1, (3, HEADS, -1)).permute(2, 0, 3, 1, 4)
+        attention = torch.add(bias.to(query), query @ key.mT, alpha=query.shape[-1] ** -0.5).softmax(-1)
+        return (attention @ value).transpose(1, 2).flatten(2)
 
-def _distance_bias(count: int) -> Tensor:
+
+def distance_bias(count: int) -> Tensor:
     """(head, query, key). Two heads look up and two look down, each pair with a short and a long memory."""
     offset = torch.arange(count) - torch.arange(count)[:, None]
     slope, side = torch.tensor([[0.8, 0.8, 0.15, 0.15], [1, -1, 1, -1]])[..., None, None]
@@ -88,8 +92,8 @@ class TransUNet(nn.Module):
         transformer_layers: int = 2,
     ) -> None:
         super().__init__()
-        if not widths or token_width % _HEADS:
-            raise InputError("TransUNet", f"give one or more `widths`, and a `token_width` that {_HEADS} divides.")
+        if not widths or token_width % HEADS:
+            raise InputError("TransUNet", f"give one or more `widths`, and a `token_width` that {HEADS} divides.")
         steps = list(zip(widths, (*widths[1:], token_width), strict=True))
         self.stem = Convolution(inputs, widths[0], 5)
         self.encoders = nn.ModuleList(ResidualBlock(width) for width in widths)
@@ -108,7 +112,7 @@ class TransUNet(nn.Module):
         for encoder, down in zip(self.encoders, self.downs, strict=True):
             skips.append(encoder(features))
             features = down(skips[-1].reshape(traces, features.shape[1] // 2, -1))
-        bias = _distance_bias(features.shape[1])
+        bias = distance_bias(features.shape[1])
         for layer in self.transformer:
             features = layer(features, bias)
         for up, decoder, skip in zip(self.ups, self.decoders, reversed(skips), strict=True):

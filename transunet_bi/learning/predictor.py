@@ -1,5 +1,6 @@
 """The network with its physics around it: scaled inputs in, logs with their low frequencies replaced out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import torch
@@ -40,6 +41,8 @@ class Predictor(nn.Module):
         super().__init__()
         self.settings, self.physics, self.statistics = settings, physics, statistics
         self.precision, self.background_trust = "auto", 1.0
+        self.stand_in: Callable[[Tensor], Tensor] | None = None
+        """A faster twin of the network, for prediction."""
         self._gains: dict[int, Tensor] = {}
         inputs = len(physics.angles) * (len(RADII) if settings.neighbours else 1) + 9 * settings.guided
         self.network = TransUNet(inputs, 9, settings.widths, settings.token_width, settings.transformer_layers)
@@ -56,17 +59,20 @@ class Predictor(nn.Module):
 
         The shares scale the network's correction to the linear answer, and the whole change to the prior.
         """
-        inputs, start = self._inputs(lateral_means, prior)
-        scaled = (inputs.mT - self.input_mean) @ self.whitening
+        scaled, start = self.scaled_inputs(lateral_means, prior)
         with torch.autocast(
             lateral_means.device.type, torch.bfloat16, uses_bfloat16(self.precision, lateral_means.device)
         ):
-            outputs = self.network(scaled.mT)
+            outputs = (self.stand_in or self.network)(scaled)
         change, low, high = outputs.float().contiguous().split(3, 1)
         ln_elastic = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
         ln_elastic = self.replaced(ln_elastic, prior.background)
         low, high = (self.spread_scale * nn.functional.softplus(side) for side in (low, high))
         return Prediction(ln_elastic, -low, high)
+
+    def scaled_inputs(self, lateral_means: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
+        inputs, start = self._inputs(lateral_means, prior)
+        return ((inputs.mT - self.input_mean) @ self.whitening).mT, start
 
     def replaced(self, ln_elastic: Tensor, background: Tensor) -> Tensor:
         """Low-frequency replacement, as far as the low-frequency model is trusted."""

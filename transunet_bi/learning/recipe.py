@@ -73,6 +73,11 @@ class DeviceChoice(Settings):
     """Where the network runs: cpu, cuda, or auto for a GPU where there is one."""
 
 
+class Inference(DeviceChoice):
+    precision: Literal["auto", "int8", "float"] = "auto"
+    """int8 is faster on a CPU, and changes values by about 0.3%. auto takes it for a large survey."""
+
+
 class Recipe(DeviceChoice):
     network: NetworkSettings = NetworkSettings()
     data: DataSettings = DataSettings()

@@ -72,7 +72,7 @@ def interpolate(traces: Tensor, positions: Tensor) -> Tensor:
     """Linear interpolation of (..., channel, time) at the fractional samples (..., position), level past the ends."""
     positions = positions.clamp(0, traces.shape[-1] - 1)[..., None, :]
     below = positions.floor().clamp(max=traces.shape[-1] - 2)
-    shape = (*torch.broadcast_shapes(positions.shape[:-1], traces.shape[:-1]), -1)
+    shape = (*np.broadcast_shapes(positions.shape[:-1], traces.shape[:-1]), -1)
     traces, index = traces.expand(shape), below.long().expand(shape)
     return torch.lerp(traces.gather(-1, index), traces[..., 1:].gather(-1, index), (positions - below).to(traces))
 
@@ -96,3 +96,10 @@ def cubic(traces: Tensor, positions: Tensor) -> Tensor:
 def warp(traces: Tensor, advance: Tensor) -> Tensor:
     """The value `advance` samples later than each sample."""
     return cubic(traces, advance + torch.arange(traces.shape[-1]))
+
+
+def full_convolution(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Along the last axis. scipy.signal has it too, but takes half a second to import."""
+    count = a.shape[-1] + b.shape[-1] - 1
+    size = 2 ** math.ceil(math.log2(count))
+    return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[..., :count]

@@ -4,8 +4,8 @@ from typing import Self
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import fftconvolve
 
+from transunet_bi.physics.filters import full_convolution
 from transunet_bi.settings import Settings
 from transunet_bi.survey.wells import Wellbore
 
@@ -30,8 +30,8 @@ class Fingerprint(Settings):
         ours, theirs = np.full(_KEPT_EVERY * len(self.sonic), np.nan), _smoothed(well)[::-1]
         ours[::_KEPT_EVERY] = np.array(self.sonic, float)
         (a, has_a), (b, has_b) = ((np.nan_to_num(x), np.isfinite(x) * 1.0) for x in (ours, theirs))
-        overlap = fftconvolve(has_a, has_b)
-        squares = fftconvolve(a**2, has_b) + fftconvolve(has_a, b**2) - 2 * fftconvolve(a, b)
+        overlap = full_convolution(has_a, has_b)
+        squares = full_convolution(a**2, has_b) + full_convolution(has_a, b**2) - 2 * full_convolution(a, b)
         enough = overlap > max(min(has_a.sum(), has_b.sum() / _KEPT_EVERY) / 2, 4)
         return bool((squares[enough] < _LEAST_DIFFERENCE**2 * overlap[enough]).any())
 

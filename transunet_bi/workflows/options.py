@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
-from transunet_bi.learning.recipe import DeviceChoice, Recipe
+from transunet_bi.learning.recipe import Inference, Recipe
 from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.settings import Settings, suggest
@@ -87,7 +87,7 @@ class TrainOptions(Recipe, SurveyOptions):
     """A trained run to fine-tune, best with `experiment=fine_tune`."""
 
 
-class PredictOptions(DeviceChoice, VolumeOptions):
+class PredictOptions(Inference, VolumeOptions):
     model: Path
     """The `out` folder of `train`."""
 

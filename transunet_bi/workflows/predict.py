@@ -2,7 +2,7 @@
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.evaluation.evidence import Evidence
-from transunet_bi.learning.inference import NetworkInverter
+from transunet_bi.learning.inference import network_inverter
 from transunet_bi.learning.model import TrainedModel, model_files
 from transunet_bi.loading.files import load_survey
 from transunet_bi.workflows.options import PredictOptions
@@ -15,5 +15,5 @@ def predict(options: PredictOptions) -> Metrics:
     trained = TrainedModel.load(options.model)
     survey = trained.calibrate(load_survey(options.survey, trained.window_ms, options.background))
     model = LowFrequencyModel(survey)
-    inverter = NetworkInverter(trained, survey, options.needs_bounds, options.device)
+    inverter = network_inverter(trained, model, options.needs_bounds, options)
     return invert_volume(run, options, Evidence.gather(inverter, model), model_files(options.model))
