@@ -44,13 +44,38 @@ def run(folder, curves, *options):
 def test_a_shear_log_scores_the_prediction_and_never_changes_it(tmp_path):
     blind, unscored = run(tmp_path / "blind", LOGS)
     seen, scored = run(tmp_path / "seen", LOGS | {"DTS.us/ft": 304.8 / (0.8 * VS)})
-    assert np.array_equal(blind.data, seen.data)
+    assert all(np.array_equal(blind[name], seen[name]) for name in ("VS_MODEL", "P10_VS", "P90_VS", "ASPECT"))
+    assert ((blind["P10_VS"] < 1000 * VS) & (blind["P90_VS"] > 1000 * VS)).all()
+    assert scored["vs_estimate"]["coverage"] == 0 and "Only 0% of the shear log" in scored["warnings"][0]
+    assert scored["responses"]["porosity"]["BI2"]["sign"] == -1 and scored["responses"]["quartz"]["BI5"]["sign"] == 1
+    assert scored["fractures"] is None and "GFI" not in seen.curves
     assert blind["VP_MODEL"] == pytest.approx(1000 * VP, rel=0.01)
     assert blind["VS_MODEL"] == pytest.approx(1000 * VS, rel=0.05)
     assert unscored["vs"] is None
     assert scored["vs"]["bias_percent"] == pytest.approx(100 * np.median(seen["VS_MODEL"] / (800 * VS) - 1), abs=0.01)
     assert sorted(row["index"] for row in scored["ranking"]) == ["BI1", "BI2", "BI3", "BI4", "BI5"]
     assert [row["rank"]["mean"] for row in scored["ranking"]] == [1, 2, 3, 4, 5]
+
+
+def test_the_indices_take_measured_shear_and_the_prediction_only_in_its_gaps(tmp_path):
+    las, metrics = run(tmp_path, LOGS | {"DTS.us/ft": np.where(SHALE, np.nan, 304.8 / (0.9 * VS))})
+    vs = np.where(SHALE, las["VS_MODEL"] / 1000, 0.9 * VS)
+    assert las["BI4"] == pytest.approx(VP**2 / (VP**2 - 2 * vs**2), rel=1e-4)
+    assert metrics["measured_shear_share"] == 0.5 and "measured Vs at 50.0%" in las.curves["BI4"].descr
+
+
+def test_fracture_logs_are_written_where_there_is_a_fracture_density(tmp_path):
+    density = np.r_[np.nan, np.full(39, 0.05)]
+    given = {"DTS.us/ft": 304.8 / VS, "MYE.": density, "SW.": np.where(SHALE, 1, 0.2), "GFI.": 0.0, "FRACD.": 0.0}
+    options = "curves.fracture_density=MYE", "hydrocarbon=gas", "fracture_aspect_ratio=0.01"
+    las, metrics = run(tmp_path, LOGS | given, *options)
+    g, shear, fluid = (VS / VP) ** 2, LOGS["RHOB.g/cm3"] * VS**2, np.where(SHALE, 2.7, 1 / (0.2 / 2.7 + 0.8 / 0.1))
+    tangential = 16 * density / (3 * (3 - 2 * g))
+    normal = 4 * density / (3 * g * (1 - g)) / (1 + fluid / (np.pi * (1 - g) * shear * 0.01))
+    expected = {"FRACD": density, "DELTA_T": tangential, "DELTA_N": normal, "GFI": density * g * normal / tangential}
+    for name, values in expected.items():
+        np.testing.assert_allclose(las[name], values, atol=1e-5)
+    assert metrics["fractures"]["share"] == 39 / 40 and "has a GFI curve" in metrics["warnings"][0]
 
 
 def test_given_curves_are_used_and_estimates_are_marked(tmp_path):

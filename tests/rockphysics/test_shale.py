@@ -2,19 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rockphysics.rocks import model
 
 from transunet_bi.rockphysics.indices import Sweep, brittleness_indices, reference_shale, sensitivity, sweeps
 from transunet_bi.rockphysics.interpretation import interpret
 from transunet_bi.rockphysics.media import MINERALS, WATER
 from transunet_bi.rockphysics.mixing import hashin_shtrikman
 from transunet_bi.rockphysics.options import ShaleSettings
-from transunet_bi.rockphysics.shale import Composition, ShaleModel
-
-
-def model(porosity, saturation=1.0, fractures=0.0, **minerals):
-    solid = {name: np.atleast_1d(minerals.get(name, 0.0)) for name in MINERALS}
-    rock = Composition(solid, np.atleast_1d(porosity), np.array([saturation]), fractures)
-    return ShaleModel(rock, ShaleSettings(hydrocarbon="gas"))
 
 
 def interpreted(**logs):
@@ -115,3 +109,15 @@ def test_every_index_rises_with_each_brittle_mineral_as_in_the_paper():
     shale = reference_shale(model(0.05, quartz=0.4, calcite=0.1, clay=0.5).rock)
     found = sweeps(shale, ShaleSettings(), np.array([[3.0], [1.5], [2.4]]))
     assert all((np.diff(found[name].indices) > 0).all() for name in ("quartz", "calcite", "dolomite"))
+
+
+def test_organic_matter_lowers_e_over_poisson_and_raises_e_over_lambda_as_in_the_paper():
+    shale = reference_shale(model(0.05, quartz=0.4, calcite=0.1, clay=0.5).rock)
+    found = sweeps(shale, ShaleSettings(), np.array([[3.0], [1.5], [2.4]]))
+    for name in ("kerogen, wet", "kerogen, with gas"):
+        assert found[name].changes[2] < 0 < found[name].changes[4]
+
+
+def test_a_response_that_turns_back_is_marked():
+    sweep = Sweep(np.arange(3.0), np.array([[0.5, 0.7, 1.0], [0.9, 1.0, 0.6]]))
+    assert sweep.changes == pytest.approx([0.5, -0.3]) and sweep.monotonic.tolist() == [True, False]

@@ -31,7 +31,7 @@ def _volume(names: str, short: str) -> _Kind:
 
 
 _KINDS = {
-    "gamma_ray": _Kind(f"HCGR CGR GR ECGR GRC HSGR SGR GRD GAMMA (EC)?GR{_ENDING}", (0.0, 2000.0), None),
+    "gamma_ray": _Kind(f"HCGR CGR GR ECGR GRC HSGR SGR GRD GRARC GAMMA (EC)?GR{_ENDING}", (0.0, 2000.0), None),
     "neutron": _Kind(f"NPHI_LIM NPHI TNPH NPOR HTNP TNP CNC CNL NEU NPLS NPSS (NPHI|TNPH|NPOR){_ENDING}", (-0.1, 0.8)),
     "photoelectric": _Kind(f"PEFZ PEF PE PEF8 PDPE PEF?{_ENDING}", (0.1, 7.0), None),
     "resistivity": _Kind("RT RDEP RD RESD ILD LLD RILD A[TFO]90 AHT90 ATRT RLA5 HLLD", (0.01, 1e6), None),

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from transunet_bi.report.canvas import canvas
+from transunet_bi.rockphysics.cracks import FilledCracks
 from transunet_bi.rockphysics.indices import INDICES
 from transunet_bi.rockphysics.well import ModelledWell
 
@@ -39,8 +40,11 @@ def model_logs(well: ModelledWell, measured_vs: np.ndarray) -> Figure:
         plot.plot(log, well.depth, "k", linewidth=0.5, label="log")
         plot.plot(model, well.depth, "C3", linewidth=0.5, label="model")
         plot.set_xlabel(label)
+    low, high = (well.on_depth(well.shear.percentile(percent)) for percent in (10, 90))
+    for plot, band in ((s_wave, (1000 * low, 1000 * high)), (ratio, (vp / low, vp / high))):
+        _fill(plot, well, *band, color="#f6c9c4", label="P10 to P90")
     figure.legend(*volumes.get_legend_handles_labels(), loc="upper left", ncols=6, frameon=False)
-    figure.legend(*p_wave.get_legend_handles_labels(), loc="upper right", ncols=2, frameon=False)
+    figure.legend(*s_wave.get_legend_handles_labels(), loc="upper right", ncols=2, frameon=False)
     return figure
 
 
@@ -52,12 +56,31 @@ def index_logs(well: ModelledWell) -> Figure:
     return figure
 
 
+def fracture_logs(well: ModelledWell, cracks: FilledCracks) -> Figure:
+    logs = {
+        "Fracture density": cracks.density,
+        "Water saturation": well.rock.water_saturation,
+        "Gas indicator GFI": cracks.gas_indicator,
+        "Normal weakness": cracks.weaknesses.normal,
+        "Tangential weakness": cracks.weaknesses.tangential,
+    }
+    figure, plots = _tracks(well, len(logs))
+    for plot, (label, values) in zip(plots, logs.items(), strict=True):
+        plot.plot(well.on_depth(values), well.depth, "k", linewidth=0.5)
+        plot.set(xlabel=label, xlim=(0, None))
+    return figure
+
+
 def sweep_curves(well: ModelledWell) -> Figure:
-    figure, (plots,) = canvas(1, len(well.sweeps), (1.6, 2.2))
-    for plot, (name, sweep) in zip(plots, well.sweeps.items(), strict=True):
+    figure, rows = canvas(2, (len(well.sweeps) + 1) // 2, (2.0, 1.8))
+    plots = rows.ravel()
+    for plot, (name, sweep) in zip(plots, well.sweeps.items(), strict=False):
         plot.plot(100 * sweep.fraction, sweep.indices.T, label=[f"{key} {x.name}" for key, x in INDICES.items()])
         plot.set_xlabel(f"{name.capitalize()} (%)")
-    plots[0].set_ylabel("Index over its largest value")
+    for plot in plots[len(well.sweeps) :]:
+        plot.set_visible(False)
+    for plot in rows[:, 0]:
+        plot.set_ylabel("Index over its largest value")
     figure.legend(*plots[0].get_legend_handles_labels(), loc="upper center", ncols=len(INDICES), frameon=False)
     return figure
 
@@ -70,13 +93,18 @@ def _tracks(well: ModelledWell, count: int) -> tuple[Figure, np.ndarray]:
     return figure, plots
 
 
+def _fill(plot: Axes, well: ModelledWell, left: np.ndarray, right: np.ndarray, color: str, label: str) -> None:
+    step = 1 + int(well.logged.sum()) // _MOST_FILLED_SAMPLES
+    plot.fill_betweenx(well.depth[::step], left[::step], right[::step], color=color, linewidth=0, label=label)
+
+
 def _volumes(plot: Axes, well: ModelledWell) -> None:
-    rock, step = well.rock, 1 + int(well.logged.sum()) // _MOST_FILLED_SAMPLES
+    rock = well.rock
     parts = {name: share * (1 - rock.porosity) for name, share in rock.minerals.items()}
     water = rock.porosity * rock.water_saturation
-    left = np.zeros(len(well.depth))[::step]
+    left = np.zeros(len(well.depth))
     for name, volume in (parts | {"water": water, "hydrocarbon": rock.porosity - water}).items():
-        right = left + well.on_depth(volume)[::step]
-        plot.fill_betweenx(well.depth[::step], left, right, color=_FILLS[name], linewidth=0, label=name)
+        right = left + well.on_depth(volume)
+        _fill(plot, well, left, right, color=_FILLS[name], label=name)
         left = right
     plot.set(xlabel="Volume (fraction)", xlim=(0, 1))

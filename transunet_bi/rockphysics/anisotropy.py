@@ -8,6 +8,8 @@ import numpy as np
 from transunet_bi.rockphysics.media import Medium, Values
 from transunet_bi.rockphysics.mixing import reuss, voigt
 
+WEAKEST = 0.95
+
 
 @dataclass(frozen=True, eq=False)
 class Weaknesses:
@@ -46,7 +48,7 @@ def dry_weaknesses(fracture_density: Values, g: Values) -> Weaknesses:
     These are of first order in e, and are held below 1, where the rock would fall apart.
     """
     normal, tangential = 4 * fracture_density / (3 * g * (1 - g)), 16 * fracture_density / (3 * (3 - 2 * g))
-    return Weaknesses(np.minimum(normal, 0.95), np.minimum(tangential, 0.95))
+    return Weaknesses(np.minimum(normal, WEAKEST), np.minimum(tangential, WEAKEST))
 
 
 def linear_slip(host: np.ndarray, weaknesses: Weaknesses) -> np.ndarray:

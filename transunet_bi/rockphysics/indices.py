@@ -27,7 +27,14 @@ INDICES = {
     "BI4": Index("M/λ", "M/lambda"),
     "BI5": Index("E/λ", "E/lambda"),
 }
-FACTORS = {"mineralogy": ("quartz", "calcite", "dolomite"), "porosity": ("porosity",), "fluid": ("gas saturation",)}
+FACTORS = {
+    "mineralogy": ("quartz", "calcite", "dolomite"),
+    "porosity": ("porosity",),
+    "fluid": ("gas saturation",),
+    "organic_matter": ("kerogen, wet", "kerogen, with gas"),
+}
+_KEROGEN = 0.02, 0.05
+"""Fractions of the solid, as in their Fig. 8."""
 _STEPS, _REPLACED_CLAY, _POROSITIES, _MOST_GAS, _ASPECT_RATIO = 11, 0.2, (0.01, 0.1), 0.8, 0.1
 
 
@@ -38,6 +45,16 @@ class Sweep:
     fraction: np.ndarray
     indices: np.ndarray
     """(index, step), each over its largest value."""
+
+    @property
+    def changes(self) -> np.ndarray:
+        """Of each index from the first step to the last, as a share of its largest value."""
+        return self.indices[:, -1] - self.indices[:, 0]
+
+    @property
+    def monotonic(self) -> np.ndarray:
+        """Whether each index moves one way throughout."""
+        return (np.diff(self.indices) * self.changes[:, None] >= 0).all(1)
 
 
 def brittleness_indices(vp: np.ndarray, vs: np.ndarray, density: np.ndarray) -> np.ndarray:
@@ -59,7 +76,7 @@ def reference_shale(rock: Composition) -> Composition:
 
 
 def sweeps(shale: Composition, settings: ShaleSettings, well: np.ndarray) -> dict[str, Sweep]:
-    """Each brittle mineral in place of clay, then porosity, then gas in place of water.
+    """Each brittle mineral in place of clay, porosity, gas in place of water, and organic matter in place of clay.
 
     `well` is (3, depth) Vp, Vs and density, which keeps Rickman's index on the scale of the well's rocks.
     """
@@ -71,6 +88,11 @@ def sweeps(shale: Composition, settings: ShaleSettings, well: np.ndarray) -> dic
     porosity = np.linspace(*_POROSITIES, _STEPS)
     rocks["porosity"] = porosity, replace(shale, porosity=porosity)
     rocks["gas saturation"] = _MOST_GAS * ramp, replace(shale, water_saturation=1 - _MOST_GAS * ramp)
+    kerogen = np.linspace(*_KEROGEN, _STEPS)
+    clay = shale.minerals["clay"] + shale.minerals["kerogen"] - kerogen
+    organic = replace(shale, minerals={**shale.minerals, "clay": clay, "kerogen": kerogen})
+    for name, water in zip(FACTORS["organic_matter"], (1, 1 - _MOST_GAS), strict=True):
+        rocks[name] = kerogen, replace(organic, water_saturation=np.array(water, float))
     with_gas = settings.model_copy(update={"hydrocarbon": "gas"})
     modelled = [ShaleModel(rock, with_gas).at(_ASPECT_RATIO) for _, rock in rocks.values()]
     indices = brittleness_indices(*np.hstack([*(np.array([x.vp, x.vs, x.density]) for x in modelled), well]))

@@ -13,8 +13,11 @@ class CurveNames(Settings):
     vp: str | None = None
     """The P-wave velocity or slowness curve. Name a curve only where detection fails."""
     vs: str | None = None
-    """The shear curve, which only scores the prediction."""
+    """The shear curve. It scores the prediction and never enters it, and the indices use it where it has values."""
     density: str | None = None
+    time: str | None = None
+    """The time curve. It and the caliper are only passed on, for a survey to read."""
+    caliper: str | None = None
     gamma_ray: str | None = None
     neutron: str | None = None
     """Neutron porosity in limestone units."""
@@ -50,5 +53,7 @@ class ShaleSettings(Settings):
     """In GPa."""
     clay_shear_modulus: float = Field(9.0, ge=1, le=50)
     """In GPa."""
+    fracture_aspect_ratio: float = Field(0.003, ge=1e-5, le=0.1)
+    """The aperture of a fracture over its length. Zhao et al. give 0.001 to 0.01."""
     curves: CurveNames = CurveNames()
     units: CurveUnits = CurveUnits()

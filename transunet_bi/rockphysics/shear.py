@@ -20,7 +20,7 @@ _VP_ERROR = 0.1
 _SCATTER, _SCATTER_KM_S, _UNKNOWN_LITHOLOGY = 0.055, 0.06, 0.07
 """Standard deviations of Vs: relative, absolute, and relative again where no log tells limestone from sandstone.
 They are rounded from the errors at the development wells of docs/rockphysics.md."""
-_SUBSTITUTIONS = 8
+_TOLERANCE, _MOST_ITERATIONS = 1e-5, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +68,13 @@ def empirical_shear(vp: np.ndarray, density: np.ndarray, model: ShaleModel) -> n
     mineral = hill(list(MINERALS.values()), [rock.minerals[name] for name in MINERALS]).bulk
     before, after = (x.bulk / (porosity * np.maximum(mineral - x.bulk, 1e-3)) for x in (fluid, brine))
     wet_density, wet_vp = density + porosity * (brine.density - fluid.density), vp
-    for _ in range(_SUBSTITUTIONS):
+    for _ in range(_MOST_ITERATIONS):
         shear = wet_density * wet_shear(wet_vp, rock) ** 2
         bulk = np.clip(density * vp**2 - 4 / 3 * shear, 0, 0.95 * mineral)
         wet_bulk = mineral * (1 - 1 / (mineral / (mineral - bulk) + after - before))
-        wet_vp = np.sqrt((density * vp**2 + wet_bulk - bulk) / wet_density)
+        last, wet_vp = wet_vp, np.sqrt((density * vp**2 + wet_bulk - bulk) / wet_density)
+        if not np.any(np.abs(wet_vp - last) > _TOLERANCE):
+            break
     return vp * np.clip(np.sqrt(shear / density) / vp, *VS_OVER_VP)
 
 

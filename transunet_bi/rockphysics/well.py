@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from transunet_bi.rockphysics.cracks import FilledCracks
 from transunet_bi.rockphysics.indices import Sweep, brittleness_indices, reference_shale, sweeps
 from transunet_bi.rockphysics.interpretation import Curves, interpret
+from transunet_bi.rockphysics.media import Medium
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.rockphysics.shale import Composition, Shale, ShaleModel
 from transunet_bi.rockphysics.shear import ShearEstimate, predict_shear
@@ -19,6 +21,8 @@ class ModelledWell:
     depth: np.ndarray
     curves: Curves
     settings: ShaleSettings
+    measured_vs: np.ndarray | None = None
+    """At every depth. It serves the indices and the fractures, and no prediction."""
 
     @cached_property
     def logged(self) -> np.ndarray:
@@ -55,15 +59,38 @@ class ModelledWell:
         return np.array([self.logs["vp"], self.shear.vs, self.density])
 
     @cached_property
+    def has_shear(self) -> np.ndarray:
+        return np.isfinite(self._logged_vs)
+
+    @cached_property
+    def best_elastic(self) -> np.ndarray:
+        """As `elastic`, with measured Vs where there is some."""
+        return np.array([self.logs["vp"], np.where(self.has_shear, self._logged_vs, self.shear.vs), self.density])
+
+    @cached_property
     def indices(self) -> np.ndarray:
-        return brittleness_indices(*self.elastic)
+        return brittleness_indices(*self.best_elastic)
+
+    @cached_property
+    def cracks(self) -> FilledCracks | None:
+        """They hold the fluid of the pores. NaN in the gaps of the fracture density, and None without one."""
+        if not np.isfinite(self.logs.get("fracture_density", np.nan)).any():
+            return None
+        vp, vs, density = self.best_elastic
+        host = Medium(density * (vp**2 - 4 / 3 * vs**2), density * vs**2, density)
+        shape = self.settings.fracture_aspect_ratio
+        return FilledCracks(self.logs["fracture_density"], shape, host, self.model.pore_fluid)
 
     @cached_property
     def sweeps(self) -> dict[str, Sweep]:
-        return sweeps(reference_shale(self.rock), self.settings, self.elastic)
+        return sweeps(reference_shale(self.rock), self.settings, self.best_elastic)
 
     def on_depth(self, values: np.ndarray | float) -> np.ndarray:
         """With NaN where there is no P-wave velocity."""
         spread = np.full(len(self.depth), np.nan)
         spread[self.logged] = values
         return spread
+
+    @property
+    def _logged_vs(self) -> np.ndarray:
+        return np.full_like(self.logs["vp"], np.nan) if self.measured_vs is None else self.measured_vs[self.logged]

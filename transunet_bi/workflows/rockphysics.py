@@ -1,4 +1,4 @@
-"""Model a well's rock, predict its shear velocity, and rank the brittleness indices."""
+"""Model a well's rock, predict its shear velocity and fracture logs, and rank the brittleness indices."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,9 +9,10 @@ import numpy as np
 from transunet_bi.choice import Choice
 from transunet_bi.conditioning.logs import clean_logs
 from transunet_bi.errors import InputError
-from transunet_bi.formats.las import LasFile, write_las
+from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.petrophysics import read_petrophysics
+from transunet_bi.formats.survey_well import measured_curves, write_survey_well
 from transunet_bi.physics.labels import CURVE_LABELS, CURVES
 from transunet_bi.report.rockphysics import WellResult
 from transunet_bi.rockphysics.well import ModelledWell
@@ -27,15 +28,19 @@ def rockphysics(options: RockPhysicsOptions) -> Metrics:
         las = LasFile.open(options.las, options.units.depth)
         logs = read_logs(las, chosen, options.units.model_dump())
         others, warnings = read_petrophysics(las, chosen)
+        measured = measured_curves(las, logs, options.curves.caliper)
     cleaned, repairs = clean_logs(las.depth, logs.elastic * [[1], [np.nan], [1]])
     vp, _, density = np.exp(cleaned)
     if np.isfinite(vp).sum() < 2:
         raise InputError(las.path, "has under two usable P-wave samples. Choose another curve with `curves.vp=NAME`.")
     curves = {name: curve.values for name, curve in others.items()} | {"vp": vp, "density": density}
     mnemonics = _decided(logs.choices, "curve") | {name: curve.mnemonic for name, curve in others.items()}
-    result = WellResult(las.well, ModelledWell(las.depth, curves, options), logs.elastic[1], mnemonics)
+    well = ModelledWell(las.depth, curves, options, np.exp(clean_logs(las.depth, logs.elastic)[0][1]))
+    if logs.fractures is not None and well.cracks:
+        warnings.append(f"{las.path.name} has a GFI curve. {RESULT} holds the modelled one in its place.")
+    result = WellResult(las.well, well, logs.elastic[1], mnemonics)
     with run.writing([options.las], [RESULT]):
-        write_las(run.folder.staged / RESULT, las.well, las.depth, result.curves())
+        write_survey_well(run.folder.staged / RESULT, las, [*result.curves(), *measured])
         reading = {"units": _decided(logs.choices, "unit"), "repaired_samples": repairs}
         return run.finish(result.report(reading, warnings))
 
