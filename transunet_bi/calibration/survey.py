@@ -8,6 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from transunet_bi.calibration.far_ties import LagScan, far_tie_warnings
 from transunet_bi.calibration.noise import Noise, model_error
 from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts
@@ -23,7 +24,8 @@ from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.wells import Track, Wellbore, all_three
 
-POOR_TIE, _CHANCE_TIE = 0.5, 0.35
+POOR_TIE, _CHANCE_TIE, _SURE_TIE = 0.5, 0.35, 0.85
+NO_WELL_TIES = "No well ties"
 SHORTEST_PIECE = 8
 """Samples, at the working interval, of the shortest piece of log that statistics are taken from."""
 
@@ -154,7 +156,7 @@ class CalibratedSurvey:
         return float(np.mean([tied.correlations for tied in self.wells]))
 
     def warnings(self) -> list[str]:
-        found = [*self.source.warnings, *self.stacks.warnings()]
+        found = [*self.source.warnings, *self.stacks.warnings(), *self._common_causes()]
         for tied in (*self.wells, *self.supporting_wells):
             name, mean = tied.well.name, float(np.mean(tied.correlations))
             if missing := " or ".join(CURVE_LABELS[log] for log in tied.well.estimated):
@@ -167,6 +169,22 @@ class CalibratedSurvey:
             if abs(tied.shift) > 0.8 * MAX_SHIFT:
                 found.append(f"Well {name} needs a shift of {1000 * tied.shift:.0f} ms. Check its checkshots' datum.")
         return found
+
+    def _common_causes(self) -> list[str]:
+        """Of bad ties. Where every tie is too good to be far bettered, nothing is scanned."""
+        wells = (*self.wells, *self.supporting_wells)
+        best, worst = (end(np.mean(tied.correlations) for tied in wells) for end in (max, min))
+        if worst > _SURE_TIE:
+            return []
+        forward = self.forward.at(self.axis.interval)
+        observed = (resample(tied.observed, self.axis.count).double().numpy() for tied in wells)
+        scans = [
+            LagScan.of(t.well.shifted(-t.shift), x, self.axis, forward) for t, x in zip(wells, observed, strict=True)
+        ]
+        if (found := far_tie_warnings(scans)) or best >= POOR_TIE or len(wells) == 1:
+            return found
+        causes = "that the stacks are in time and not depth, their line numbers and start (`headers`)"
+        return [f"{NO_WELL_TIES}, so suspect what they share. Check {causes}, `seismic_datum_m`, and one-way times."]
 
     def _gains(self) -> Tensor:
         return torch.tensor([tie.gain for tie in self.ties])[:, None]

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 from typing import Any
 
-from transunet_bi.calibration.survey import POOR_TIE
+from transunet_bi.calibration.far_ties import FAR_BETTER
+from transunet_bi.calibration.survey import NO_WELL_TIES, POOR_TIE
 from transunet_bi.evaluation.ranges import LEAST_GAIN, Ranged
 
 Metrics = Mapping[str, Any]
@@ -28,6 +29,8 @@ def verdict(metrics: Metrics) -> dict[str, Any]:
         grade, headline, helped = _judged(metrics)
     else:
         grade, headline = quality, f"The survey reads without error, and its ties are {quality}."
+    if grade != "poor" and "comparison" not in metrics and any(FAR_BETTER in text for text in metrics["warnings"]):
+        grade, headline, helped = "poor", "Do not plan from this yet: some logs seem to lie at the wrong time.", False
     fix = next(_remedies(metrics, ties[worst], worst), "Nothing stands out.")
     return {"grade": grade, "headline": headline, "seismic_helped": helped, "findings": findings, "fix_first": fix}
 
@@ -120,6 +123,7 @@ def _best_method(ranking: Metrics) -> str:
 def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[str]:
     """The most pressing first."""
     evidence = metrics.get("evidence", {})
+    yield from (text for text in metrics["warnings"] if FAR_BETTER in text or text.startswith(NO_WELL_TIES))
     if evidence.get("incoherent_share", 0) > _MOST_INCOHERENT:
         yield "Look at the stacks away from the wells, and keep to the sound part with `inlines=` and `crosslines=`."
     if worst_tie < POOR_TIE:

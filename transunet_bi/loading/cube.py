@@ -1,7 +1,8 @@
 """One SEG-Y file, read by inline and crossline."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,18 @@ import torch
 from torch import Tensor
 
 from transunet_bi.choice import Choice
-from transunet_bi.errors import InputError
-from transunet_bi.formats.segy import JoinedFiles, SegyFile
-from transunet_bi.loading.header_bytes import REMEDY, LineBytes, find_line_bytes, line_numbers
+from transunet_bi.formats.segy import HeaderError, JoinedFiles, SegyFile
+from transunet_bi.formats.segy_writer import place
+from transunet_bi.loading.header_bytes import (
+    REMEDY,
+    STACK_REMEDY,
+    FoundMap,
+    LineBytes,
+    find_line_bytes,
+    find_projection,
+    line_numbers,
+    places,
+)
 from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import interpolate_smoothly
@@ -26,21 +36,39 @@ class Cube:
     line_bytes: LineBytes
     index: TraceIndex
     choices: tuple[Choice, ...] = ()
+    given: Headers = field(default_factory=Headers)
 
     @classmethod
     def open(cls, path: Path | Sequence[Path], headers: Headers, gather_byte: int | None = None) -> "Cube":
         """Only gathers may have several traces at one place."""
-        file = JoinedFiles.of([SegyFile.open(part, headers) for part in ([path] if isinstance(path, Path) else path)])
+        parts = [SegyFile.open(part, headers) for part in ([path] if isinstance(path, Path) else path)]
+        for part in parts:
+            if not headers.domain and (mark := part.depth_mark):
+                remedy = "Convert it to two-way time. If it is in time already, give `headers: {domain: time}`."
+                raise HeaderError(part.path, f"is in depth: {mark}.", remedy)
+        file = JoinedFiles.of(parts)
         line_bytes, choice = find_line_bytes(file, headers, gather_byte)
         index = TraceIndex.build(line_numbers(file, rows, line_bytes) for rows in _scan(file, headers))
         grid = index.grid()
         if grid.shape[0] * grid.shape[1] > min(_MAX_NODES, 10**6 + 10**5 * file.count):
-            raise InputError(file.path, f"its {file.count} traces are scattered over {grid}. {REMEDY}")
-        places = (int((index.locate(tile) >= 0).sum()) for tile in index.tiles(grid, INDEX_TILE))
-        if not gather_byte and sum(places) < file.count:
+            raise HeaderError(file.path, f"its {file.count} traces are scattered over {grid}.", REMEDY)
+        held = (int((index.locate(tile) >= 0).sum()) for tile in index.tiles(grid, INDEX_TILE))
+        if not gather_byte and sum(held) < file.count:
             problem = f"several traces share an inline and a crossline ({choice.value})."
-            raise InputError(file.path, f"{problem} If it holds gathers, list it under `gathers`. If not: {REMEDY}")
-        return cls(file, line_bytes, index, (*file.choices, choice))
+            raise HeaderError(file.path, problem, STACK_REMEDY)
+        return cls(file, line_bytes, index, (*file.choices, choice), headers)
+
+    @cached_property
+    def map(self) -> FoundMap:
+        return find_projection(self.file, self.line_bytes, self.given)
+
+    def headers(self, numbers: np.ndarray) -> np.ndarray:
+        """The headers that a stacked trace takes from each of these, with its coordinates at bytes 181 and 185."""
+        rows = self.file.rows(numbers)
+        headers = self.file.headers(rows)
+        if self.map.pairs:
+            place(headers, places(self.file, rows, self.map.pairs), 1e-5)
+        return headers
 
     @property
     def origin(self) -> Path:
@@ -82,5 +110,5 @@ def _scan(file: SegyFile, headers: Headers) -> Iterator[np.ndarray]:
         )
         for delay in file.delays_ms(odd)[file.live(odd)][:1]:
             problem = f"its traces start at different times, such as {1000 * file.axis.start:g} and {delay:g} ms."
-            raise InputError(file.path, f"{problem} Export it with one start, or give `headers: {{start_ms: MS}}`.")
+            raise HeaderError(file.path, problem, "Export it with one start, or give `headers: {start_ms: MS}`.")
         yield rows

@@ -42,14 +42,16 @@ class Gathers:
     def open(cls, folder: Path, entry: GathersEntry, headers: Headers) -> "Gathers":
         byte, path = entry.angle_byte or entry.offset_byte or _USUAL_BYTE, folder / entry.path
         cube = Cube.open(path, headers, byte)
-        largest = np.abs(cube.file.field(cube.file.spread_rows(400, first=400), byte)).max()
+        largest = np.abs(cube.file.length(cube.file.spread_rows(400, first=400), byte)).max()
         stated = entry.offset_byte or entry.offset_unit or entry.interval_velocity or entry.rms_velocity
         if not stated and not 0 < largest * entry.angle_scale <= 90:
             remedy = "Give `offset_byte` for offsets, or `angle_byte` and `angle_scale`, the degrees in one unit."
-            raise InputError(path, f"byte {byte} reaches {largest}, which is no angle in degrees. {remedy}")
+            raise InputError(path, f"byte {byte} reaches {largest:g}, which is no angle in degrees. {remedy}")
+        if not largest:
+            raise InputError(path, f"byte {byte} is zero in its traces. Name the offsets' byte with `offset_byte`.")
         if stated:
             unit = entry.offset_unit or ("m" if cube.file.length_unit == 1 else "ft")
-            scale, reason = LENGTHS[unit], GIVEN if entry.offset_unit else "the unit at byte 3255"
+            scale, reason = LENGTHS[unit], GIVEN if entry.offset_unit else "the map unit"
             choice = Choice("offsets", f"byte {byte}, in {unit}", reason, "gathers: {offset_unit: …}")
         else:
             scale, reason = entry.angle_scale, GIVEN if entry.angle_byte else "the usual byte, with values up to 90"
@@ -109,7 +111,7 @@ class Gathers:
         for part in (slice(start, start + step) for start in range(0, len(numbers), step)):
             rows = file.rows(numbers[part])
             traces = self.cube.at(rows, axis)
-            angle = torch.from_numpy(self.scale * np.abs(file.field(rows, self.byte))).float()[:, None]
+            angle = torch.from_numpy(self.scale * np.abs(file.length(rows, self.byte))).float()[:, None]
             if velocities is not None:
                 angle = incidence(angle, torch.from_numpy(axis.times).float(), *velocities[:, nodes[part]])
             heard = (traces != 0).cumsum(-1)

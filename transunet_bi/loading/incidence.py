@@ -18,6 +18,8 @@ from transunet_bi.survey.geometry import Grid
 _STEP, _SMOOTHING = 0.004, 0.04
 _FACTORS = (1.0, 0.001, FOOT / 1000)
 """To km/s from km/s, m/s and ft/s."""
+FASTEST = 9.9
+"""km/s. Anything above is a null, such as 9999 m/s."""
 
 
 def incidence(offset: Tensor, time: Tensor, interval: Tensor, rms: Tensor) -> Tensor:
@@ -51,6 +53,8 @@ class Velocity:
         if volume is None:
             return velocity
         values = torch.from_numpy(volume.file.samples(volume.file.spread_rows(50)))
+        if not (values > 0).any():
+            raise InputError(volume.file.path, "holds no positive velocities. Export it again.")
         ratio = float((velocity._of_wells(volume.file.axis)[int(volume_is_rms)] / values)[values > 0].median())
         for factor in _FACTORS:
             if 0.6 < ratio / factor < 1.7:
@@ -73,7 +77,7 @@ class Velocity:
             total = above + values.square().cumsum(-1) * own.interval
             both = torch.stack([values, (total / (times.clamp(min=0) + own.interval)).sqrt()])
         found = interpolate(both.flatten(0, 1), torch.from_numpy((axis.times - own.start) / own.interval))
-        return torch.where((values > 0).all(-1, keepdim=True), found.view(wells.shape), wells)
+        return torch.where(((values > 0) & (values < FASTEST)).all(-1, keepdim=True), found.view(wells.shape), wells)
 
     def _of_wells(self, axis: TimeAxis) -> Tensor:
         return interpolate(self.wells, torch.from_numpy((axis.times - self.times[0]) / _STEP))

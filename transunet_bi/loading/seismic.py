@@ -1,6 +1,7 @@
 """Opening the SEG-Y files of a survey, and making stacks of them that match."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -8,10 +9,11 @@ from pathlib import Path
 import torch
 
 from transunet_bi.errors import InputError, Problems
-from transunet_bi.formats.segy import SegyFile
+from transunet_bi.formats.segy import HeaderError, SegyFile
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.schema import GathersEntry, Headers, SurveyEntries
+from transunet_bi.loading.stack_doubts import check_geometry, stated_otherwise
 from transunet_bi.loading.stack_files import FileStacks, StackFiles
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.survey.stacks import Stacks
@@ -19,7 +21,7 @@ from transunet_bi.survey.stacks import Stacks
 
 def open_volume(path: Path, headers: Headers, stacks: Stacks | None) -> Cube:
     """A volume that must have every sample of the stacks."""
-    cube = Cube.open(path, headers)
+    cube = _open_companion(path, headers)
     if stacks and not cube.covers(stacks.axis):
         raise InputError(path, f"holds {cube.file.axis}, not all of {stacks.axis}. Extend it, or narrow `window_ms`.")
     if stacks and (missing := cube.lacks(stacks.index)):
@@ -29,7 +31,19 @@ def open_volume(path: Path, headers: Headers, stacks: Stacks | None) -> Cube:
 
 def places_only(headers: Headers) -> Headers:
     """Other volumes share the stacks' header bytes, but need not share their sampling."""
-    return Headers(inline=headers.inline, crossline=headers.crossline)
+    return Headers(inline=headers.inline, crossline=headers.crossline, domain=headers.domain)
+
+
+def _open_companion(path: Path, headers: Headers) -> Cube:
+    """A volume with no `headers` of its own. Where the stacks' line bytes do not suit it, the usual ones are tried."""
+    if headers.inline or headers.crossline:
+        with suppress(HeaderError):
+            return Cube.open(path, headers)
+    try:
+        return Cube.open(path, headers.model_copy(update={"inline": None, "crossline": None}))
+    except HeaderError as error:
+        remedy = "Export it again in two-way time, with one start and interval, and its lines at bytes 189 and 193."
+        raise InputError(path, f"{error.cause} {remedy}") from None
 
 
 def open_stacks(
@@ -40,6 +54,7 @@ def open_stacks(
     for stack in entries.stacks:
         with problems.noting():
             cube = Cube.open([folder / part for part in stack.path], stack.headers.over(entries.headers))
+            warnings += [] if cubes else check_geometry(cube, entries)
             first = cubes[0] if cubes else cube
             missing, name = cube.lacks(first.index) if cubes else 0, first.file.path.name
             if missing == len(first.index):
@@ -49,22 +64,22 @@ def open_stacks(
                 warnings.append(f"{cube.file.path.name} lacks {missing} traces of {name}: results are dead there.")
             if surplus := len(cube.index) - len(first.index) + missing:
                 warnings.append(f"{name} lacks {surplus} traces of {cube.file.path.name}: results leave them out.")
-            headers = headers if cubes else stack.headers.over(headers)
             cubes.append(cube)
     with problems.noting():
         if entries.gathers:
             gathers = Gathers.open(folder, entries.gathers, headers)
-            return FileStacks.of(
-                _with_velocity_volume(gathers, entries.gathers, folder, headers), entries.angles, headers, window_ms
-            )
+            warnings += check_geometry(gathers.cube, entries) + stated_otherwise(gathers.cubes, entries)
+            gathers = _with_velocity_volume(gathers, entries.gathers, folder, headers)
+            return FileStacks.of(gathers, entries.angles, window_ms)
         if cubes:
-            return FileStacks.of(StackFiles(tuple(cubes)), entries.angles, headers, window_ms)
+            warnings += stated_otherwise(cubes, entries)
+            return FileStacks.of(StackFiles(tuple(cubes)), entries.angles, window_ms)
     return None
 
 
 def _with_velocity_volume(gathers: Gathers, entry: GathersEntry, folder: Path, headers: Headers) -> Gathers:
     path = entry.interval_velocity or entry.rms_velocity
-    volume = Cube.open(folder / path, places_only(headers)) if path else None
+    volume = _open_companion(folder / path, places_only(headers)) if path else None
     if volume and (missing := volume.lacks(gathers.index)):
         raise InputError(volume.file.path, f"lacks {missing} of the gathers' places. Interpolate it, or leave it out.")
     return replace(gathers, velocity_volume=volume, velocity_is_rms=entry.rms_velocity is not None)

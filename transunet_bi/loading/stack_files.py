@@ -14,8 +14,6 @@ from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
-from transunet_bi.loading.header_bytes import find_projection
-from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.survey.geometry import Grid, TraceIndex
 from transunet_bi.survey.stacks import WINDOW_LIMITS, Stacks, is_a_window
@@ -44,33 +42,40 @@ class StackFiles:
 @dataclass(frozen=True, eq=False)
 class FileStacks(Stacks):
     source: StackFiles | Gathers
-    map_choice: Choice
 
     @classmethod
     def of(
         cls,
         source: StackFiles | Gathers,
         angles: tuple[tuple[float, float], ...],
-        headers: Headers,
         window_ms: tuple[float, float] | None,
     ) -> Self:
-        first = source.cubes[0]
-        projection = find_projection(first.file, first.line_bytes, headers)
-        return cls(source, angles, _window(source.cubes, window_ms), source.index.grid(), *projection)
+        projection = source.cubes[0].map.projection
+        return cls(source, angles, _window(source.cubes, window_ms), source.index.grid(), projection)
 
     @property
     def first(self) -> Cube:
         return self.source.cubes[0]
 
+    @property
+    def map_choice(self) -> Choice:
+        return self.first.map.choice
+
     def for_wells(self, wells: Sequence[Wellbore]) -> Self:
+        """Where every one of several wells misses the recorded times, the stacks are the likelier to be wrong."""
+        own, top, base = self.first.file.axis, min(w.time[0] for w in wells), max(w.time[-1] for w in wells)
+        if len(wells) > 1 and all(well.time[-1] < own.start or well.time[0] > own.end for well in wells):
+            problem = f"holds {own}, and no well has logs there: they lie within {1000 * top:.0f}-{1000 * base:.0f} ms."
+            remedy = "If it is in depth, convert it to time, and if it starts at another time, give"
+            remedy += " `headers: {start_ms: MS}`. Otherwise check the unit of all checkshots, and `seismic_datum_m`."
+            raise InputError(self.source.origin, f"{problem} {remedy}")
         return replace(self, source=self.source.guided_by(wells)) if isinstance(self.source, Gathers) else self
 
 
 def trace_headers(stacks: Stacks, tile: Grid) -> np.ndarray:
     """The trace headers that results take, in file order."""
     assert isinstance(stacks.source, StackFiles | Gathers)
-    file = stacks.source.cubes[0].file
-    return file.headers(file.rows(stacks.source.numbers(tile)))
+    return stacks.source.cubes[0].headers(stacks.source.numbers(tile))
 
 
 def _window(cubes: Sequence[Cube], window_ms: tuple[float, float] | None) -> TimeAxis:
@@ -91,7 +96,10 @@ def _window(cubes: Sequence[Cube], window_ms: tuple[float, float] | None) -> Tim
             problem = f"holds {theirs} and the first stack {own}."
             raise InputError(path, f"{problem} If its header is wrong, give it `headers: {{start_ms: MS}}`.")
         if window_ms and not cube.covers(axis):
-            raise InputError(path, f"holds {theirs}, not all of {axis}. Set `window_ms` to times that all stacks have.")
+            remedy = (
+                "Set `window_ms` to times that all stacks have, or correct its start with `headers: {start_ms: MS}`."
+            )
+            raise InputError(path, f"holds {theirs}, not all of {axis}. {remedy}")
     if not is_a_window(axis):
         problem = f"the window {axis} has {axis.count} samples."
         raise InputError(cubes[0].file.path, f"{problem} Set `window_ms` to {WINDOW_LIMITS}.")

@@ -10,8 +10,9 @@ from scipy.ndimage import distance_transform_edt
 
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError
+from transunet_bi.formats.segy import HeaderError
 from transunet_bi.loading.cube import Cube
-from transunet_bi.loading.incidence import Velocity
+from transunet_bi.loading.incidence import FASTEST, Velocity
 from transunet_bi.loading.schema import Headers, VelocityEntry
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import fill_gaps
@@ -30,15 +31,23 @@ def load_velocities(
 ) -> SeismicVelocities:
     """Over the window, or with `overburden` from time zero to a second below it."""
     path, is_rms = folder / (entry.rms or entry.interval or ""), entry.rms is not None
-    cube = Cube.open(path, entry.headers.over(headers))
+    try:
+        cube = Cube.open(path, entry.headers.over(headers))
+    except HeaderError as error:
+        raise InputError(path, f"{error.args[1]} For this file, `headers` goes under `velocity`.") from None
     own, window = cube.file.axis, stacks.axis
     if own.start > window.start + own.interval or own.end < window.end - own.interval:
-        remedy = "Give velocities in two-way time, or correct the file with `velocity: {headers: {interval_ms: MS}}`."
+        remedy = (
+            "Give velocities in two-way time, or correct its `interval_ms` or `start_ms` in `velocity: {headers: …}`."
+        )
         raise InputError(path, f"holds {own}, not all of {window}. {remedy}")
     nodes = cube.index.grid().between(stacks.grid.first, stacks.grid.last, 1)
     if 0 in nodes.shape or not len(cube.index.within(nodes)):
         problem = f"lies within {cube.index.grid()}, and the stacks within {stacks.grid}."
-        raise InputError(path, f"{problem} Export it with the stacks' line numbers.")
+        raise InputError(
+            path,
+            f"{problem} Export it with the stacks' line numbers, or name their bytes in `velocity: {{headers: …}}`.",
+        )
     nodes = nodes.coarser(math.ceil(math.sqrt(nodes.shape[0] * nodes.shape[1] / _MAX_NODES)))
     factor = Velocity.of([well.time_depth for well in wells if not well.blind], cube, is_rms).factor
     rows = (
@@ -66,7 +75,9 @@ def interval_velocities(values: np.ndarray, own: TimeAxis, is_rms: bool, window:
     axis = _axis(window)
     edges = (axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)).clip(own.start, own.end)
     found = np.full((len(values), axis.count), np.nan)
-    for row, trace in zip(found, np.where(values > 0, values, np.nan).astype(float), strict=True):
+    for row, trace in zip(
+        found, np.where((values > 0) & (values < FASTEST), values, np.nan).astype(float), strict=True
+    ):
         squares = trace**2
         steps = np.diff(squares * own.times) if is_rms else (squares[1:] + squares[:-1]) / 2 * own.interval  # Dix
         total, known = (

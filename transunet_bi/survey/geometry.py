@@ -162,6 +162,11 @@ class MapProjection:
         back = projection.lines(coordinates, np.inf)
         return projection if matrix.any() and np.abs(back - lines).max() < 2 else None
 
+    def bins(self, steps: Pair = (1, 1)) -> np.ndarray:
+        """The length of these steps of inline and crossline number, in the map's unit. A 2-D line has one."""
+        lengths = np.linalg.norm(self.matrix, axis=1)
+        return np.asarray((lengths * steps)[lengths > 1e-6 * lengths.max()])
+
     def coordinates(self, lines: np.ndarray | Pair) -> np.ndarray:
         return (lines - self.origin[0]) @ self.matrix + self.origin[1]
 

@@ -67,7 +67,7 @@ class Stacks:
         """As recorded, with `pad` more samples at each end of the window."""
         traces = self.source.read(grid, self.axis.padded(pad))
         inside = traces[..., pad : pad + self.axis.count]
-        live = ((inside.amax(-1) != 0) | (inside.amin(-1) != 0)).all(-1)
+        live = (inside.amax(-1) != inside.amin(-1)).all(-1)  # a level trace holds zero, or some null
         traces[~live] = 0
         return traces, live
 

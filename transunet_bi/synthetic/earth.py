@@ -1,7 +1,7 @@
 """An elastic model in two-way time, read a block at a time."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,14 @@ from scipy.integrate import cumulative_trapezoid
 from torch import Tensor
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.segy import HeaderError
 from transunet_bi.formats.units import FOOT, typical
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import interpolate
-from transunet_bi.survey.geometry import Grid, Pair, TraceIndex
+from transunet_bi.survey.geometry import Grid, MapProjection, Pair, TraceIndex
 from transunet_bi.survey.stacks import WINDOW_LIMITS, is_a_window
 
 _BLOCK_SAMPLES = 2**20
@@ -37,6 +38,10 @@ class Earth:
     """The time at each trace, in file order."""
     cover: Callable[[Pair], float] | None = None
     """The mean velocity above the model. By default, the rock there is as at its top."""
+    projection: MapProjection | None = None
+    """It places any trace that `headers` does not."""
+    unit: float = 1.0
+    """Metres in the unit of its coordinates."""
 
     def depths(self, place: Pair) -> np.ndarray:
         """Of each sample there."""
@@ -50,7 +55,13 @@ class Earth:
 
 def read_earth(paths: Sequence[Path], depth_step: float | None, interval: float) -> Earth:
     """From Vp, Vs and density in SEG-Y. A model in depth is brought to time, at `interval`."""
-    cubes = [Cube.open(path, Headers(interval_ms=1, start_ms=0) if depth_step else Headers()) for path in paths]
+    try:
+        given = Headers(interval_ms=1, start_ms=0, domain="time") if depth_step else Headers()
+        cubes = [Cube.open(path, given) for path in paths]
+    except HeaderError as error:
+        remedy = "For a model in depth, give `depth_step_m=`. " * (not depth_step)
+        remedy += "Export one trace for each place, with one start and interval, and lines at bytes 189 and 193."
+        raise InputError(error.args[0], f"{error.cause} {remedy}") from None
     first, own, factors = cubes[0], cubes[0].file.axis, _factors(cubes)
     for cube in cubes[1:]:
         if cube.file.axis != own or cube.lacks(first.index):
@@ -62,9 +73,9 @@ def read_earth(paths: Sequence[Path], depth_step: float | None, interval: float)
         return ln_elastic.where(ln_elastic.isfinite().flatten(-2).all(-1)[..., None, None], torch.nan)
 
     def headers(tile: Grid) -> np.ndarray:
-        return first.file.headers(first.file.rows(first.index.within(tile).traces()[1]))
+        return first.headers(first.index.within(tile).traces()[1])
 
-    earth = Earth(first.index, own, as_stored, headers)
+    earth = Earth(first.index, own, as_stored, headers, projection=first.map.projection, unit=first.file.length_unit)
     earth = _in_time(earth, depth_step, interval) if depth_step else earth
     if not is_a_window(earth.axis):
         remedy = "If it is in depth, give `depth_step_m=`."
@@ -103,4 +114,4 @@ def _in_time(earth: Earth, depth_step: float, interval: float) -> Earth:
         top, base = time.gather(-1, below - 1), time.gather(-1, below)
         return interpolate(ln_elastic, below - (base - fine) / (base - top)).unflatten(-1, (-1, _OVERSAMPLING)).mean(-1)
 
-    return Earth(earth.index, axis, read, earth.headers)
+    return replace(earth, axis=axis, ln_elastic=read)

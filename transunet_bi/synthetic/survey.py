@@ -91,7 +91,7 @@ class SyntheticSurvey:
         )
         (folder / _TRUTH).mkdir(exist_ok=True)
         stems = [*self.stacks, *(f"{_TRUTH}/{name}" for name in PROPERTIES), *self.background.values()]
-        writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis) for stem in stems]
+        writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis, earth.projection, earth.unit) for stem in stems]
         for writer in writers:
             writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
         sample = torch.cat([earth.ln_elastic(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])

@@ -1,0 +1,130 @@
+"""What is doubtful in the stacks' headers, said before a well or a horizon is blamed for it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from transunet_bi.errors import InputError
+from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.header_bytes import (
+    MAP_KEY,
+    REMEDY,
+    described,
+    line_numbers,
+    other_numberings,
+    places,
+    sample_rows,
+)
+from transunet_bi.loading.schema import PlacedEntry, SurveyEntries
+from transunet_bi.survey.geometry import Grid, MapProjection
+
+_LONGEST_REACH_M = 15_000
+"""Of a well from its head."""
+_SAME_DATUM_M, _POSSIBLE_DATUM_M = 1.0, (-1000, 9000)
+_SAME_PLACE_BINS = 3
+
+
+def check_geometry(cube: Cube, entries: SurveyEntries) -> list[str]:
+    """Refuses line numbers and coordinates that the wells show to be misread, or that they cannot be placed by."""
+    wells = [*entries.wells, *entries.planned_wells]
+    _check_lines(cube, wells)
+    if cube.map.doubt:
+        cause, remedy = cube.map.doubt
+        if len(cube.index) > 1 and any(well.crossline is None or well.deviation for well in wells):
+            raise InputError(cube.origin, f"{cause} {remedy}")
+        return [f"{cube.origin.name}: {cause} No well is placed by them, but maps and results keep them. {remedy}"]
+    if cube.map.projection:
+        _check_heads(cube, cube.map.projection, [well for well in wells if well.crossline is None])
+    return []
+
+
+def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
+    """The head of a deviated well may lie off the seismic, so only vertical ones are evidence."""
+    file, grid, pairs = cube.file, cube.index.grid(), cube.map.pairs
+    numbered = [well for well in wells if well.crossline is not None and not well.deviation]
+    given = np.array([(grid.first[0] if w.inline is None else w.inline, w.crossline) for w in numbered]).reshape(-1, 2)
+    missed = ~grid.holds(grid.nodes(given))
+    most_miss = 2 * missed.sum() > len(missed)
+    no_grid = pairs and not (cube.map.projection or cube.map.doubt or cube.given.inline or cube.given.crossline)
+    if not (most_miss or no_grid):
+        return
+    rows, read = sample_rows(file), f"read as {described(cube.line_bytes)}, its traces lie within {grid}"
+    read = read.replace("read as bytes", "by bytes")
+    rows = rows[places(file, rows, pairs).any(1)] if no_grid else rows
+    for pair in other_numberings(file, rows, cube.line_bytes):
+        lines = line_numbers(file, rows, pair)
+        margin = np.ptp(lines, axis=0) // 20  # these rows may miss the outermost lines
+        if most_miss and ((lines.min(0) - margin <= given) & (given <= lines.max(0) + margin)).all():
+            problem = f"{read}, away from the wells. Other bytes number a grid that holds them all"
+        elif no_grid and (found := MapProjection.fit(lines, places(file, rows, pairs))) and len(found.bins()) == 2:
+            problem = f"{read}, which their coordinates do not follow. Other bytes number a grid that they do"
+        else:
+            continue
+        remedy = "if those are its lines, give `headers: {{inline: {}, crossline: {}}}`.".format(*pair)
+        raise InputError(cube.origin, f"{problem}: {remedy} If not, name the present bytes there, and check the wells.")
+    as_a_line = cube.line_bytes[0] is None and (given[:, 0] != 1).any()
+    if most_miss and (as_a_line or (missed.all() and len(missed) > 1)):
+        problem = f"{read}, and {missed.sum()} of {len(missed)} wells lie outside."
+        raise InputError(cube.origin, f"{problem} {REMEDY} If they are right, correct the wells' line numbers.")
+
+
+def _check_heads(cube: Cube, projection: MapProjection, wells: Sequence[PlacedEntry]) -> None:
+    wells, grid = [well for well in wells if None not in (well.x, well.y)], cube.index.grid()
+    corners = _corners(projection, grid)
+    heads = np.array([(well.x, well.y) for well in wells], float).reshape(-1, 2)
+    reach = np.array([_LONGEST_REACH_M / projection.unit * bool(well.deviation) for well in wells])[:, None]
+    reach = reach + _SAME_PLACE_BINS * projection.bins(grid.step).max()
+
+    def near(factor: float) -> np.ndarray:
+        low, high = factor * corners.min(0), factor * corners.max(0)
+        return np.asarray(((low - reach <= heads) & (heads <= high + reach)).all(1))
+
+    if not wells or near(1).any():
+        return
+    factor = next((10.0**power for power in range(-4, 5) if near(10.0**power).all()), None)
+    if factor or len(wells) > 1:
+        (west, south), (east, north) = corners.min(0), corners.max(0)
+        problem = f"its traces lie within x {west:.0f}-{east:.0f}, y {south:.0f}-{north:.0f}, far from every well."
+        problem += f" Its coordinates times {factor:g} would hold them all." if factor else ""
+        remedy = f"Correct its scalar with `headers: {{coordinate_scalar: N}}` or its bytes with `{MAP_KEY}`,"
+        raise InputError(cube.origin, f"{problem} {remedy} or give the wells' x and y in its projection and unit.")
+
+
+def _corners(projection: MapProjection, grid: Grid) -> np.ndarray:
+    ends = grid.first, grid.last
+    return projection.coordinates(np.array([(one[0], other[1]) for one in ends for other in ends]))
+
+
+def stated_otherwise(cubes: Sequence[Cube], entries: SurveyEntries) -> list[str]:
+    """Warnings of a unit, a datum or a map that a stack states and the survey does not take."""
+    found, first = list(cubes[0].file.warnings), cubes[0]
+    datums = {problem: cube for cube in reversed(cubes) for problem in _datums(cube, entries.seismic_datum_m)}
+    found += [f"{cube.origin.name} {problem}" for problem, cube in datums.items()]
+    for cube in cubes[1:]:
+        if (
+            (ours := first.map.projection)
+            and (theirs := cube.map.projection)
+            and not (first.map.doubt or cube.map.doubt)
+        ):
+            grid = first.index.grid()
+            apart = np.abs(ours.unit * _corners(ours, grid) - theirs.unit * _corners(theirs, grid)).max()
+            if apart > _SAME_PLACE_BINS * ours.unit * ours.bins(grid.step).max():
+                problem = f"{cube.origin.name} puts the line numbers of {first.origin.name} up to {apart:.0f} m away."
+                found.append(f"{problem} Stacks are matched by those numbers: check that both have one grid and unit.")
+    return found
+
+
+def _datums(cube: Cube, taken: float) -> Iterator[str]:
+    file = cube.file
+    rows = file.spread_rows(50)
+    heights, source = file.datums(rows[file.live(rows)]), "at bytes 53 and 57"
+    if not len(heights) and file.cards.datum is not None:
+        heights, source = np.array([file.cards.datum]), "in its text header"
+    if not len(heights) or not _POSSIBLE_DATUM_M[0] < heights.min() <= heights.max() < _POSSIBLE_DATUM_M[1]:
+        return
+    if np.ptp(heights) > _SAME_DATUM_M:
+        problem = f"states a floating datum {source}, from {heights.min():.0f} to {heights.max():.0f} m."
+        yield f"{problem} Time zero is taken as level at {taken:g} m: if it is not, move the stacks to a flat datum."
+    elif abs((height := round(float(heights[0]), 1)) - taken) > _SAME_DATUM_M:
+        problem = f"states a seismic datum of {height:g} m {source}, but time zero is taken at {taken:g} m."
+        yield f"{problem} If the file is right, give `seismic_datum_m: {height:g}`."
