@@ -47,7 +47,7 @@ class LagScan:
         def overlap(of_well: np.ndarray, of_seismic: np.ndarray) -> np.ndarray:
             return np.asarray(fftconvolve(np.atleast_2d(of_well)[:, ::-1], np.atleast_2d(of_seismic), "valid", -1))
 
-        recorded = observed.any(0) * 1.0
+        recorded = np.asarray(observed.any(0), float)
         samples = overlap(logged, recorded)[0]
         energy = overlap(np.abs(synthetic) ** 2 / 2, recorded) * overlap(logged, observed**2)
         envelope = np.abs(overlap(synthetic, observed)) / np.sqrt(energy.clip(1e-9 * energy.max() + 1e-300))

@@ -82,6 +82,6 @@ def zero_nulls(values: np.ndarray) -> np.ndarray:
         marked = values == null
         is_null = _NULL_STANDS_OUT * np.abs(np.where(marked, 0, values)).max(1) < -null
         if null not in _CLIPPED and values.shape[1] >= _NULL_RUN:
-            is_null |= np.lib.stride_tricks.sliding_window_view(marked, _NULL_RUN, 1).all(-1).any(1)
+            is_null |= np.any(np.lib.stride_tricks.sliding_window_view(marked, _NULL_RUN, 1).all(-1), axis=1)
         values[marked & is_null[:, None]] = 0
     return values

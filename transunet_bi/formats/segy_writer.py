@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from transunet_bi.formats.segy import DEAD_TRACE, DEPTH_TRACE, LIVE_TRACE, consecutive, scalar_factor, set_fields
 from transunet_bi.formats.segy_layout import FILE_HEADER, TRACE_HEADER
 from transunet_bi.formats.segy_text import DEPTH_DOMAIN, MAP_UNIT_NAMES, MAP_UNITS
+from transunet_bi.formats.segy_traces import DEAD_TRACE, DEPTH_TRACE, LIVE_TRACE, consecutive, scalar_factor, set_fields
 from transunet_bi.physics.axis import DepthAxis, TimeAxis
 
 

@@ -6,8 +6,8 @@ import yaml
 from scipy.ndimage import gaussian_filter
 from scipy.special import expit
 
-from transunet_bi.formats.segy import set_fields
 from transunet_bi.formats.segy_layout import TRACE_HEADER
+from transunet_bi.formats.segy_traces import set_fields
 from transunet_bi.formats.text import read_text
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.resources import shipped
