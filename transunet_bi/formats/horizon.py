@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -12,16 +12,29 @@ from pydantic import PositiveInt
 
 from transunet_bi.choice import GIVEN
 from transunet_bi.errors import InputError
+from transunet_bi.formats import stated
 from transunet_bi.formats.surface import Surface, is_surface, read_surface
 from transunet_bi.formats.table import Table, table_chunks
 from transunet_bi.formats.text import text_chunks
-from transunet_bi.formats.units import unit_within, word
+from transunet_bi.formats.units import LengthUnit, word
 from transunet_bi.settings import FileEntry
 
 _IESX_ROW = re.compile(r"^(?:EOD)?[ \t]*([-+.\d]\S*[ \t]+\S+)(?:[ \t]+\d+){2}[ \t]+(\S+)(.*)", re.M)
 _IESX_LINES = re.compile(r"\s(\d+)\s+\S+\s+I\s*(\d+)")
 _CHARISMA = re.compile(r"(?:IN|X)LINE[ \t]*[:-]?(?=[ \t]*\d)", re.I)
 _IN_DEPTH = re.compile(r"^#Horizon_data_domain_*->[ \t]*DEPTH|^PROFILE .*[ \t](m|ft)[ \t]+(m|ft)[ \t]*$", re.M)
+_TITLED_DEPTH = re.compile(
+    r"(?:domain|\bz[ _-]?(?:units?|type|values?)|vertical[ _]units?)[\W_]{1,30}"
+    r"(?:in )?(?:depth|tvd|m|ft|feet|met[er]+s?)(?![a-z])"
+)
+_PROFILE = re.compile(r"^PROFILE[ \t]+(.*?)(?:[ \t]TYPE[ \t].*)?$", re.M)
+_HEADING = re.compile(r"^[#!%][ \t]*(?:horizon|surface)(?:[ _]name)?[ \t]*[:=][ \t]*(\S.*)$", re.I | re.M)
+_NAME_COLUMN = re.compile(r"(?!.*(line|survey|well|interp|file))(.*(horizon|surface|name|event|marker|layer)|hor$)")
+_NUMBER_COLUMN = re.compile(r"(horizon|surface)[ _]?(id|no|number|name)")
+_OWT = word("owt", "one.?way")
+_PREFIX = "§"
+"""Keeps an IESX name such as 100 from reading as a number."""
+_TITLE_CHARACTERS = 20_000
 _PLACES = {
     "coordinates": (word("x", "easting") + "(?!.?line)", word("y", "northing")),
     "lines": (word("il", "inl", "iline", "in.?line"), word("xl", "x.?line", "cross.?line")),
@@ -32,6 +45,9 @@ class HorizonEntry(FileEntry):
     columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
     places: Literal["lines", "coordinates"] | None = None
     time_unit: Literal["s", "ms"] | None = None
+    map_unit: LengthUnit | None = None
+    name: str | None = None
+    name_column: PositiveInt | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,46 +58,113 @@ class Picks:
     """In the file's unit and sign."""
     columns: str
     reason: str
+    names: np.ndarray | None = None
+    """The horizon of each pick, where the file names them."""
+    surely_names: bool = True
+    """False for a column of text with no header, which may as well name lines or patches."""
+    map_unit: str | None = None
 
 
 def read_horizon(path: Path, entry: HorizonEntry) -> Surface | Iterator[Picks]:
     """Picks come a few megabytes at a time."""
     chunks = text_chunks(path)
     head = next(chunks, "")
-    if _IN_DEPTH.search(head):
+    comments = "\n".join(re.findall(r"(?m)^(?:[!#@%]|->).{0,300}", head[:_TITLE_CHARACTERS])).lower()
+    if not entry.time_unit and (_IN_DEPTH.search(head) or _TITLED_DEPTH.search(comments)):
         raise _in_depth(path)
+    unit = stated.titled_map_unit(comments)
     if is_surface(head):
-        return read_surface(path)
+        return replace(read_surface(path), map_unit=unit)
     chunks = chain([head], chunks)
-    if re.search(r"^PROFILE\s", head, re.M):
-        chunks = chain(["x y z crossline inline\n" + _from_iesx(next(chunks))], map(_from_iesx, chunks))
+    if profile := _PROFILE.search(head):
+        unit = stated.length_unit(" ".join(profile[0].lower().split()[-2:-1]))
+        rows = (_from_iesx(name, text) for name, text in _under_headings(chunks, _PROFILE))
+        chunks = _headed("horizon x y z crossline inline\n", rows)
     elif re.match(r"\s*INLINE[ \t]*[:-]?[ \t]*\d", head, re.I):
-        chunks = (_CHARISMA.sub(" ", chunk) for chunk in chain(["inline crossline x y z\n" + next(chunks)], chunks))
-    return _picks(path, table_chunks(path, chunks), entry)
+        chunks = _headed("inline crossline x y z\n", (_CHARISMA.sub(" ", chunk) for chunk in chunks))
+    elif _HEADING.search(head):
+        return _by_heading(path, _under_headings(chunks, _HEADING), entry, unit)
+    return _picks(path, table_chunks(path, chunks), entry, unit)
 
 
-def _from_iesx(text: str) -> str:
+def _headed(header: str, chunks: Iterator[str]) -> Iterator[str]:
+    chunks = filter(None, chunks)
+    return chain([header + next(chunks, "")], chunks)
+
+
+def _under_headings(chunks: Iterator[str], heading: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+    """Each piece of text, after the name in the last heading above it."""
+    name = ""
+    for chunk in chunks:
+        parts = heading.split(chunk)
+        names = [name, *(part.strip(' \t"') for part in parts[1::2])]
+        yield from zip(names, parts[::2], strict=True)
+        name = names[-1]
+
+
+def _by_heading(
+    path: Path, pieces: Iterator[tuple[str, str]], entry: HorizonEntry, unit: str | None
+) -> Iterator[Picks]:
+    names = []
+
+    def texts() -> Iterator[str]:
+        titles = ""
+        for name, text in pieces:
+            titles += text
+            if re.search(r"(?m)^[^#!%\n]*\d[ \t,;|]+[-\d]", text):
+                names.append(name)
+                yield titles
+                titles = ""
+
+    for picks in _picks(path, table_chunks(path, texts()), entry, unit):
+        named = picks.names is not None and picks.surely_names
+        yield (
+            picks
+            if named or not names
+            else replace(picks, names=np.full(len(picks.time), names[-1]), surely_names=True)
+        )
+
+
+def _from_iesx(name: str, text: str) -> str:
     rows = ((place, time, _IESX_LINES.search(rest)) for place, time, rest in _IESX_ROW.findall(text))
-    return "".join(
-        f"{place} {time} {' '.join(lines.groups()) if lines else 'nan nan'}\n" for place, time, lines in rows
-    )
+    quoted = f'"{_PREFIX}{name.replace(chr(34), "")}"'
+    return "".join(f"{quoted} {xy} {t} {' '.join(lines.groups()) if lines else 'nan nan'}\n" for xy, t, lines in rows)
 
 
 def _in_depth(path: Path) -> InputError:
-    return InputError(path, "is a horizon in depth. Export it in two-way time.")
+    remedy = "Export it in two-way time. If it is in time, give `{path: FILE, time_unit: ms}`."
+    return InputError(path, f"says that it is a horizon in depth. {remedy}")
 
 
-def _picks(path: Path, tables: Iterator[Table], entry: HorizonEntry) -> Iterator[Picks]:
+def _picks(path: Path, tables: Iterator[Table], entry: HorizonEntry, unit: str | None) -> Iterator[Picks]:
     first = next(tables)
-    places, time, reason = _columns(path, first, entry)
-    if first.names and not entry.time_unit:
-        name = first.names[time]
-        if re.search("depth|tvd", name) or unit_within(name, ("m", "ft")):
-            raise _in_depth(path)
-    used = sorted({column + 1 for pair in places.values() for column in pair})
-    described = f"place in {', '.join(map(str, used))} and time in {time + 1}"
+    naming, sure = _name_column(path, first, entry)
+    places, time, reason = _columns(path, replace(first, labels=first.labels | _as_text(first, naming)), entry)
+    name, titled = first.name(time), _TITLED_DEPTH.search(first.titles)
+    if not entry.time_unit and (re.search("depth|tvd", name) or stated.length_unit(name) or titled):
+        raise _in_depth(path)
+    if "coordinates" in places:
+        unit = stated.length_unit(first.name(places["coordinates"][0])) or unit or stated.titled_map_unit(first.titles)
+    used, ways = sorted({column + 1 for pair in places.values() for column in pair}), 1 + bool(re.search(_OWT, name))
+    described = f"place in {', '.join(map(str, used))} and {'one-way ' * (ways - 1)}time in {time + 1}"
     for table in chain([first], tables):
-        yield Picks({kind: table.values[:, x] for kind, x in places.items()}, table.values[:, time], described, reason)
+        at = {kind: table.values[:, pair] for kind, pair in places.items()}
+        names = None if naming is None or not len(table.values) else np.char.lstrip(table.texts(naming), _PREFIX)
+        yield Picks(at, ways * table.values[:, time], described, reason, names, sure, unit)
+
+
+def _as_text(table: Table, column: int | None) -> dict[int, np.ndarray]:
+    return {} if column is None else {column: table.texts(column)}
+
+
+def _name_column(path: Path, table: Table, entry: HorizonEntry) -> tuple[int | None, bool]:
+    """The column that names each pick's horizon, and whether that is sure."""
+    if entry.name_column:
+        return table.numbered([entry.name_column], path)[0], True
+    for column, name in enumerate(table.names):
+        if (_NAME_COLUMN if column in table.labels else _NUMBER_COLUMN).match(name):
+            return column, True
+    return next((column for column in table.labels if not table.name(column)), None), False
 
 
 def _columns(path: Path, table: Table, entry: HorizonEntry) -> tuple[dict[str, list[int]], int, str]:
@@ -91,7 +174,7 @@ def _columns(path: Path, table: Table, entry: HorizonEntry) -> tuple[dict[str, l
     named = {kind: [i for p in patterns if (i := table.column(p)) is not None] for kind, patterns in _PLACES.items()}
     named = {kind: pair for kind, pair in named.items() if len(pair) == 2}
     taken = {column for pair in named.values() for column in pair}
-    time = table.column(word("z", "time", "twt", "twtt"), word("depth"))
+    time = table.column(word("z", "time", "twt", "twtt"), _OWT, word("depth"))
     time = next((i for i in table.numeric if i not in taken), None) if time is None else time
     if named and time is not None:
         return named, time, "their names"

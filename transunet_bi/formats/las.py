@@ -1,9 +1,6 @@
 """LAS files as curves against depth."""
 
-import io
-import logging
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -14,23 +11,17 @@ import numpy as np
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
+from transunet_bi.formats.las_datum import ground, log_datum
+from transunet_bi.formats.las_sections import Curve, LasSections, numbered
+from transunet_bi.formats.stated import length_unit, level
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.units import LENGTHS, unit_named, without_nulls
+from transunet_bi.formats.units import LENGTHS, TIMES, unit_named, word
 
-MAX_CURVES = 5000
+__all__ = ["Curve", "LasFile", "write_las"]
+
 _DEPTHS = ("DEPT", "DEPTH", "MD")
-_DATUMS = ("EKB", "EREF", "KB", "EDF", "DF", "ERT", "RT")
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 99999.0, 999999.0)
-_COMMENTED_DATUM = re.compile(r"DATUM[ \t]+(?:KB|RT|DF):[ \t]*(\d+\.?\d*)[ \t]*(m|ft)\b", re.I)
 _DEPTH_KEY = "units: {depth: m}"
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    mnemonic: str
-    unit: str
-    values: np.ndarray
-    description: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,32 +29,44 @@ class LasFile:
     path: Path
     well: str
     depth: np.ndarray
-    """Measured depth in metres, rising."""
+    """In metres, rising."""
     depth_choice: Choice
     curves: tuple[Curve, ...]
     """With NaN for nulls and for text. A repeated mnemonic is numbered, as in DT:1 and DT:2."""
     datum: float | None
     """The height above sea level of depth zero."""
     header: str
+    reference: str = "md"
+    """What the file says that its depth is: md, tvd or tvdss."""
+    ground: float | None = None
+    """The height of the ground above sea level."""
 
     @classmethod
     def open(cls, path: Path, depth_unit: str | None = None) -> "LasFile":
-        text = read_text(path)
-        header = re.split(r"^[ \t]*~A", text, maxsplit=1, flags=re.I | re.M)[0]
-        las = _parse(path, text, header)
-        index = next((c for c in las.curves if c.original_mnemonic.upper() in _DEPTHS), las.curves[0])
-        choice = Choice("depth unit", depth_unit, GIVEN, _DEPTH_KEY) if depth_unit else _depth_unit(path, las, index)
-        depth, rows = np.unique(_numbers(index) * LENGTHS[choice.value], return_index=True)
-        depth, rows = depth[np.abs(depth) < 1e5], rows[np.abs(depth) < 1e5]
+        """The runs of a LAS 3.0 file come on the depths of them all."""
+        las = LasSections(path, read_text(path))
+        tables = [(_index(curves), curves) for curves in las.tables()]
+        given = Choice("depth unit", depth_unit, GIVEN, _DEPTH_KEY) if depth_unit else None
+        choices = [given or _depth_unit(las, index) for index, _ in tables]
+        depths = [_metres(index, LENGTHS[unit.value]) for (index, _), unit in zip(tables, choices, strict=True)]
+        depth = np.unique(np.concatenate([[], *depths]))
+        depth = depth[np.isfinite(depth)]
         if len(depth) < 2:
             raise InputError(path, "holds no log samples. Export the well again with its data section.")
+        if len(references := {_reference(index) for index, _ in tables}) > 1:
+            raise InputError(path, "has runs against measured depth and against TVD. Export them all against MD.")
         curves = []
-        for curve in (curve for curve in las.curves if curve is not index):
-            values = _numbers(curve)[rows]
-            values[np.isin(values, _POSITIVE_NULLS)] = np.nan
-            curves.append(Curve(curve.mnemonic.upper(), curve.unit, values, curve.descr))
-        well = str(las.well["WELL"].value) if "WELL" in las.well else ""
-        return cls(path, well or path.stem, depth, choice, tuple(curves), _datum(las, header, choice.value), header)
+        for (index, run), own in zip(tables, depths, strict=True):
+            known, rows = np.unique(own, return_index=True)
+            rows, places = rows[np.isfinite(known)], np.searchsorted(depth, known[np.isfinite(known)])
+            for curve in (curve for curve in run if curve is not index):
+                values = np.full(len(depth), np.nan)
+                values[places] = np.where(np.isin(curve.values, _POSITIVE_NULLS), np.nan, curve.values)[rows]
+                curves.append(replace(curve, values=values))
+        names, unit = numbered([curve.mnemonic for curve in curves]), choices[0].value
+        named = tuple(replace(curve, mnemonic=name) for curve, name in zip(curves, names, strict=True))
+        well, datum = las.value("WELL") or path.stem, log_datum(las, unit)
+        return cls(path, well, depth, choices[0], named, datum, las.header, references.pop(), ground(las, unit))
 
     @property
     def depth_unit(self) -> float:
@@ -79,10 +82,14 @@ class LasFile:
         for mnemonic in [chosen.upper()] if chosen else mnemonics:
             named = [c for c in self.curves if mnemonic in (c.mnemonic, c.mnemonic.partition(":")[0])]
             if filled := [curve for curve in named if np.isfinite(curve.values).any()]:
-                return reduce(lambda a, b: self._spliced(a, b, key), filled)
+                return self.spliced(filled, key)
         if chosen:
             raise InputError(self.path, f"`{chosen}` is empty or not among {self.listing}. Correct `{key}`.")
         return None
+
+    def spliced(self, runs: Sequence[Curve], key: str) -> Curve:
+        """Runs of one log, which must agree where they overlap."""
+        return reduce(lambda a, b: self._spliced(a, b, key), runs)
 
     def _spliced(self, first: Curve, second: Curve, key: str) -> Curve:
         apart = np.abs(first.values - second.values) > 0.01 * np.abs(first.values)
@@ -107,53 +114,37 @@ def _one_field(text: str) -> str:
     return " ".join(text.replace(":", " ").split())
 
 
-def _parse(path: Path, text: str, header: str) -> lasio.LASFile:
-    if not re.search(r"^[ \t]*~C", header, re.I | re.M):
-        raise InputError(path, "is not a LAS file: it has no ~Curve section. Export the well as LAS 2.0.")
-    if len(re.findall(r"^[ \t]*[^#\s]", header, re.M)) > 2 * MAX_CURVES:
-        raise InputError(path, f"has over {2 * MAX_CURVES} header lines. Export the well with fewer curves.")
-    logging.getLogger("lasio").setLevel(logging.ERROR)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            # lasio downloads a string that looks like a URL, so it only ever gets a stream.
-            las = lasio.read(io.StringIO(text), ignore_header_errors=True)
-    except Exception as error:  # lasio has no error class that covers damaged files
-        cause = (str(error).strip().splitlines() or [type(error).__name__])[-1]
-        raise InputError(path, f"cannot be read as LAS ({cause:.120}). Export the well again.") from None
-    if not las.curves:
-        raise InputError(path, "lists no curves. Export the well again.")
-    if len({len(curve.data) for curve in las.curves}) > 1:
-        raise InputError(path, "has curves of unequal length. Export the well again.")
-    return las
+def _index(curves: Sequence[Curve]) -> Curve:
+    """Measured depth if there is any, or else the first curve that is no time."""
+    depths = [curve for curve in curves if curve.mnemonic in _DEPTHS]
+    depths = depths or [c for c in curves if re.fullmatch(r"(MD|DEPTH?)_?(R?KB|RT|DF|MD)|TDEP", c.mnemonic)]
+    return next((curve for curve in depths if _reference(curve) == "md"), (depths or curves)[0])
 
 
-def _depth_unit(path: Path, las: lasio.LASFile, index: lasio.CurveItem) -> Choice:
-    own = unit_named(index.unit, LENGTHS)
-    start = unit_named(str(las.well["STRT"].unit), LENGTHS) if "STRT" in las.well else None
+def _reference(index: Curve) -> str:
+    name = f"{index.mnemonic} {index.unit} {index.description}".lower()
+    if index.mnemonic == "MD" or (not index.mnemonic.startswith("TVD") and re.search(word("md", "measured"), name)):
+        return "md"
+    if level(name) == "sea":
+        return "tvdss"
+    return "tvd" if re.search("tvd|vertical", name) else "md"
+
+
+def _metres(index: Curve, unit: float) -> np.ndarray:
+    depth = np.where(np.abs(index.values * unit) < 1e5, index.values * unit, np.nan)
+    steps = np.diff(depth[np.isfinite(depth)])
+    heights = _reference(index) == "tvdss" and (steps < 0).all() and (depth < 0).any()
+    return -depth if heights else depth
+
+
+def _depth_unit(las: LasSections, index: Curve) -> Choice:
+    own = length_unit(index.unit.lower().replace(" ", "")) if "/" not in index.unit else None
+    start = length_unit(las.items["STRT"].unit.lower()) if "STRT" in las.items else None
     remedy = f"Add `{_DEPTH_KEY}`, or ft, under this well."
-    if own and start and own != start:
-        raise InputError(path, f"{index.mnemonic} is in {own} and STRT in {start}. {remedy}")
+    if own and start and abs(LENGTHS[own] / LENGTHS[start] - 1) > 0.01:
+        raise InputError(las.path, f"{index.mnemonic} is in {own} and STRT in {start}. {remedy}")
     if unit := own or (None if index.unit else start):
         return Choice("depth unit", unit, f"the unit of {index.mnemonic if own else 'STRT'}", _DEPTH_KEY)
-    raise InputError(path, f"the unit `{index.unit}` of {index.mnemonic} is no unit of depth. {remedy}")
-
-
-def _numbers(curve: lasio.CurveItem) -> np.ndarray:
-    cells = np.asarray(curve.data)
-    return without_nulls(cells.astype(float) if cells.dtype.kind in "fiu" else np.array([_number(c) for c in cells]))
-
-
-def _number(cell: object) -> float:
-    try:
-        return float(str(cell).replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
-def _datum(las: lasio.LASFile, header: str, depth_unit: str) -> float | None:
-    items = {item.mnemonic.upper(): item for item in (*las.params, *las.well)}
-    stated = [(items[name].value, items[name].unit) for name in _DATUMS if name in items]
-    for value, unit in [*stated, *_COMMENTED_DATUM.findall(header)]:
-        if np.isfinite(height := without_nulls(np.array(_number(value)))):
-            return float(height) * LENGTHS[unit_named(unit, LENGTHS) or depth_unit]
-    return None
+    if unit_named(index.unit, TIMES):
+        remedy = "Export the logs against measured depth."
+    raise InputError(las.path, f"the unit `{index.unit}` of {index.mnemonic} is no unit of depth. {remedy}")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from transunet_bi.formats.stated import length_unit
 from transunet_bi.formats.units import LENGTHS, TIMES, unit_named
 
 NULL = re.compile(r"|nan|[-+]?inf(inity)?|#?n/?a|null|none|undef(ined)?|-+|\?", re.I)
@@ -13,6 +14,10 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,' ]\d+)*\.?|[.,]\d+)([ed][-+]?\d+)?", re.I)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+({1}\d+)?"
 _WORD = re.compile(r'"[^"]*"|\S+')
 _NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]{0,40}[)\]])?')
+_NAME_AND_DATUM = re.compile(
+    r"(?:(?:one|two) way )?[^\s(\[]+(?: (?:r?kb|rt|df|msl|ss|srd)\b)?(?:\s?[(\[][^)\]]{0,40}[)\]])?"
+)
+_REMARKS = re.compile(r"\s+\"?(remarks?|comments?|notes?|annotations?|description)\"?\s*$")
 _NUMBERED_NAME = re.compile(r"^\W*(?:column\s*)?(\d+)\s*:?\s+([a-z].*)", re.I)
 _SEPARATORS = (";", "|", "\t", None, ",")
 """None stands for white space. Of two that find as many numbers, the earlier wins."""
@@ -39,12 +44,18 @@ class Layout:
                 kept = [cells for cells in rows if _pattern(cells) == pattern]
                 if count > most and not (separator == "," and _one_column_of_decimals(kept)):
                     numbers = [cell for cells in kept for cell in cells if _NUMBER.fullmatch(cell)]
-                    best, most = cls(separator, pattern, _decimal_mark(numbers)), count
+                    best, most = (
+                        cls(separator, _with_sparse_text(pattern, rows, separator), _decimal_mark(numbers)),
+                        count,
+                    )
         return best
 
     def fits(self, line: str) -> bool:
         cells = self.cells(line)
-        return _pattern(cells) == self.numeric and any(_NUMBER.fullmatch(cell) for cell in cells)
+        numbers = [cell for cell, numeric in zip(cells, self.numeric, strict=False) if numeric]
+        filled = [cell for cell in numbers if _NUMBER.fullmatch(cell)]
+        enough = _pattern(cells) == self.numeric or len(filled) > 1
+        return len(cells) == len(self.numeric) and all(_pattern(numbers)) and bool(filled) and enough
 
     def nearly_fits(self, line: str) -> bool:
         """Whether a line is a mistyped row, and not a title."""
@@ -54,8 +65,10 @@ class Layout:
         return len(cells) == len(self.numeric) and digits and any(map(_NUMBER.fullmatch, numbers))
 
     def cells(self, line: str) -> list[str]:
-        """Empty cells at the end of a line may be missing, or surplus."""
-        cells = split(line, self.separator)
+        """Empty cells at the end of a line may be missing, or surplus. A remark after the last is dropped."""
+        cells, count = split(line, self.separator), len(self.numeric)
+        if sum(self.numeric) > 1 and _is_remark(cells[count:]):
+            return cells[:count]
         return cells + [""] * (len(self.numeric) - len(cells)) if self.separator and self.separator in line else cells
 
     def number(self, cell: str) -> float:
@@ -77,16 +90,25 @@ class Layout:
         numbered = [match[2] for line in lines if (match := _NUMBERED_NAME.match(line))]
         if len(numbered) == count:
             return tuple(numbered)
+        if names := self._header_row(lines, count):
+            return names
+        # OpendTect names only the columns of numbers.
+        numbers = list(self._header_row(lines, sum(self.numeric))) if not all(self.numeric) else []
+        return tuple(numbers.pop(0) if numeric else "" for numeric in self.numeric) if numbers else ()
+
+    def _header_row(self, lines: Sequence[str], count: int) -> tuple[str, ...]:
         units = [""] * count
         for line in reversed(lines):
             line = re.sub(r"^[#!%]+\s*", "", line)
-            readings = split(line, self.separator or "\t"), re.split(r"\t|\s\s+", line), _NAME.findall(line)
+            readings = [split(line, self.separator or "\t"), re.split(r"\t|\s\s+", line), _NAME.findall(line)]
+            readings += [_NAME_AND_DATUM.findall(text) for text in (line, _REMARKS.sub("", line))]
             # The last columns may be empty in every row.
             cut = [readings[0][:count]] if self.separator not in (None, "\t") or "\t" in line else []
             for names in (names for names in (*readings, *cut) if len(names) == count):
-                if all(re.fullmatch(r"[(\[].*|deg\w*|", name) or unit_named(name, LENGTHS | TIMES) for name in names):
+                if all(map(_is_unit, names)):
                     units = names
-                elif all(re.search(r"[^\W\d_]|^$", name) for name in names):
+                    break
+                if all(re.search(r"[^\W\d_]|^$", name) for name in names):
                     return tuple(" ".join(pair).replace('"', "").strip() for pair in zip(names, units, strict=True))
         return ()
 
@@ -101,6 +123,41 @@ def split(line: str, separator: str | None) -> list[str]:
 
 def _pattern(cells: Sequence[str]) -> tuple[bool, ...]:
     return tuple(bool(_NUMBER.fullmatch(cell) or NULL.fullmatch(cell)) for cell in cells)
+
+
+def _is_unit(name: str) -> bool:
+    """As in (m), deg/30m, m/s or ft RKB."""
+    first = re.split(r"[\s/]", name)[0]
+    with_datum = re.match(r"m(?!d)|ft", first) and length_unit(first)
+    return bool(re.fullmatch(r"[(\[°].*|deg.*|rad|-*", name) or unit_named(first, LENGTHS | TIMES) or with_datum)
+
+
+def _is_remark(cells: Sequence[str]) -> bool:
+    """Words, and not one more value. They may start with a size, as in 9 5/8 casing."""
+    return any(re.search(r"[^\W\d_]{2}", cell) and not NULL.fullmatch(cell) for cell in cells)
+
+
+def _with_sparse_text(
+    pattern: tuple[bool, ...], rows: Sequence[Sequence[str]], separator: str | None
+) -> tuple[bool, ...]:
+    """A column that is empty in some rows and text in others is text. Between spaces, only the last can be so."""
+    kept = [cells for cells in rows if _pattern(cells) == pattern]
+    plain = Counter(len(cells) for cells in rows if all(_pattern(cells)))
+    for width in range(2, len(pattern) if separator is None else 0):  # a remark with numbers in it may have won
+        if all(pattern[:width]) and _is_remark(kept[0][width:]) and plain[width] >= len(kept):
+            return pattern[:width]
+        if not pattern[width]:
+            break
+    filled = [i for i in range(len(pattern)) if any(_NUMBER.fullmatch(cells[i]) for cells in kept)]
+    if len(filled) < 2:
+        return pattern
+    alike = [cells for cells in rows if len(cells) > filled[-1] and all(_NUMBER.fullmatch(cells[i]) for i in filled)]
+    numeric = [
+        is_number and (i in filled or all(_pattern([cells[i] for cells in alike if i < len(cells)])))
+        for i, is_number in enumerate(pattern)
+    ]
+    shortest = min(map(len, alike), default=len(pattern))
+    return tuple(numeric[:shortest] if separator is None and not any(numeric[shortest:]) else numeric)
 
 
 def _numbers_in(cells: Sequence[str], headed: bool) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 
 import numpy as np
@@ -19,6 +19,18 @@ _MNEMONICS = {
     "density": ("RHOB", "RHOZ", "HROM", "ZDEN", "DEN", "DENS", "RHO", "DENSITY"),
     "time": ("TWT", "TWTT", "OWT"),
 }
+_FINISHED = r"FIN(AL)?|ED(IT(ED)?)?|CORR?(ECTED)?|MERGED?|SPLICED?|COMP(OSITE)?"
+_UNFINISHED = r"RAW|ORIG(INAL)?|OLD|REP(EAT)?|RPT|SYN(TH(ETIC)?)?|PRED(ICTED)?|EST|MOD(EL)?|CALC"
+_ANOTHER_LOG = r"MA|MAT(RIX)?|FL|FLUID|MUD|GRAIN|V[PS]|RATIO|ST|STONELEY|FLAG|ERR(OR)?|UNC|STD"
+"""Endings of mnemonics, as in DTCO_FINAL, DTSM_RAW and RHO_MATRIX."""
+_OTHER_UNITS = re.compile(r"m|f|ft|feet|met(er|re)s?|usft|in|deg\w*|°\w?|g?api|ohm.*|%|pu|v/v|dec|frac|m?v|psi|[km]pa")
+_OTHER_LOGS = {
+    "vp": r"^(?!.*(compr|p.?wave)).*(shear|stoneley)",
+    "vs": r"vert\w*\.? ?sec|v\.? ?sect|stoneley|temperature|volume",
+    "density": r"resistivity",
+    "time": r"(?!)",
+}
+"""Descriptions that show a usual mnemonic to mean something else."""
 Conversion = Callable[[np.ndarray], np.ndarray]
 _VELOCITIES: dict[str, Conversion] = {
     "us/ft": lambda x: 1000 * FOOT / x,
@@ -67,12 +79,14 @@ class _Reader:
         self.choices = [las.depth_choice]
 
     def find(self, name: str) -> Curve | None:
-        """By a usual mnemonic, or else by one with an ending, such as DTCO_FINAL."""
-        others = {mnemonic for other in _MNEMONICS.values() for mnemonic in other}
-        stems = [(c.mnemonic, re.split(r"[_\-]", c.mnemonic)[0]) for c in self.las.curves if c.mnemonic not in others]
-        ended = [mnemonic for mnemonic, stem in stems if stem in _MNEMONICS[name]]
-        known = [*_MNEMONICS[name], *(ended if len(ended) == 1 else ())]
-        return self.las.find(known, self.chosen.get(name), f"curves: {{{name}: NAME}}")
+        """By a usual mnemonic, or else by one with an ending. Of those, a final run comes before a raw one."""
+        key = f"curves: {{{name}: NAME}}"
+        if chosen := self.chosen.get(name):
+            return self.las.find((), chosen, key)
+        las = replace(self.las, curves=tuple(curve for curve in self.las.curves if _may_be(name, curve)))
+        usual, ended = las.find(_MNEMONICS[name], None, key), _with_endings(name, las)
+        doubtful = usual and usual.mnemonic == "VS" and not unit_named(usual.unit, _VELOCITIES)
+        return las.spliced(ended, key) if ended and (usual is None or doubtful) else usual
 
     def read(self, name: str, conversions: dict[str, Conversion], is_rock: Callable[[float], bool]) -> np.ndarray:
         curve = self._taken(name)
@@ -104,12 +118,38 @@ class _Reader:
         curve = self._taken("time")
         if curve is None:
             return None
-        return np.abs(curve.values) * TIMES[time_unit_of(curve.values)] * (2 if "OWT" in curve.mnemonic else 1)
+        one_way = "OWT" in curve.mnemonic or re.search(r"one.?way", curve.description, re.I)
+        return np.abs(curve.values) * TIMES[time_unit_of(curve.values)] * (2 if one_way else 1)
 
     def _taken(self, name: str) -> Curve | None:
         if curve := self.find(name):
-            reason = GIVEN if self.chosen.get(name) else "the first usual mnemonic with values"
+            reason = GIVEN if self.chosen.get(name) else "the first usual mnemonic with values, or its final run"
             self.choices.append(
                 Choice(f"{CURVE_LABELS[name]} curve", curve.mnemonic, reason, f"curves: {{{name}: NAME}}")
             )
         return curve
+
+
+def _may_be(name: str, curve: Curve) -> bool:
+    """VS in metres is vertical section, and DTS in degrees is temperature."""
+    unit, description = curve.unit.lower().strip("[]()"), curve.description.lower()
+    sonic = curve.mnemonic.startswith("DT") and unit == "usft"
+    other = (_OTHER_UNITS.fullmatch(unit) and not sonic) or re.search(_OTHER_LOGS[name], description)
+    return not other and bool(np.isfinite(curve.values).any())
+
+
+def _with_endings(name: str, las: LasFile) -> list[Curve]:
+    """The equally good curves whose mnemonic is a usual one of this log with an ending."""
+    stems = sorted(((stem, log) for log, stems in _MNEMONICS.items() for stem in stems), key=lambda x: -len(x[0]))
+    ranked = []
+    for curve in las.curves:
+        mnemonic = curve.mnemonic.partition(":")[0]
+        starts = (
+            (s, log) for s, log in stems if re.match(s + (r"([_\-\d]|$)" if len(s) > 3 else r"([_\-]|$)"), mnemonic)
+        )
+        stem, log = next(starts, ("", ""))
+        endings = re.findall(r"[A-Z]+", mnemonic[len(stem) :])
+        other, final, raw = (any(re.fullmatch(x, e) for e in endings) for x in (_ANOTHER_LOG, _FINISHED, _UNFINISHED))
+        if log == name and mnemonic != stem and not other:
+            ranked.append((raw - final, curve))
+    return [curve for rank, curve in ranked if rank == min(rank for rank, _ in ranked)]

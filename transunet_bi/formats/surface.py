@@ -1,4 +1,4 @@
-"""Gridded surfaces: ZMAP and IRAP classic text."""
+"""Gridded surfaces: ZMAP, CPS-3 and IRAP classic text."""
 
 import re
 from dataclasses import dataclass
@@ -9,11 +9,13 @@ from scipy.ndimage import map_coordinates
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.units import without_nulls
+from transunet_bi.formats.units import typical, without_nulls
 
 _ZMAP = re.compile(r"^[ \t]*@[^\n]{0,200},[ \t]*GRID[ \t]*,[^\n]*\n", re.I | re.M)
 _IRAP = re.compile(r"\s*-996\s")
+_CPS3 = re.compile(r"^FSASCI\s", re.M)
 _IRAP_NULL, _ZMAP_NULL = 9999900.0, -99999.0
+_LATEST_MS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class Surface:
     steps: np.ndarray
     """The change of x and y along each axis of `values`: (axis, 2)."""
     values: np.ndarray
+    map_unit: str | None = None
+    """Where its comments state one."""
 
     def at(self, coordinates: np.ndarray) -> np.ndarray:
         """NaN outside the surface and in its holes."""
@@ -33,16 +37,18 @@ class Surface:
 
 
 def is_surface(head: str) -> bool:
-    return bool(_IRAP.match(head) or _ZMAP.search(head))
+    return bool(_IRAP.match(head) or _ZMAP.search(head) or _CPS3.search(head))
 
 
 def read_surface(path: Path) -> Surface:
     text = re.sub(r"(?m)^(!|\+ ).*", "", read_text(path))
+    if len(_ZMAP.findall(text)) > 1 or len(_CPS3.findall(text)) > 1:
+        raise InputError(path, "holds several grids. Export each horizon to a file of its own.")
     try:
-        surface = _irap(text) if _IRAP.match(text) else _zmap(text)
+        surface = _irap(text) if _IRAP.match(text) else _cps3(text) if _CPS3.search(text) else _zmap(text)
         if np.isfinite(surface.origin).all() and 1e-12 < abs(np.linalg.det(surface.steps)) < 1e12:
             return surface
-    except (ValueError, OverflowError, ZeroDivisionError):
+    except (ValueError, LookupError, OverflowError, ZeroDivisionError):
         pass
     raise InputError(path, "its values do not fill the grid that its header describes. Export the horizon again.")
 
@@ -66,13 +72,36 @@ def write_zmap(path: Path, surface: Surface, most_nodes: int) -> None:
 
 
 def _zmap(text: str) -> Surface:
-    """Columns from west to east, each from north to south."""
+    """Numbers that fill their fields touch, and those with no point have the header's count of decimals."""
     header, body = _ZMAP.split(text, maxsplit=1)[-1].split("@", 1)
     fields, extent = ([cell.strip() for cell in line.split(",")] for line in header.strip().split("\n")[:2])
-    (_, *nulls), (rows, columns, west, east, south, north) = fields[:3], map(float, extent[:6])
-    values = _values(body, [float(null) for null in nulls if null], (columns, rows))
+    (width, *nulls), (rows, columns, *limits) = fields[:3], map(float, extent[:6])
+    decimals, start = (int(field or 0) for field in [*fields, "", "", "", ""][3:5])
+    missing = [float(null) for null in nulls if null]
+    try:
+        values = _values(body, missing, (columns, rows))
+    except ValueError:
+        lines = (line.rstrip()[max(start - 1, 0) :] for line in body.split("\n"))
+        parted = (" ".join(line[i : i + int(width)] for i in range(0, len(line), int(width))) for line in lines)
+        values = _values("\n".join(parted), missing, (columns, rows))
+    if "." not in body and typical(np.abs(values)) > _LATEST_MS:
+        values /= 10.0**decimals
+    return _from_the_north("ZMAP grid", values, *limits)
+
+
+def _cps3(text: str) -> Surface:
+    header = {line.split()[0]: line.split()[1:] for line in re.findall(r"(?m)^FS[A-Z]{4}\b.*", text)}
+    (rows, columns), limits = map(float, header["FSNROW"][:2]), [float(x) for x in header["FSLIMI"][:4]]
+    null = re.search(r"(?m)^FSASCI(?:\s+\S+){2}\s+(?:\"[^\"\n]*\"|\S+)\s+\S+[ \t]+(\S+)", text)
+    values = _values(re.sub(r"(?m)^(FS[A-Z]{4}\b|->).*", "", text), [float(null[1])] if null else [], (columns, rows))
+    return _from_the_north("CPS-3 grid", values, *limits)
+
+
+def _from_the_north(kind: str, values: np.ndarray, *limits: float) -> Surface:
+    """Columns from west to east, each from north to south."""
+    (west, east, south, north), (columns, rows) = limits, values.shape
     steps = np.diag([(east - west) / (columns - 1), (south - north) / (rows - 1)])
-    return Surface("ZMAP grid", np.array([west, north]), steps, values)
+    return Surface(kind, np.array([west, north]), steps, values)
 
 
 def _irap(text: str) -> Surface:

@@ -45,6 +45,12 @@ class Table:
             raise InputError(path, f"has only {self.values.shape[1]} columns. Correct `columns`.")
         return [column - 1 for column in columns]
 
+    def texts(self, column: int) -> np.ndarray:
+        return self.labels[column] if column in self.labels else np.char.mod("%.15g", self.values[:, column])
+
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
+
     @property
     def numeric(self) -> list[int]:
         return [i for i in range(self.values.shape[1]) if i not in self.labels and np.isfinite(self.values[:, i]).any()]
@@ -55,8 +61,8 @@ def read_table(path: Path) -> Table:
     return next(table_chunks(path, [read_text(path)]))
 
 
-def table_chunks(path: Path, chunks: Iterable[str]) -> Iterator[Table]:
-    """A table for each of the consecutive `chunks` of a file's text."""
+def table_chunks(path: Path, chunks: Iterable[str], skipped: int = 0) -> Iterator[Table]:
+    """A table for each of the consecutive `chunks` of a file's text, from which `skipped` lines were cut."""
     chunks = (_in_ascii(chunk) for chunk in chunks)
     text = next(chunks, "")
     if _layout(text) is None:  # every row may be a comment
@@ -65,8 +71,9 @@ def table_chunks(path: Path, chunks: Iterable[str]) -> Iterator[Table]:
     if layout is None:
         raise InputError(path, "holds no row of numbers. Export it as a plain table, with one row a line.")
     lines = text.split("\n", MAX_TITLES)
-    first = next(i for i, line in enumerate(lines) if _is_row(line) and layout.fits(line))
+    first = next((i for i, line in enumerate(lines) if _is_row(line) and layout.fits(line)), 0)
     rows = _Rows(path, layout, lines[:first])
+    rows.line += skipped
     for body in chain(["\n".join(lines[first:])], chunks):
         yield rows.read(body)
 

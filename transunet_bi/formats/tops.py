@@ -6,14 +6,15 @@ import shlex
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from pydantic import PositiveInt
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats import stated
+from transunet_bi.formats.depth_columns import depth_kind
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.units import LENGTHS, unit_within, without_nulls, word
+from transunet_bi.formats.units import LENGTHS, LengthUnit, without_nulls, word
 from transunet_bi.settings import FileEntry
 
 _MAX_BYTES, _MAX_TITLES = 2**24, 200
@@ -30,7 +31,7 @@ _REMEDY = "Add a header such as `Well,Surface,MD (m)`, or give `tops: {path: FIL
 
 class TopsEntry(FileEntry):
     columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
-    depth_unit: Literal["m", "ft"] | None = None
+    depth_unit: LengthUnit | None = None
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,16 @@ def read_tops(path: Path, entry: TopsEntry) -> list[Top]:
     lines = list(enumerate(unicodedata.normalize("NFKC", read_text(path, _MAX_BYTES)).split("\n"), 1))
     lines = [(number, line) for number, line in lines if line.strip(' \t;,|"-=_')]
     start, separator, columns, header = _layout(path, [line for _, line in lines[:_MAX_TITLES]], entry)
-    titles = " ".join(line for _, line in lines[:start]).lower()
-    stated = unit_within(header[columns[2]], ("ft", "m")) if header else None
-    unit = entry.depth_unit or stated or next(iter(re.findall(word("feet|ft"), titles)), None)
-    metres, tops = {None: None, "m": 1.0}.get(unit, LENGTHS["ft"]), []
+    titles = "\n".join(line for _, line in lines[:start]).lower()
+    name = header[columns[2]] if columns[2] < len(header) else ""
+    if header and start < len(lines) and _is_units(below := _cells(lines[start][1].lower(), separator), columns):
+        name, start = f"{name} {' '.join(below)}", start + 1
+    if not entry.columns and (kind := depth_kind(name, titles) or "md") != "md":
+        remedy = "Export measured depth from the well's datum. If it is that, give `columns: [WELL, SURFACE, MD]`."
+        raise InputError(path, f"its depths are {kind.upper()}. {remedy}")
+    unit = entry.depth_unit or stated.length_unit(name) or stated.titled_depth_unit(titles)
+    unit = unit or ("ft" if re.search(word("feet|ft"), titles) else None)
+    metres, tops = LENGTHS[unit] if unit else None, []
     for number, line in lines[start:]:
         cells = _cells(line, separator)
         if line.lstrip(' "').startswith("#") or [cell.lower() for cell in cells] == header:
@@ -73,6 +80,12 @@ def read_tops(path: Path, entry: TopsEntry) -> list[Top]:
 def _layout(path: Path, lines: list[str], entry: TopsEntry) -> tuple[int, str | None, list[int], list[str]]:
     """The first row, the separator, the three columns, and any header."""
     given = [column - 1 for column in entry.columns] if entry.columns else None
+    plain_lines = [line.strip().lower() for line in lines]
+    if "begin header" in plain_lines and "end header" in plain_lines:  # Petrel's
+        end = plain_lines.index("end header")
+        block = plain_lines[plain_lines.index("begin header") + 1 : end]
+        if columns := given or _named(block):
+            return end + 1, None, columns, block
     for number, line in enumerate(lines):
         for separator in (*(mark for mark in "\t;|," if mark in line), None):
             cells = [cell.lower() for cell in _cells(line.lstrip("# "), separator)]
@@ -85,10 +98,18 @@ def _layout(path: Path, lines: list[str], entry: TopsEntry) -> tuple[int, str | 
     raise InputError(path, f"no three columns are named as well, surface and measured depth. {_REMEDY}")
 
 
+def _is_units(cells: list[str], columns: list[int]) -> bool:
+    """Whether a row has a unit of depth, and no names."""
+    filled = [cell for cell in cells if cell.strip("-")]
+    alone = len(filled) == 1 or (len(cells) > max(columns) and not (cells[columns[0]] or cells[columns[1]]))
+    return alone and not any(map(_is_depth, cells)) and bool(stated.length_unit(" ".join(filled)))
+
+
 def _named(cells: list[str]) -> list[int] | None:
     columns: list[int] = []
     for patterns in _NAMES:
         free = [(n, cell) for n, cell in enumerate(cells) if n not in columns and not re.search(_VERTICAL, cell)]
+        free.sort(key=lambda named: stated.level(named[1]) not in (None, "well"))
         found = next((n for pattern in patterns for n, cell in free if re.search(pattern, cell)), None)
         if found is None:
             return None

@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 
 FOOT = 0.3048
-LENGTHS = {"m": 1.0, "ft": FOOT, "0.1in": 0.00254}
+LENGTHS = {"m": 1.0, "ft": FOOT, "usft": 1200 / 3937, "0.1in": 0.00254, "km": 1000.0, "cm": 0.01}
+LengthUnit = Literal["m", "ft", "usft"]
 TIMES = {"s": 1.0, "ms": 0.001}
 NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -32767.0, -32768.0, -99999.0, -999999.0)
-_SPELLINGS = {
-    "m": r"m|met(er|re)s?",
-    "ft": r"f|ft|feet|foot|ftus",
+LENGTH_SPELLINGS = {
+    "usft": r"(?:u\.?s\.?[ _-]?(?:survey[ _-]?)?|survey[ _-]?)(?:ft|feet|foot)|(?:ft|feet|foot)[ _(-]{0,2}us|sft",
+    "m": r"met(?:er|re)s?|m",
+    "ft": r"feet|foot|ft|f",
     "0.1in": r"0?\.?1in",
+    "km": r"kilomet(?:er|re)s?|km",
+    "cm": r"centimet(?:er|re)s?|cm",
+}
+_SPELLINGS = LENGTH_SPELLINGS | {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|milliseconds?",
     "us/ft": r"us(ec)?[/p]?(f|ft|foot|feet)",

@@ -9,11 +9,18 @@ import torch
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.table import Table, read_table
+from transunet_bi.formats.units import TIMES, unit_within
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.wavelet import Wavelet
 
 MAX_SAMPLES, MAX_SECONDS = 8001, 4
-_STATED_INTERVAL = re.compile(r"\b(?:sampl\w+[ _](?:rate|interval)|interval|dt)[^\d\n]{0,12}(\d*[.,]?\d+)")
+_VALUE = r"([^\d\n]{0,24}?)([-+]?\d*[.,]?\d+(?:e[-+]?\d+)?)[ \t]*([a-zμ]*)"
+_INTERVAL = (r"^~sr|^sample-rate", r"\b(?:sampl\w+[ _-]?(?:rate|interval|freq\w*)|interval|dt\b)")
+_FIRST_TIME = (r"^wavelet-tfs", r"\b(?:start[ _]time|time of (?:the )?first sample|first sample time)")
+_ZERO_SAMPLE = (r"^~tz", r"\b(?:(?:time[ _]zero|zero[ _]time)(?: (?:is )?at)?[ _]sample|sample (?:at|of) time zero)")
+_FIRST_INDEX, _ZERO_TIME, _COUNT = (r"^index first sample",), (r"\b(?:time[ _]zero|zero[ _]time)",), (r"^~ns",)
+"""The keywords of HampsonRussell (~), Petrel and OpendTect, and then plain words."""
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 
 
 def read_wavelet(
@@ -29,10 +36,17 @@ def read_wavelet(
         values = values[:, ::-1]
         if not _even(values[:, 0]):
             raise InputError(path, "its times do not rise evenly. Give a column of times, and one of amplitudes.")
-    interval, spaced = (interval_ms / 1000, GIVEN) if interval_ms else _interval(table, values, survey_interval)
+    if (stated := _stated(table, _COUNT)) and stated[0] != count:
+        raise InputError(path, f"has {count} samples, and its header says {stated[0]:g}. Export one whole wavelet.")
+    interval, spaced = (interval_ms / 1000, GIVEN) if interval_ms else _interval(path, table, values, survey_interval)
     if not 1e-3 < interval * count <= MAX_SECONDS:
         raise InputError(path, f"is {interval * count:.3g} s long, which is no wavelet. Give `interval_ms`.")
-    zero, placed = _zero(values) if zero_ms is None else (zero_ms / 1000 / interval, GIVEN)
+    if zero_ms is None:
+        zero, placed = _stated_zero(table, values, interval) or _zero(values)
+    else:
+        zero, placed = zero_ms / 1000 / interval, GIVEN
+    if placed != GIVEN and not -count <= zero <= 2 * count:
+        raise InputError(path, f"its time zero is {1000 * zero * interval:g} ms from its first sample. Give `zero_ms`.")
     choices = [
         Choice("interval", f"{1000 * interval:g} ms", spaced, "wavelet: {interval_ms: …}"),
         Choice("time zero", f"{1000 * zero * interval:g} ms after the first sample", placed, "wavelet: {zero_ms: …}"),
@@ -44,14 +58,48 @@ def _even(times: np.ndarray) -> bool:
     return bool(times[-1] > times[0] and np.allclose(np.diff(times), np.diff(times).mean(), rtol=0.05))
 
 
-def _interval(table: Table, values: np.ndarray, survey_interval: float) -> tuple[float, str]:
-    if values.shape[1] == 2:
-        step, reason = float(np.diff(values[:, 0]).mean()), "its column of times"
-    elif stated := _STATED_INTERVAL.search(table.titles):
-        step, reason = float(stated[1].replace(",", ".")), "its header"
-    else:
-        return survey_interval, "that of the stacks, since the file gives none"
-    return step / 1000 if step > 0.05 else step, reason
+def _stated(table: Table, keywords: tuple[str, ...]) -> tuple[float, str] | None:
+    """The number after the first of the keywords that the titles have, and the words beside it."""
+    found = next(filter(None, (re.search(f"(?:{key}){_VALUE}", table.titles, re.M) for key in keywords)), None)
+    return (float(found[2].replace(",", ".")), f"{found[1]} {found[3]}") if found else None
+
+
+def _seconds(value: float, words: str, small: bool) -> float:
+    """With no unit, a time is in ms unless it is too `small` for that."""
+    unit = "us" if re.search(r"\b([uμ]s|microsec)", words) else unit_within(words, TIMES)
+    return value * _SECONDS[unit or ("s" if small else "ms")]
+
+
+def _interval(path: Path, table: Table, values: np.ndarray, survey_interval: float) -> tuple[float, str]:
+    stated = _stated(table, _INTERVAL)
+    header = stated and stated[0] and (1 / stated[0] if "hz" in stated[1] else _seconds(*stated, stated[0] <= 0.05))
+    if values.shape[1] == 1:
+        return (header, "its header") if header else (survey_interval, "that of the stacks, since the file gives none")
+    step = float(np.diff(values[:, 0]).mean())
+    counted = step == 1 and not re.search(r"time|\bms|twt", " ".join(table.names))
+    if counted and header:
+        return header, "its header"
+    if counted and re.search(r"sample|index", " ".join(table.names)):
+        return survey_interval, "that of the stacks, since the file only counts its samples"
+    interval = _seconds(step, "", step <= 0.05)
+    if header and abs(header / interval - 1) > 0.05:
+        problem = f"its times are {1000 * interval:g} ms apart, and its header says {1000 * header:g} ms."
+        raise InputError(path, f"{problem} Give `interval_ms`.")
+    return interval, "its column of times"
+
+
+def _stated_zero(table: Table, values: np.ndarray, interval: float) -> tuple[float, str] | None:
+    """Time zero by the header, in samples from the first. Petrel counts its column of times from that sample."""
+    if values.shape[1] == 2 and values[0, 0] < 0:
+        return None
+    if sample := _stated(table, _ZERO_SAMPLE):
+        return sample[0] - 1, "its header"
+    if index := _stated(table, _FIRST_INDEX):
+        return -index[0], "its header"
+    for keywords, sign in ((_FIRST_TIME, -1), (_ZERO_TIME, 1)):
+        if time := _stated(table, keywords):
+            return sign * _seconds(*time, abs(time[0]) < 100 * interval) / interval, "its header"
+    return None
 
 
 def _zero(values: np.ndarray) -> tuple[float, str]:

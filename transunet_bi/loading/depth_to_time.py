@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats.time_depth import TimeDepth
+from transunet_bi.formats.units import FOOT
 from transunet_bi.physics.filters import fill_gaps
 
 _SHORTEST_OVERLAP, _FURTHEST_SHOT, _END_LENGTH = 50, 1000, 30
@@ -51,7 +52,7 @@ class Sonic:
                 f"its checkshots lie at {shots} m, far from the sonic at {self.logged[0]:.0f}-{self.logged[1]:.0f} m."
             )
         else:
-            problem = f"its times rise {ratios[0]:.2f} times as fast with depth as the sonic log's."
+            problem = f"its times rise {ratios[0]:.2f} times as fast with depth as the sonic log's{_cause(ratios[0])}."
         raise InputError(source, f"{problem} Check that it is this well's. {_REMEDY}")
 
     def _ratio(self, table: TimeDepth) -> float:
@@ -71,6 +72,12 @@ class Sonic:
         depth, time = rising(table)
         fastest = 1.25 * np.ptp(self.depth) / max(self.time[-1], 1e-9)
         return bool(700 * time[-1] < depth[-1] < fastest * time[-1])
+
+
+def _cause(ratio: float) -> str:
+    causes = {0.5: "one-way times", 2.0: "two-way times", FOOT: "depths in feet", 1 / FOOT: "depths in metres"}
+    likely = next((cause for expected, cause in causes.items() if abs(ratio / expected - 1) < 0.15), None)
+    return f", as {likely} would" if likely else ", as in a deviated well with no `deviation`" * (ratio < 1)
 
 
 def rising(table: TimeDepth) -> tuple[np.ndarray, np.ndarray]:

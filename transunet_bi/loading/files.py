@@ -7,8 +7,9 @@ from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
 from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
+from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.gathers import Gathers
-from transunet_bi.loading.horizons import check_horizon, load_horizon
+from transunet_bi.loading.horizons import check_horizon, load_horizons
 from transunet_bi.loading.offset_wells import load_offset_well, window_depths
 from transunet_bi.loading.placing import place
 from transunet_bi.loading.planned_wells import load_planned_well
@@ -19,6 +20,7 @@ from transunet_bi.loading.tops import with_tops
 from transunet_bi.loading.velocities import load_velocities
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.physics.wavelet import Wavelet, ricker
+from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import StackFacts, Survey
 
 
@@ -34,10 +36,17 @@ def load_survey(
     entries = read_survey_file(path, problems)
     warnings: list[str] = []
     choices: dict[str, Sequence[Choice]] = {}
-    unplaced, wells, horizons, wavelets, background = [], [], [], [], []
-    for files in filter(None, [WellFiles.read(entry, folder, problems) for entry in entries.wells]):
+    unplaced, wells, horizons, wavelets, background = [], [], list[Horizon](), [], []
+    read, datum = (
+        [files for entry in entries.wells if (files := WellFiles.read(entry, folder, problems))],
+        SeismicDatum(),
+    )
+    with problems.noting():
+        datum = SeismicDatum.of(entries, [(x.table_path, x.readings[0]) for x in read if not x.entry.blind])
+        choices[path.name] = datum.choices
+    for files in read:
         with problems.noting():
-            unplaced.append((files.in_time(entries.seismic_datum_m), files))
+            unplaced.append((files.in_time(datum, warnings), files))
     stacks, opened = None, open_stacks(entries, folder, default_window_ms, problems, warnings)
     with problems.noting():
         if opened and any(not well.blind for well, _ in unplaced):
@@ -47,12 +56,12 @@ def load_survey(
     for well, files in unplaced:
         with problems.noting():
             if stacks:
-                placed = place(well, files, stacks, path)
+                placed = place(well, files, stacks, path, warnings)
                 wells.append(files.without_washouts(placed, stacks.axis) if entries.conditioning.washouts else placed)
     for horizon in entries.horizons:
         with problems.noting():
             if opened:
-                horizons.append(load_horizon(folder, horizon, opened))
+                horizons += load_horizons(folder, horizon, opened, warnings)
             else:
                 check_horizon(folder, horizon)
     for own in [stack.wavelet for stack in entries.stacks] or [None] * len(entries.angles):
@@ -73,12 +82,15 @@ def load_survey(
         for offset in entries.offset_wells:
             with problems.noting():
                 depths = window_depths(wells, stacks.axis)
-                offset_wells.append(load_offset_well(folder, offset, depths, entries.conditioning.washouts))
+                offset_wells.append(
+                    load_offset_well(folder, offset, depths, entries.conditioning.washouts, datum.height)
+                )
                 choices[f"offset well {offset.name}"] = offset_wells[-1].choices
         unit = "ft" if all(files.las.depth_unit < 1 for _, files in unplaced) else "m"
         for planned in entries.planned_wells:
             with problems.noting():
-                found, choices[f"planned well {planned.name}"] = load_planned_well(planned, stacks, path, unit)
+                found, made = load_planned_well(planned, stacks, path, unit, warnings)
+                choices[f"planned well {planned.name}"] = made
                 planned_wells.append(found)
     problems.raise_any()
     assert stacks
@@ -110,7 +122,7 @@ def load_survey(
         offset_wells=tuple(offset_wells),
         planned_wells=tuple(planned_wells),
         stress=entries.stress,
-        seismic_datum=entries.seismic_datum_m,
+        seismic_datum=datum.height,
         conditioning=entries.conditioning,
         files=(path, *named, *(cube.origin for cube in earlier or background)),
         choices=choices,

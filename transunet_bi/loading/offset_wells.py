@@ -19,7 +19,7 @@ _SHORTEST_M = 30
 
 
 def window_depths(wells: Sequence[Wellbore], window: TimeAxis) -> tuple[float, float]:
-    """The least and the greatest depth below sea level of the window, at the wells that are not blind."""
+    """The least and the greatest depth of the window below the seismic datum, at the wells that are not blind."""
     depths = []
     for time, depth in (well.time_depth for well in wells if not well.blind):
         speed = np.ptp(depth[-50:]) / max(np.ptp(time[-50:]), 1e-6)
@@ -29,14 +29,17 @@ def window_depths(wells: Sequence[Wellbore], window: TimeAxis) -> tuple[float, f
     return float(min(depths)), float(max(depths))
 
 
-def load_offset_well(folder: Path, entry: OffsetWellEntry, depths: tuple[float, float], washouts: bool) -> OffsetWell:
-    """It is taken to be vertical."""
+def load_offset_well(
+    folder: Path, entry: OffsetWellEntry, depths: tuple[float, float], washouts: bool, seismic_datum: float = 0.0
+) -> OffsetWell:
+    """It is taken to be vertical, and to start at the seismic datum if its own is unknown."""
     las = LasFile.open(folder / entry.las, entry.units.depth)
     logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump())
     ln_elastic = clean_logs(las.depth, logs.elastic)[0]
     if washouts:
         ln_elastic[2, washed_out(las.depth, ln_elastic, read_enlargement(las, entry.curves.caliper)[0])] = np.nan
-    top, base = entry.interval_m or (depth + (las.datum or 0.0) for depth in depths)
+    height = 0.0 if las.reference == "tvdss" else (las.datum or seismic_datum) if entry.datum is None else entry.datum
+    top, base = entry.interval_m or (depth + height - seismic_datum for depth in depths)
     inside = (top <= las.depth) & (las.depth <= base)
     if np.gradient(las.depth)[inside & np.isfinite(ln_elastic).all(0)].sum() < _SHORTEST_M:
         lack = f"under {_SHORTEST_M} m of Vp, Vs and density together"

@@ -8,24 +8,27 @@ import numpy as np
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.deviation import Deviation
+from transunet_bi.formats.units import LENGTHS
+from transunet_bi.loading.map_units import map_scale
 from transunet_bi.loading.schema import PlacedEntry
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.well_files import WellFiles
-from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.geometry import Grid, MapProjection
 from transunet_bi.survey.wells import Wellbore
 
 _REACH = 5
 """Traces. A path that runs this near to the edge of the seismic, or through a hole in it, takes the nearest trace."""
 _NEAR_PATH = 3
 """Traces. A given place this near to a path with its own coordinates is a point on it, and need not be its head."""
+_WIDEST_BIN_M = 50
 
 
-def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Path) -> Wellbore:
+def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Path, warnings: list[str]) -> Wellbore:
     """Logs are dropped where the path leaves the live traces. Beyond the window, it keeps its last trace."""
     grid, axis = stacks.grid, stacks.axis
     inside = np.isfinite(well.ln_elastic).all(0) & (axis.start <= well.time) & (well.time <= axis.end)
     _require_logs(well, files, stacks)
-    lines, reason = path_lines(files.entry, files.deviation, well.depth, stacks, survey_path)
+    lines, reason = path_lines(files.entry, files.deviation, well.depth, stacks, survey_path, warnings)
     path, kept, moved = np.zeros(lines.shape, int), inside.copy(), np.zeros(len(lines))
     path[inside], moved[inside] = _nearest_live(grid.nodes(lines[inside]), stacks)
     kept &= moved <= (_REACH if files.deviation else 0)
@@ -84,30 +87,69 @@ def _require_logs(well: Wellbore, files: WellFiles, stacks: FileStacks) -> None:
 
 
 def path_lines(
-    entry: PlacedEntry, deviation: Deviation | None, depth: np.ndarray, stacks: FileStacks, source: Path
+    entry: PlacedEntry,
+    deviation: Deviation | None,
+    depth: np.ndarray,
+    stacks: FileStacks,
+    source: Path,
+    warnings: list[str],
 ) -> tuple[np.ndarray, str]:
     """Fractional line numbers (depth sample, 2), and the reason for them."""
-    projection, given = stacks.projection, None
+    projection, grid, given = stacks.projection, stacks.grid, None
     if entry.crossline is not None:
-        if entry.inline is None and stacks.grid.shape[0] > 1:
+        if entry.inline is None and grid.shape[0] > 1:
             raise InputError(source, f"well {entry.name} has no `inline`, and the survey is 3-D. Add it.")
-        given = np.array([stacks.grid.first[0] if entry.inline is None else entry.inline, entry.crossline], float)
+        given = np.array([grid.first[0] if entry.inline is None else entry.inline, entry.crossline], float)
         if deviation is None:
             return np.tile(given, (len(depth), 1)), GIVEN
+    if grid.shape == (1, 1):
+        return np.tile(np.array(grid.first, float) if given is None else given, (len(depth), 1)), "the only trace"
     if projection is None:
-        remedy = "Name the coordinate bytes with `headers: {x: BYTE, y: BYTE}`, or give only `inline` and `crossline`."
-        raise InputError(source, f"well {entry.name} is placed on the map, but the stacks have no map grid. {remedy}")
+        return _without_a_map(entry, deviation, given, depth, source, warnings), f"{GIVEN}; there is no map grid"
     head = projection.coordinates(given) if given is not None else None
-    head = np.array([entry.x, entry.y]) if head is None and None not in (entry.x, entry.y) else head
+    if head is None and None not in (entry.x, entry.y):
+        head = np.array([entry.x, entry.y]) * (LENGTHS[entry.map_unit] / projection.unit if entry.map_unit else 1)
     reason, offsets = "its x and y, on the stacks' map grid", np.zeros((len(depth), 2))
     if deviation:
-        unit = stacks.first.file.length_unit
-        reason, offsets = "its path, from a head at the given place", deviation.at(depth)[:2].T / unit
+        reason, offsets = "its path, from a head at the given place", deviation.at(depth)[:2].T / projection.unit
         if deviation.head is not None:
-            whole = deviation.head + deviation.at(np.linspace(0, depth[-1], 2000))[:2].T / unit
-            spacing = np.linalg.norm(projection.matrix * np.array(stacks.grid.step)[:, None], axis=1).max()
-            if head is None or np.linalg.norm(whole - head, axis=1).min() < _NEAR_PATH * spacing:
-                head, reason = deviation.head, "the coordinates of its path"
+            whole = _on_the_map(entry, deviation, np.r_[depth, np.linspace(0, depth[-1], 2000)], projection, grid)
+            spacing = np.linalg.norm(projection.matrix * np.array(grid.step)[:, None], axis=1).max()
+            apart = 0.0 if head is None else np.linalg.norm(whole - head, axis=1).min()
+            if deviation.tied_in or apart < _NEAR_PATH * spacing:
+                return projection.lines(whole[: len(depth)], reach=10), "the coordinates of its path"
+            problem = f"Well {entry.name} is placed {apart * projection.unit:.0f} m from the coordinates in its path"
+            warnings.append(
+                f"{problem}, which are not used. They may be in another map system; if not, drop its place."
+            )
     if head is None:
         raise InputError(source, f"the path of well {entry.name} has no coordinates. Give its head as `x` and `y`.")
     return projection.lines(head + offsets, reach=10), reason
+
+
+def _on_the_map(
+    entry: PlacedEntry, deviation: Deviation, depth: np.ndarray, projection: MapProjection, grid: Grid
+) -> np.ndarray:
+    assert deviation.head is not None
+    places = deviation.head + deviation.at(depth)[:2].T / (deviation.map_unit or projection.unit)
+    given = bool(entry.deviation and entry.deviation.map_unit)
+    return places * map_scale(places, deviation.map_unit, given, projection, grid)
+
+
+def _without_a_map(
+    entry: PlacedEntry,
+    deviation: Deviation | None,
+    given: np.ndarray | None,
+    depth: np.ndarray,
+    source: Path,
+    warnings: list[str],
+) -> np.ndarray:
+    """A path still gives vertical depth, and the well stays on its given trace."""
+    remedy = "Name the coordinate bytes with `headers: {x: BYTE, y: BYTE}`"
+    if given is None or deviation is None:
+        problem = f"well {entry.name} is placed on the map, but the stacks have no map grid."
+        raise InputError(source, f"{problem} {remedy}, or give the well `inline` and `crossline`.")
+    if (reach := np.linalg.norm(deviation.at(depth)[:2], axis=0).max()) > _WIDEST_BIN_M:
+        problem = f"Well {entry.name} strays {reach:.0f} m from its head, but the stacks have no map grid"
+        warnings.append(f"{problem}, so all of it is put on one trace. {remedy}, or give the trace at its target.")
+    return np.tile(given, (len(depth), 1))

@@ -11,6 +11,7 @@ from transunet_bi.formats.horizon import HorizonEntry
 from transunet_bi.formats.segy import SegyOverrides
 from transunet_bi.formats.time_depth import TimeDepthEntry
 from transunet_bi.formats.tops import TopsEntry
+from transunet_bi.formats.units import FOOT, LengthUnit
 from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings, StressEntry
 
 FORMAT_VERSION = 1
@@ -34,6 +35,12 @@ def _depths(depths: tuple[float, float]) -> tuple[float, float]:
     if depths[0] >= depths[1]:
         raise ValueError("give [top, base] in metres of measured depth, with the top first")
     return depths
+
+
+def _in_metres(metres: float | None, feet: float | None, key: str) -> float | None:
+    if None not in (metres, feet):
+        raise ValueError(f"give `{key}_m` or `{key}_ft`, and not both")
+    return metres if feet is None else feet * FOOT
 
 
 def _one_line(name: str) -> str:
@@ -126,22 +133,35 @@ class VelocityEntry(Settings):
         return self
 
 
-class OffsetWellEntry(Settings):
+class NamedWell(Settings):
     name: Name
+    datum_m: float | None = Field(None, gt=-1000, lt=9000)
+    datum_ft: float | None = Field(None, gt=-3000, lt=29000)
+
+    @property
+    def datum(self) -> float | None:
+        return _in_metres(self.datum_m, self.datum_ft, "datum")
+
+    @model_validator(mode="after")
+    def _one_datum(self) -> Self:
+        _in_metres(self.datum_m, self.datum_ft, "datum")
+        return self
+
+
+class OffsetWellEntry(NamedWell):
     las: Path
     interval_m: Annotated[tuple[float, float], AfterValidator(_depths)] | None = None
     curves: CurveNames = CurveNames()
     units: CurveUnits = CurveUnits()
 
 
-class PlacedEntry(Settings):
-    name: Name
+class PlacedEntry(NamedWell):
     inline: int | None = Field(None, gt=-(2**31), lt=2**31)
     crossline: int | None = Field(None, gt=-(2**31), lt=2**31)
     x: float | None = Field(None, gt=-1e12, lt=1e12)
     y: float | None = Field(None, gt=-1e12, lt=1e12)
+    map_unit: LengthUnit | None = None
     deviation: DeviationEntry | None = None
-    datum_m: float | None = Field(None, gt=-1000, lt=9000)
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
@@ -155,6 +175,7 @@ class WellEntry(PlacedEntry):
     time_depth: TimeDepthEntry | None = None
     curves: CurveNames = CurveNames()
     units: CurveUnits = CurveUnits()
+    log_depth: Literal["md", "tvd", "tvdss"] | None = None
     blind: bool = False
 
 
@@ -178,7 +199,13 @@ class SurveyEntries(Settings):
     planned_wells: tuple[PlacedEntry, ...] = Field((), max_length=MAX_WELLS)
     conditioning: Conditioning = Conditioning()
     stress: StressEntry | None = None
-    seismic_datum_m: float = Field(0, gt=-1000, lt=9000)
+    seismic_datum_m: float | None = Field(None, gt=-1000, lt=9000)
+    seismic_datum_ft: float | None = Field(None, gt=-3000, lt=29000)
+    replacement_velocity_m_per_s: float | None = Field(None, ge=300, le=7000)
+
+    @property
+    def seismic_datum(self) -> float | None:
+        return self.seismic_datum_m if self.seismic_datum_ft is None else self.seismic_datum_ft * FOOT
 
     @property
     def angles(self) -> tuple[tuple[float, float], ...]:
@@ -187,6 +214,8 @@ class SurveyEntries(Settings):
     def faults(self) -> Iterator[str]:
         if self.stacks and self.gathers:
             yield "has both `stacks` and `gathers`. Keep one."
+        if None not in (self.seismic_datum_m, self.seismic_datum_ft):
+            yield "has both `seismic_datum_m` and `seismic_datum_ft`. Keep one."
         if len(set(self.angles)) < 2:
             yield "`stacks` or `gathers` must give two or more angle ranges that differ. Add one."
         if len({stack.path for stack in self.stacks}) < len(self.stacks):

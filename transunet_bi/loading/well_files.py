@@ -14,12 +14,17 @@ from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import Logs, read_logs
 from transunet_bi.formats.petrophysics import read_petrophysics
 from transunet_bi.formats.time_depth import TimeDepth, commented_time_depth, read_time_depth
+from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum, WellDatums
 from transunet_bi.loading.depth_to_time import Sonic, rising
 from transunet_bi.loading.missing_logs import estimate_missing
 from transunet_bi.loading.schema import WellEntry
+from transunet_bi.loading.well_checks import checkshot_doubt, shear_doubt
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVE_LABELS
 from transunet_bi.survey.wells import Wellbore
+
+_UPRIGHT_M = 1.0
+"""A well whose MD and TVD differ by less is vertical."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +44,51 @@ class WellFiles:
         with problems.noting():
             las = LasFile.open(folder / entry.las, entry.units.depth)
             logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump())
+            las = replace(las, reference=entry.log_depth or las.reference)
+        names = (entry.name, *([las.well] if las else []))
         with problems.noting():
             if entry.time_depth:
-                readings = read_time_depth(source, entry.time_depth, (entry.name, *([las.well] if las else [])))
+                readings = read_time_depth(source, entry.time_depth, names, las.reference if las else "md")
             elif las and logs:
                 readings = _own_times(las, logs, entry.name)
         with problems.noting():
             if entry.deviation:
                 unit = "ft" if las and las.depth_unit < 1 else "m"
-                deviation = read_deviation(folder / entry.deviation.path, entry.deviation, unit)
+                heights = entry.datum, (las and las.datum) or None, (readings and readings[0].datums.well) or None
+                height = next((height for height in heights if height is not None), None)
+                deviation = read_deviation(folder / entry.deviation.path, entry.deviation, unit, names, height)
         whole = deviation or not entry.deviation
         return cls(entry, las, logs, readings, source, deviation) if las and logs and readings and whole else None
 
-    def in_time(self, seismic_datum: float) -> Wellbore:
-        """The well, with no place yet. Time zero lies `seismic_datum` metres above sea level."""
-        depth, (ln_elastic, repairs) = self.las.depth, clean_logs(self.las.depth, self.logs.elastic)
+    def in_time(self, seismic: SeismicDatum, warnings: list[str]) -> Wellbore:
+        """The well, with no place yet."""
+        datum, doubts = self._datum(self.readings[0], []), list[str | None]()
+        depth = self._measured_depth(datum)
+        ln_elastic, repairs = clean_logs(depth, self.logs.elastic)
         if np.isfinite(ln_elastic[0]).sum() < 2:
             raise InputError(self.las.path, "its P-wave log has no possible values. Choose another with `curves:`.")
         estimated = estimate_missing(depth, ln_elastic, self._other_curves)
         vertical = np.maximum.accumulate(self._vertical(depth))
-        sonic, datum = Sonic(vertical, np.exp(ln_elastic[0])), self._datum()
-        table = sonic.choose([self._in_vertical_depth(reading, datum) for reading in self.readings], self.table_path)
+        sonic = Sonic(vertical, np.exp(ln_elastic[0]))
+        table = sonic.choose([self._in_vertical_depth(x, seismic, depth) for x in self.readings], self.table_path)
+        datum = self._datum(table, doubts)
+        height = float(datum.value) if datum else None
+        table = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic).from_the_seismic_datum(table)
         time, (shot_depth, shot_time) = sonic.through(table), rising(table)
-        above, height = (shot_time > 0) & (shot_time < time[0]), float(datum.value) if datum else None
-        at_time_zero = 0.0 if height is None else height - seismic_datum
+        above, at_time_zero = (
+            (shot_time > 0) & (shot_time < time[0]),
+            0.0 if height is None else height - seismic.height,
+        )
         time_depth = np.array([np.r_[0, shot_time[above], time], np.r_[at_time_zero, shot_depth[above], vertical]])
+        if doubt := shear_doubt(self.logs.elastic):
+            doubts.append(f"{doubt}: see `curves` and `units` for {self.las.path.name}")
+        doubts.append(checkshot_doubt(sonic, table, self.deviation is not None, at_time_zero))
+        warnings += [f"In well {self.entry.name}, {doubt}." for doubt in doubts if doubt]
         choices = (
             *self.logs.choices,
             *(_estimate(name, self.las) for name in estimated),
             *table.choices,
-            *([datum] if datum and table.reference == "tvdss" else []),
+            *([datum] if datum else []),
             *(self.deviation.choices if self.deviation else ()),
         )
         name, blind, nowhere = self.entry.name, self.entry.blind, np.zeros((len(depth), 2), int)
@@ -103,20 +123,53 @@ class WellFiles:
     def _vertical(self, depth: np.ndarray) -> np.ndarray:
         return self.deviation.at(depth)[2] if self.deviation else depth
 
-    def _in_vertical_depth(self, table: TimeDepth, datum: Choice | None) -> TimeDepth:
-        if table.reference != "tvdss":
-            return replace(table, depth=self._vertical(table.depth)) if table.reference == "md" else table
-        if datum is None:
-            problem = f"its depths are below sea level, and no file gives the height of well {self.entry.name}'s datum."
-            raise InputError(self.table_path, f"{problem} Add `datum_m: HEIGHT` under this well.")
-        return replace(table, depth=table.depth + float(datum.value))
+    def _measured_depth(self, datum: Choice | None) -> np.ndarray:
+        """Of each log sample. Logs against vertical depth go along a deviated path only where the user says so."""
+        depth, kind = self.las.depth, self.las.reference
+        if kind == "tvdss":
+            if datum is None and (self.deviation or (self.entry.time_depth and self.readings[0].reference != "tvdss")):
+                problem = "its depths are TVDSS, and no file gives the height of the well's datum."
+                raise InputError(self.las.path, f"{problem} Add `datum_m: HEIGHT` under this well.")
+            depth = depth + (float(datum.value) if datum else 0.0)
+        if kind == "md" or self.deviation is None or np.abs(self._vertical(depth) - depth).max() < _UPRIGHT_M:
+            return depth
+        along = np.linspace(0, max(self.deviation.depth[-1], 2 * depth[-1]), 20_000)
+        vertical = self._vertical(along)
+        descent = slice(0, int(np.argmax(vertical >= depth[-1])) + 1)
+        descends = vertical.max() >= depth[-1] and (np.diff(vertical[descent]) > 0).all()
+        if not (self.entry.log_depth and descends):
+            problem = f"its logs are against {kind.upper()}, and well {self.entry.name} is deviated."
+            remedy = f", or add `log_depth: {kind}` under this well to put them along its path" * bool(descends)
+            raise InputError(self.las.path, f"{problem} Export them against measured depth{remedy}.")
+        return np.where(depth < 0, depth, np.interp(depth, vertical[descent], along[descent]))
 
-    def _datum(self) -> Choice | None:
-        heights = self.entry.datum_m, self.deviation.datum if self.deviation else None, self.las.datum
-        for height, reason in zip(heights, (GIVEN, "the path's header", "the LAS header"), strict=True):
-            if height is not None:
-                return Choice("datum above sea level (m)", f"{height:g}", reason, "datum_m: HEIGHT")
-        return None
+    def _in_vertical_depth(self, table: TimeDepth, seismic: SeismicDatum, measured: np.ndarray) -> TimeDepth:
+        if self.logs.time is not None and not self.entry.time_depth:
+            return replace(table, depth=self._vertical(np.interp(table.depth, self.las.depth, measured)))
+        datum = self._datum(table, [])
+        height = float(datum.value) if datum else 0.0 if self.las.reference == "tvdss" else None
+        table = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic).below_the_well(table)
+        return replace(table, depth=self._vertical(table.depth)) if table.reference == "md" else table
+
+    def _datum(self, table: TimeDepth, doubts: list[str | None]) -> Choice | None:
+        """A file's height of zero is often a blank that was never filled in, so any other comes first."""
+        if self.entry.datum is not None:
+            return _height(self.entry.datum, GIVEN)
+        heights = self.deviation.datum if self.deviation else None, self.las.datum, table.datums.well
+        sources = zip(heights, ("its path", "the LAS header", "its checkshots"), strict=True)
+        stated = [(height, source) for height, source in sources if height is not None]
+        if not (stated := [pair for pair in stated if pair[0]] or stated):
+            return None
+        (height, source), *others = stated
+        for other, where in others:
+            if abs(other - height) > SAME_HEIGHT_M:
+                problem = f"the datum is {height:g} m above sea level by {source}, and {other:g} m by {where}."
+                doubts.append(f"{problem} The first is used, and every MD is taken to count from it: see `datum_m`")
+        return _height(height, source)
+
+
+def _height(height: float, reason: str) -> Choice:
+    return Choice("datum above sea level (m)", f"{height:.7g}", reason, "datum_m: HEIGHT")
 
 
 def _own_times(las: LasFile, logs: Logs, name: str) -> list[TimeDepth]:
