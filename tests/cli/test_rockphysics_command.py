@@ -78,6 +78,11 @@ def test_fracture_logs_are_written_where_there_is_a_fracture_density(tmp_path):
     assert metrics["fractures"]["share"] == 39 / 40 and "has a GFI curve" in metrics["warnings"][0]
 
 
+def test_fracture_logs_that_rest_on_assumptions_say_so(tmp_path):
+    warnings = " ".join(run(tmp_path, LOGS | {"FRACD.": 0.05})[1]["warnings"])
+    assert "There is no shear log" in warnings and "taken to hold brine" in warnings
+
+
 def test_given_curves_are_used_and_estimates_are_marked(tmp_path):
     porosity = np.where(SHALE, np.nan, 12.0)
     given = {"MYCLAY.%": 10 + 50 * SHALE, "VQTZ.v/v": 0.9 - 0.5 * SHALE, "PHIT.pu": porosity, "SW.": 0.5}

@@ -10,7 +10,7 @@ from transunet_bi.choice import Choice
 from transunet_bi.conditioning.logs import clean_logs
 from transunet_bi.errors import InputError
 from transunet_bi.formats.las import LasFile
-from transunet_bi.formats.logs import read_logs
+from transunet_bi.formats.logs import Logs, read_logs
 from transunet_bi.formats.petrophysics import read_petrophysics
 from transunet_bi.formats.survey_well import measured_curves, write_survey_well
 from transunet_bi.physics.labels import CURVE_LABELS, CURVES
@@ -36,13 +36,24 @@ def rockphysics(options: RockPhysicsOptions) -> Metrics:
     curves = {name: curve.values for name, curve in others.items()} | {"vp": vp, "density": density}
     mnemonics = _decided(logs.choices, "curve") | {name: curve.mnemonic for name, curve in others.items()}
     well = ModelledWell(las.depth, curves, options, np.exp(clean_logs(las.depth, logs.elastic)[0][1]))
-    if logs.fractures is not None and well.cracks:
-        warnings.append(f"{las.path.name} has a GFI curve. {RESULT} holds the modelled one in its place.")
+    if well.cracks:
+        warnings += _survey_warnings(las, logs)
     result = WellResult(las.well, well, logs.elastic[1], mnemonics)
     with run.writing([options.las], [RESULT]):
         write_survey_well(run.folder.staged / RESULT, las, [*result.curves(), *measured])
         reading = {"units": _decided(logs.choices, "unit"), "repaired_samples": repairs}
         return run.finish(result.report(reading, warnings))
+
+
+def _survey_warnings(las: LasFile, logs: Logs) -> Iterator[str]:
+    """Where the result differs from its input as a well of a survey."""
+    if logs.fractures is not None:
+        yield f"{las.path.name} has a GFI curve. {RESULT} holds the modelled one in its place."
+    if las.depth_unit != 1:
+        yield f"{RESULT} is in metres. In a survey, state the unit of this well's path and tops if their files do not."
+    for name, log in zip(CURVES, logs.elastic, strict=True):
+        if np.isnan(log).all():
+            yield f"There is no {CURVE_LABELS[name]} log. A survey that reads {RESULT} gets an estimate in its place."
 
 
 def _decided(choices: Sequence[Choice], aspect: str) -> dict[str, str]:
