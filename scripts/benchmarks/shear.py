@@ -59,7 +59,7 @@ class _Well:
 
 def shear(bench: Bench) -> None:
     """`rockphysics` on twenty wells with their shear logs removed, beside Greenberg-Castagna; and field calibration."""
-    wells = {}
+    wells: dict[str, _Well] = {}
     for title, listed in (("Development well", DEVELOPMENT), ("Held-out well", HELD_OUT)):
         header(title, "Shear samples", "Predicted", "Median error", "Bias", "Greenberg-Castagna", "In P10-P90")
         wells |= {file: _predicted(bench, file, curves) for file, curves in listed.items()}
