@@ -53,7 +53,9 @@ def test_line_bytes_that_were_missed_are_named(copy, inline, crossline, others, 
 
 def test_wells_that_all_miss_the_lines_put_the_stacks_in_doubt(copy):
     rewrite_headers(copy.path.parent, lambda _: {189: 0, 193: 0, 21: COUNTER})
-    with pytest.raises(InputError, match=r"near\.sgy: read as a 2-D line.*4 of 4 wells lie outside.*headers"):
+    with pytest.raises(
+        InputError, match=r"near\.sgy: its line numbers \(a 2-D line.*4 of 4 wells lie outside.*headers"
+    ):
         load_survey(copy.path)
 
 
@@ -66,6 +68,13 @@ def test_impossible_bins_are_refused_where_wells_are_placed_by_them(copy, scale,
     assert message in load_survey(copy.path).warnings[0]
     edit(copy.path, by_x_and_y)
     refused_until(copy, f"{message}.*coordinate_scalar", coordinate_scalar=true)
+
+
+def test_impossible_bins_take_the_blame_for_a_horizon_in_x_and_y(copy):
+    rewrite_headers(copy.path.parent, lambda _: {71: 1})
+    picks = [(500_000 + 20 * x - 7.5 * i, 6_000_000 + 10 * i + 15 * x, 1100) for i in (10, 24) for x in (100, 109)]
+    np.savetxt(copy.path.parent / "top.txt", picks)
+    refused_until(copy, "bins of 125 m", coordinate_scalar=-10)
 
 
 def test_a_map_that_is_far_from_every_well_is_named(copy):

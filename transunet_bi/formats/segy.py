@@ -27,6 +27,7 @@ from transunet_bi.formats.segy_samples import true_format, weights_apply
 from transunet_bi.formats.segy_text import MAP_UNIT_NAMES, MAP_UNITS, TextHeader, decoded
 from transunet_bi.formats.segy_traces import DEPTH_TRACE, POWERS_OF_TEN, SCAN_BYTES, SegyTraces
 from transunet_bi.formats.text import read_bytes
+from transunet_bi.formats.units import LengthUnit
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.settings import Settings
 
@@ -46,7 +47,7 @@ class SegyOverrides(Settings):
     start_ms: float | None = Field(None, ge=-32_000, le=32_000)
     domain: Literal["time"] | None = None
     weights: bool | None = None
-    map_unit: Literal["m", "ft", "usft"] | None = None
+    map_unit: LengthUnit | None = None
     coordinate_scalar: Annotated[int, AfterValidator(_a_scalar)] | None = None
 
 

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from typing import Self
 
 from transunet_bi.formats.segy_layout import FILE_HEADER, TEXT_HEADER
-from transunet_bi.formats.units import FOOT
+from transunet_bi.formats.units import LENGTH_SPELLINGS, LENGTHS
 
-MAP_UNITS = {"m": 1.0, "ft": FOOT, "usft": 1200 / 3937}
 MAP_UNIT_NAMES = {"m": "metres", "ft": "feet", "usft": "US survey feet"}
+MAP_UNITS = {unit: LENGTHS[unit] for unit in MAP_UNIT_NAMES}
 DEPTH_DOMAIN = "Domain: DEPTH"
 
 _FEET, _METRES = r"(?:ft|feet|foot)", r"(?:m|met(?:er|re)s?)"
-_US_FEET = rf"(?:u\.? ?s\.?[ _-]?(?:survey[ _-]?)?{_FEET}|survey[ _-]{_FEET}|{_FEET}[ _(-]*us)"
 _NO_SPEED = r"(?![a-z]| ?/| per\b|[ .]s(?:ec)?\b)"
-_LENGTH = rf"(?<![a-z])(?:(?P<usft>{_US_FEET})|(?P<ft>{_FEET})|(?P<m>{_METRES})){_NO_SPEED}"
+_LENGTH = rf"(?<![a-z])(?:(?P<usft>{LENGTH_SPELLINGS['usft']})|(?P<ft>{_FEET})|(?P<m>{_METRES})){_NO_SPEED}"
 _NUMBER = r"[-+]?\d[\d,]*(?:\.\d*)?"
 
 _NOT_THE_MAP = (

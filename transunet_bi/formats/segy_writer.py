@@ -106,12 +106,13 @@ def place(headers: np.ndarray, coordinates: np.ndarray, tolerance: float) -> Non
     The scalar at 71 stays if it can. It is never left at zero, by which some software multiplies.
     """
     scalar, held = headers[:, 70:72].view(">i2")[:, 0], headers[:, 180:188].view(">i4")
-    factor, size = scalar_factor(scalar.astype(float)), np.abs(coordinates).max(1)
-    wrong = (np.abs(held * factor[:, None] - coordinates) > tolerance).any(1)
-    free = wrong & (((scalar == 0) & ~headers[:, 72:88].any(1)) | (size / factor >= 2**31 - 1))
-    scalar[scalar == 0] = 1
-    scalar[free] = np.select([size < 2e7, size < 2e8, size < 2e9], [-100, -10, 1], 10_000)[free]
-    held[wrong] = np.rint(coordinates / scalar_factor(scalar.astype(float))[:, None])[wrong]
+    factor, unset = scalar_factor(scalar.astype(float)), scalar == 0
+    scalar[unset] = 1
+    if (wrong := np.abs(held * factor[:, None] - coordinates) > tolerance).any():
+        wrong, size = wrong.any(1), np.abs(coordinates).max(1)
+        free = wrong & ((unset & ~headers[:, 72:88].any(1)) | (size / factor >= 2**31 - 1))
+        scalar[free] = np.select([size < 2e7, size < 2e8, size < 2e9], [-100, -10, 1], 10_000)[free]
+        held[wrong] = np.rint(coordinates / scalar_factor(scalar.astype(float))[:, None])[wrong]
 
 
 def write_rows(path: Path, first_byte: int, numbers: np.ndarray, rows: np.ndarray) -> None:

@@ -13,7 +13,7 @@ from transunet_bi.formats.segy import HeaderError, SegyFile
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.schema import GathersEntry, Headers, SurveyEntries
-from transunet_bi.loading.stack_doubts import check_geometry, stated_otherwise
+from transunet_bi.loading.stack_doubts import check_geometry, check_map_for_horizons, stated_otherwise
 from transunet_bi.loading.stack_files import FileStacks, StackFiles
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.survey.stacks import Stacks
@@ -66,14 +66,16 @@ def open_stacks(
                 warnings.append(f"{name} lacks {surplus} traces of {cube.file.path.name}: results leave them out.")
             cubes.append(cube)
     with problems.noting():
+        source: StackFiles | Gathers = StackFiles(tuple(cubes))
         if entries.gathers:
             gathers = Gathers.open(folder, entries.gathers, headers)
-            warnings += check_geometry(gathers.cube, entries) + stated_otherwise(gathers.cubes, entries)
-            gathers = _with_velocity_volume(gathers, entries.gathers, folder, headers)
-            return FileStacks.of(gathers, entries.angles, window_ms)
-        if cubes:
-            warnings += stated_otherwise(cubes, entries)
-            return FileStacks.of(StackFiles(tuple(cubes)), entries.angles, window_ms)
+            warnings += check_geometry(gathers.cube, entries)
+            source = _with_velocity_volume(gathers, entries.gathers, folder, headers)
+        if source.cubes:
+            warnings += stated_otherwise(source.cubes, entries)
+            stacks = FileStacks.of(source, entries.angles, window_ms)
+            check_map_for_horizons(stacks, entries, folder)
+            return stacks
     return None
 
 

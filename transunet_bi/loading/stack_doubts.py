@@ -1,11 +1,14 @@
 """What is doubtful in the stacks' headers, said before a well or a horizon is blamed for it."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.units import LENGTHS
 from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.datums import SAME_HEIGHT_M
 from transunet_bi.loading.header_bytes import (
     MAP_KEY,
     REMEDY,
@@ -15,12 +18,14 @@ from transunet_bi.loading.header_bytes import (
     places,
     sample_rows,
 )
+from transunet_bi.loading.horizons import load_horizons
 from transunet_bi.loading.schema import PlacedEntry, SurveyEntries
+from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.survey.geometry import Grid, MapProjection
 
 _LONGEST_REACH_M = 15_000
 """Of a well from its head."""
-_SAME_DATUM_M, _POSSIBLE_DATUM_M = 1.0, (-1000, 9000)
+_POSSIBLE_DATUM_M = (-1000, 9000)
 _SAME_PLACE_BINS = 3
 
 
@@ -30,7 +35,7 @@ def check_geometry(cube: Cube, entries: SurveyEntries) -> list[str]:
     _check_lines(cube, wells)
     if cube.map.doubt:
         cause, remedy = cube.map.doubt
-        if len(cube.index) > 1 and any(well.crossline is None or well.deviation for well in wells):
+        if cube.index.grid().shape != (1, 1) and any(well.crossline is None or well.deviation for well in wells):
             raise InputError(cube.origin, f"{cause} {remedy}")
         return [f"{cube.origin.name}: {cause} No well is placed by them, but maps and results keep them. {remedy}"]
     if cube.map.projection:
@@ -38,18 +43,28 @@ def check_geometry(cube: Cube, entries: SurveyEntries) -> list[str]:
     return []
 
 
+def check_map_for_horizons(stacks: FileStacks, entries: SurveyEntries, folder: Path) -> None:
+    """A doubtful map takes the blame for a horizon that cannot be put on it."""
+    if stacks.first.map.doubt:
+        try:
+            for horizon in entries.horizons:
+                load_horizons(folder, horizon, stacks, [])
+        except InputError:
+            raise InputError(stacks.source.origin, " ".join(stacks.first.map.doubt)) from None
+
+
 def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
-    """The head of a deviated well may lie off the seismic, so only vertical ones are evidence."""
+    """The head of a deviated well may lie off the seismic, so it is evidence only against a 2-D line with no inline."""
     file, grid, pairs = cube.file, cube.index.grid(), cube.map.pairs
-    numbered = [well for well in wells if well.crossline is not None and not well.deviation]
+    numbered = [well for well in wells if well.crossline is not None]
+    numbered = [x for x in numbered if not x.deviation or (cube.line_bytes[0] is None and x.inline not in (None, 1))]
     given = np.array([(grid.first[0] if w.inline is None else w.inline, w.crossline) for w in numbered]).reshape(-1, 2)
     missed = ~grid.holds(grid.nodes(given))
     most_miss = 2 * missed.sum() > len(missed)
     no_grid = pairs and not (cube.map.projection or cube.map.doubt or cube.given.inline or cube.given.crossline)
     if not (most_miss or no_grid):
         return
-    rows, read = sample_rows(file), f"read as {described(cube.line_bytes)}, its traces lie within {grid}"
-    read = read.replace("read as bytes", "by bytes")
+    rows, read = sample_rows(file), f"its line numbers ({described(cube.line_bytes)}) give {grid}"
     rows = rows[places(file, rows, pairs).any(1)] if no_grid else rows
     for pair in other_numberings(file, rows, cube.line_bytes):
         lines = line_numbers(file, rows, pair)
@@ -57,7 +72,7 @@ def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
         if most_miss and ((lines.min(0) - margin <= given) & (given <= lines.max(0) + margin)).all():
             problem = f"{read}, away from the wells. Other bytes number a grid that holds them all"
         elif no_grid and (found := MapProjection.fit(lines, places(file, rows, pairs))) and len(found.bins()) == 2:
-            problem = f"{read}, which their coordinates do not follow. Other bytes number a grid that they do"
+            problem = f"{read}, which its coordinates do not follow. Other bytes number a grid that they do"
         else:
             continue
         remedy = "if those are its lines, give `headers: {{inline: {}, crossline: {}}}`.".format(*pair)
@@ -72,6 +87,7 @@ def _check_heads(cube: Cube, projection: MapProjection, wells: Sequence[PlacedEn
     wells, grid = [well for well in wells if None not in (well.x, well.y)], cube.index.grid()
     corners = _corners(projection, grid)
     heads = np.array([(well.x, well.y) for well in wells], float).reshape(-1, 2)
+    heads *= np.array([LENGTHS[well.map_unit] / projection.unit if well.map_unit else 1 for well in wells])[:, None]
     reach = np.array([_LONGEST_REACH_M / projection.unit * bool(well.deviation) for well in wells])[:, None]
     reach = reach + _SAME_PLACE_BINS * projection.bins(grid.step).max()
 
@@ -98,7 +114,7 @@ def _corners(projection: MapProjection, grid: Grid) -> np.ndarray:
 def stated_otherwise(cubes: Sequence[Cube], entries: SurveyEntries) -> list[str]:
     """Warnings of a unit, a datum or a map that a stack states and the survey does not take."""
     found, first = list(cubes[0].file.warnings), cubes[0]
-    datums = {problem: cube for cube in reversed(cubes) for problem in _datums(cube, entries.seismic_datum_m)}
+    datums = {problem: cube for cube in reversed(cubes) for problem in _datums(cube, entries.seismic_datum)}
     found += [f"{cube.origin.name} {problem}" for problem, cube in datums.items()]
     for cube in cubes[1:]:
         if (
@@ -114,7 +130,7 @@ def stated_otherwise(cubes: Sequence[Cube], entries: SurveyEntries) -> list[str]
     return found
 
 
-def _datums(cube: Cube, taken: float) -> Iterator[str]:
+def _datums(cube: Cube, given: float | None) -> Iterator[str]:
     file = cube.file
     rows = file.spread_rows(50)
     heights, source = file.datums(rows[file.live(rows)]), "at bytes 53 and 57"
@@ -122,9 +138,10 @@ def _datums(cube: Cube, taken: float) -> Iterator[str]:
         heights, source = np.array([file.cards.datum]), "in its text header"
     if not len(heights) or not _POSSIBLE_DATUM_M[0] < heights.min() <= heights.max() < _POSSIBLE_DATUM_M[1]:
         return
-    if np.ptp(heights) > _SAME_DATUM_M:
+    if np.ptp(heights) > SAME_HEIGHT_M:
         problem = f"states a floating datum {source}, from {heights.min():.0f} to {heights.max():.0f} m."
-        yield f"{problem} Time zero is taken as level at {taken:g} m: if it is not, move the stacks to a flat datum."
-    elif abs((height := round(float(heights[0]), 1)) - taken) > _SAME_DATUM_M:
-        problem = f"states a seismic datum of {height:g} m {source}, but time zero is taken at {taken:g} m."
+        yield f"{problem} Time zero is taken as level: if it is not, move the stacks to a flat datum."
+    elif abs((height := round(float(heights[0]), 1)) - (given or 0)) > SAME_HEIGHT_M:
+        other = "none" if given is None else f"{given:g} m"
+        problem = f"states a seismic datum of {height:g} m {source}, which is not used: the survey file gives {other}."
         yield f"{problem} If the file is right, give `seismic_datum_m: {height:g}`."
