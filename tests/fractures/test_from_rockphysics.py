@@ -27,9 +27,10 @@ def test_a_survey_of_rockphysics_files_runs_through_fractures_unedited(tmp_path)
         else:
             np.savetxt(tmp_path / "W2.txt", shots - [80, 0], header="TVDSS(m) TWT(ms)", comments="")
         write_las(path, las.index, curves)
-        path.write_text(path.read_text().replace("~Curve", f"EKB.FT {80 / 0.3048} :\n~Curve"))
+        path.write_text(path.read_text().replace("~Curve", f"EKB.FT {80 / 0.3048} :\nEGL.M 72 :\n~Curve"))
         options = "hydrocarbon=gas", "fracture_aspect_ratio=0.01"
         assert main(["rockphysics", f"las={path}", f"out={tmp_path / name}", *options]) == 0
+        assert LasFile.open(tmp_path / name / "rockphysics.las").ground == 72
 
     edit(made.path, lambda survey: survey.update(wells=[well for well in survey["wells"] if well["name"] in names]))
     edit(made.path, lambda survey: survey["wells"][0].pop("time_depth"))

@@ -39,5 +39,7 @@ def write_survey_well(path: Path, source: LasFile, curves: Sequence[Curve]) -> N
     lines = [] if source.datum is None else [f"EKB.M {source.datum:.4f} : Height of depth zero above sea level"]
     if commented_time_depth(source):
         lines += re.findall(r"^#.*", source.header, re.M)
+    if source.ground is not None:
+        lines.append(f"EGL.M {source.ground:.4f} : Height of the ground above sea level")
     head, title, rest = re.split(r"^(~P.*\n)", path.read_text(encoding="utf-8"), maxsplit=1, flags=re.M)
     path.write_text(head + title + "".join(f"{line}\n" for line in lines) + rest, encoding="utf-8")
