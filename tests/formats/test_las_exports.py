@@ -9,6 +9,7 @@ from surveys import saved
 from transunet_bi.errors import InputError
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
+from transunet_bi.formats.survey_well import write_survey_well
 
 CURVES = "DEPT.M DT.US/F DTS.US/F RHOB.G/C3"
 ROWS = "1000 101.6 203.2 2.4\n1001 101.6 203.2 2.4\n"
@@ -104,7 +105,9 @@ def test_a_doubtful_file_is_refused_for_its_reason(tmp_path, text, cause):
     [("TVD.M", "tvd"), ("DEPT.M=TVD", "tvd"), ("TVDSS.M", "tvdss"), ("DEPTH.M=Depth+below+MSL", "tvdss")],
 )
 def test_a_vertical_index_is_known_as_such(tmp_path, index, reference):
-    assert LasFile.open(saved(tmp_path, las(CURVES.replace("DEPT.M", index)))).reference == reference
+    source = LasFile.open(saved(tmp_path, las(CURVES.replace("DEPT.M", index))))
+    write_survey_well(tmp_path / "again.las", source, source.curves)
+    assert source.reference == LasFile.open(tmp_path / "again.las").reference == reference
 
 
 @pytest.mark.parametrize(

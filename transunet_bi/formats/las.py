@@ -20,6 +20,7 @@ from transunet_bi.formats.units import LENGTHS, TIMES, unit_named, word
 __all__ = ["Curve", "LasFile", "write_las"]
 
 _DEPTHS = ("DEPT", "DEPTH", "MD")
+_MEANINGS = {"md": "Measured depth", "tvd": "True vertical depth", "tvdss": "True vertical depth below sea level"}
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 99999.0, 999999.0)
 _DEPTH_KEY = "units: {depth: m}"
 
@@ -99,10 +100,10 @@ class LasFile:
         return replace(first, values=np.where(np.isnan(first.values), second.values, first.values))
 
 
-def write_las(path: Path, well: str, depth: np.ndarray, curves: Sequence[Curve]) -> None:
+def write_las(path: Path, well: str, depth: np.ndarray, curves: Sequence[Curve], reference: str = "md") -> None:
     las = lasio.LASFile()
     las.well["WELL"].value, las.well["NULL"].value = _one_field(well), -999.25
-    las.append_curve("DEPT", depth, unit="M", descr="Measured depth")
+    las.append_curve("DEPT", depth, unit="M", descr=_MEANINGS[reference])
     for curve in curves:
         las.append_curve(curve.mnemonic, curve.values, unit=curve.unit, descr=_one_field(curve.description))
     with path.open("w", encoding="utf-8") as file:

@@ -35,7 +35,7 @@ def measured_curves(las: LasFile, logs: Logs, caliper: str | None) -> list[Curve
 
 def write_survey_well(path: Path, source: LasFile, curves: Sequence[Curve]) -> None:
     """With the name, depths and datum of `source`, and any checkshots in its comments."""
-    write_las(path, source.well, source.depth, curves)
+    write_las(path, source.well, source.depth, curves, source.reference)
     lines = [] if source.datum is None else [f"EKB.M {source.datum:.4f} : Height of depth zero above sea level"]
     if commented_time_depth(source):
         lines += re.findall(r"^#.*", source.header, re.M)
