@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from surveys import saved
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats.deviation import DeviationEntry, read_deviation
 from transunet_bi.formats.horizon import HorizonEntry, read_horizon
+from transunet_bi.formats.stated import length_unit, level
 from transunet_bi.formats.time_depth import TimeDepthEntry, read_time_depth
 from transunet_bi.formats.tops import TopsEntry, read_tops
 from transunet_bi.formats.wavelet import read_wavelet
@@ -45,6 +46,8 @@ def shots(folder, text, **keys):
         "Well 15/9-F-14\nUnits: feet\nTimes are two-way\nDepth Time\n" + scaled(OURS, 0.3048),
         "Depth (km)\tTWT\n" + scaled(OURS, 1000).replace(" ", "\t"),
         f"Depth TWT\nm RKB ms\n{OURS}",
+        "Shots of 2019, all measurements in feet\nMD TWT\n" + scaled(OURS, 0.3048),
+        "MD,TWT\n1000m,800\n1500m,1100\n2000m,1400\n",
         f"Depth TWT\nmRKB ms\n{OURS}",
         LAS.format("", "MD.M :\nTWT.MS :\n", OURS),
         LAS.format("", "DEPT.F :\nTIME.MS : Two-way time\n", scaled(OURS, 0.3048)),
@@ -78,6 +81,42 @@ def test_checkshots_need_no_sonic_where_the_file_says_what_they_are(tmp_path, te
 )
 def test_the_datum_of_a_depth_is_known_however_it_is_spelt(tmp_path, header, reference):
     assert shots(tmp_path, f"{header}\n{OURS}")[0].reference == reference
+
+
+@given(
+    st.sampled_from(["md", "tvd", "depth"]),
+    st.sampled_from([("", None), ("m", "m"), ("ft", "ft"), ("feet", "ft"), ("usft", "usft"), ("ftus", "usft")]),
+    st.sampled_from(
+        [("msl", "sea"), ("ss", "sea"), ("srd", "seismic"), ("rkb", "well"), ("df", "well"), ("gl", "ground")]
+    ),
+    st.sampled_from(["{0}{2} ({1})", "{0}_{2}_{1}", "{0} [{1} {2}]", "{0} ({1}{2})", "{0} {1} below {2}"]),
+)
+@settings(max_examples=400)
+def test_a_unit_and_a_datum_in_one_name_do_not_hide_each_other(depth, unit, datum, layout):
+    name = layout.format(depth, unit[0], datum[0])
+    assert (length_unit(name), level(name)) == (unit[1], datum[1])
+
+
+def test_a_title_about_one_column_leaves_the_others_alone(tmp_path):
+    (table,) = shots(tmp_path, "TVDSS is depth below MSL\nTVD(m) TVDSS(m) TWT\n1000 975 800\n2000 1975 1400\n")
+    assert (table.reference, table.depth[0], table.datums.well) == ("tvdss", 975, 25)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("MD,TVDSS,TWT\n1000,975,\n2000,1975,\n", "no two columns"),
+        ("MD,TWT\n#DIV/0!,8\n1500,1100\n2000,1400\n", "line 2"),
+    ],
+)
+def test_checkshots_with_a_lost_column_or_cell_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        shots(tmp_path, text)
+
+
+def test_times_alone_are_no_wavelet(tmp_path):
+    with pytest.raises(InputError, match="no amplitudes"):
+        read_wavelet(saved(tmp_path, "ms,amplitude\n-4,\n-2,\n0,\n2,\n4,\n"), 0.002)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -200,6 +239,7 @@ PETREL_TOPS = (
     [
         (PETREL_TOPS + '5.0 -1980 2010.5 Horizon "Top Shale" "007"\n', 0.3048),
         ("Depths in metres\nWell,Surface,MD\n007,Top Shale,2010.5\n", 1),
+        ("Well;Surface;MD (m)\n007;Top Shale;2.010,5\n", 1),
         ("Well,Surface,MD\n,,ftUS\n007,Top Shale,2010.5\n", US_FOOT),
         ("Well,Surface,Depth (m MSL),Depth (mRKB)\n007,Top Shale,1980,2010.5\n", 1),
     ],

@@ -54,6 +54,7 @@ LAND = {
         {"seismic_datum_ft": 984.252},
     ),
     "heights in the titles": ("KB = 420 m\nSRD: 984.252 ft\nTVDSD(m) TWT", lambda z, t: (z - 120, t), {}, {}),
+    "a datum with no name": ("Well KB-2\nDatum elevation (m): 300\nTVDSRD(m) TWT", lambda z, t: (z - 120, t), RIG, {}),
     "heights in the columns": ("TVDBTDD TVD TVDSS TWT", lambda z, t: (z - 120, z, 420 - z, t), {}, {}),
     "below the ground": ("Ground level: 414 m\nTVDGL(m) TWT", lambda z, t: (z - 6, t), RIG, SRD),
     "MD from sea level": ("MDMSL(m) TWT", lambda z, t: (z - 420, t), RIG, SRD),
@@ -86,7 +87,6 @@ def test_checkshots_on_land_give_the_same_times(one, clean, form):
 @pytest.mark.parametrize(
     ("form", "well", "keys", "remedy"),
     [
-        ("below the seismic datum", RIG, {}, "Add `seismic_datum_m"),
         ("below sea level", {}, SRD, "Add `datum_m"),
         ("timed from the rig", RIG, SRD, "add `replacement_velocity_m_per_s"),
     ],
@@ -95,6 +95,17 @@ def test_a_height_that_no_file_gives_is_asked_for(one, form, well, keys, remedy)
     rewrite_shots(one, *LAND[form][:2])
     with pytest.raises(InputError, match=remedy):
         loaded(one, well, **keys)
+
+
+def test_depths_below_an_unknown_seismic_datum_on_land_get_a_warning(one):
+    rewrite_shots(one, *LAND["below the seismic datum"][:2])
+    assert "give `seismic_datum_m" in loaded(one, RIG).warnings[0]
+
+
+def test_offset_wells_on_land_give_the_depths_of_the_window(one, clean):
+    offset = [{"name": "far", "las": "W1.las"} | RIG]
+    (found,) = loaded(one, RIG, offset_wells=offset, **SRD).offset_wells
+    np.testing.assert_allclose(found.depth[[0, -1]], np.interp([1.0, 1.3], clean.time, clean.depth), atol=0.6)
 
 
 def test_a_blind_wells_checkshots_do_not_set_the_seismic_datum(copy):
@@ -143,10 +154,17 @@ def without_coordinates(folder, kept=None):
                 header.update({181: 0, 185: 0})
 
 
-@pytest.mark.parametrize("kept", [None, (12, 101)])
-def test_a_path_needs_no_map_grid_to_give_vertical_depth(one, clean, kept):
+@pytest.mark.parametrize(
+    ("kept", "path"),
+    [
+        (None, "MD INC AZI\n0 60 0\n6000 60 0\n"),
+        ((12, 101), "MD TVD\n0 0\n6000 3000\n"),
+        ((12, 101), "MD INC\n0 60\n6000 60\n"),
+    ],
+)
+def test_a_path_needs_no_map_grid_to_give_vertical_depth(one, clean, kept, path):
     without_coordinates(one.parent, kept)
-    (one.parent / "W1.dev").write_text("MD INC AZI\n0 60 0\n3000 60 0\n6000 60 0\n")
+    (one.parent / "W1.dev").write_text(path)
     vp, vs, density = np.exp(clean.ln_elastic)
     write_las(one.parent / "W1.las", 2 * clean.depth, {"VP.KM/S": vp, "VS.KM/S": vs, "RHOB.G/C3": density})
     rewrite_shots(one, "MD(m) TWT", lambda z, t: (2 * z, t))
@@ -154,6 +172,12 @@ def test_a_path_needs_no_map_grid_to_give_vertical_depth(one, clean, kept):
     np.testing.assert_allclose(survey.wells[0].time, clean.time, atol=1e-5)
     assert survey.wells[0].lines == (12, 101)
     assert any("put on one trace" in warning for warning in survey.warnings) == (kept is None)
+
+
+def test_a_path_with_no_direction_is_not_put_on_a_map(one):
+    (one.parent / "W1.dev").write_text("MD TVD\n0 0\n3000 2990\n")
+    with pytest.raises(InputError, match="no azimuth"):
+        loaded(one, {"deviation": "W1.dev"})
 
 
 def test_a_well_on_the_map_of_stacks_with_none_is_told_what_works(one):

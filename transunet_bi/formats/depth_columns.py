@@ -14,6 +14,7 @@ _MEASURED = word(r"(?:m|ft)?md(?:[rb]?kb|b?rt|d?f|rf|m?sl|ss|srd|b?gl|m|ft)?", "
 _VERTICAL = r"tvd|vertical.?dep|true.?vert|sub.?sea"
 _HEIGHT = word("z", "elev", "elevation")
 _PLAIN = word(r"depth?(?:m|ft|ss|msl|r?kb|srd)?")
+_NAMES = _MEASURED, _VERTICAL, _PLAIN, _HEIGHT
 _SAME_DATUM_M = 0.5
 
 
@@ -31,14 +32,25 @@ def depth_kind(name: str, titles: str = "") -> str | None:
     return depth_kind(titled[1]) if titled else None
 
 
+def column_kind(table: Table, column: int) -> str | None:
+    """The titles speak for a column only where they are not about another, which is named as that kind."""
+    titled = depth_kind(table.name(column), table.titles)
+    others = (depth_kind(name) for i, name in enumerate(table.names) if i != column and _is_depth(name))
+    return depth_kind(table.name(column)) if titled in others else titled
+
+
+def _is_depth(name: str) -> bool:
+    named = re.search("|".join(_NAMES), name)
+    return bool(named) and not re.search(word("time", "twt", "owt", "velocity", "source"), name[:12])
+
+
 def depth_columns(table: Table) -> dict[str, int]:
     """The first column of each kind. One that is only named as depth is MD, unless another is."""
     found: dict[str, int] = {}
-    for pattern in (_MEASURED, _VERTICAL, _PLAIN, _HEIGHT):
+    for pattern in _NAMES:
         for column in table.numeric:
-            name = table.name(column)
-            if re.search(pattern, name) and not re.search(word("time", "twt", "owt", "velocity", "source"), name[:12]):
-                found.setdefault(depth_kind(name, table.titles) or "md", column)
+            if re.search(pattern, table.name(column)) and _is_depth(table.name(column)):
+                found.setdefault(column_kind(table, column) or "md", column)
     return found
 
 

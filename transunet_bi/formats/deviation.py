@@ -53,6 +53,8 @@ class Deviation:
     """Metres in the unit of `head`, where the file states it or the length of the path shows it."""
     tied_in: bool = False
     """The table starts below the head, and has map coordinates alone: `head` is the place of its first station."""
+    aimless: bool = False
+    """The table gives vertical depth and no direction: `position` runs north."""
 
     def at(self, depth: np.ndarray) -> np.ndarray:
         """The path goes straight on past its last station."""
@@ -82,6 +84,7 @@ class _Stations:
         self.kind = entry.depth or ("tvdss" if "tvd" not in depths and "tvdss" in depths else "tvd")
         self.tvd = depths.get(self.kind, depths.get("tvd", depths.get("tvdss")))
         self.places, self.angles = _horizontal(table, _OFFSETS, _COORDINATES), list[int]()
+        self.aimless = False
         self.columns, self.reason = self._choose()
         self.unit = _unit(table, self.columns[0], entry.unit, log_unit)
         self.metres = LENGTHS[self.unit.value]
@@ -105,6 +108,9 @@ class _Stations:
             columns = [i for i in (angles if None in placed else placed) if i is not None]
         elif None not in placed[1:]:
             return [i for i in (self.tvd, *self.places) if i is not None], reason
+        elif self.md is not None and (angles[1] is not None or self.tvd is not None):
+            self.angles, self.aimless = [i for i in angles[1:2] if i is not None], True
+            return [i for i in (self.md, *(self.angles or [self.tvd])) if i is not None], reason
         elif not table.names and len(table.numeric) == 3:
             columns, reason = table.numeric, "three columns with no header"
         else:
@@ -147,7 +153,7 @@ class _Stations:
         listed = ", ".join(str(i + 1) for i in self.columns)
         choices = Choice("path", f"{form}, columns {listed}", self.reason, "deviation: {columns: …}"), self.unit
         known = np.abs(head).max() > _FAR
-        return Deviation(depth, position, head if known else None, self.datum, choices, map_unit, tied_in)
+        return Deviation(depth, position, head if known else None, self.datum, choices, map_unit, tied_in, self.aimless)
 
     def _first(self, columns: list[int | None]) -> np.ndarray:
         known = [i for i in columns if i is not None]
@@ -162,7 +168,8 @@ class _Stations:
 
     def _from_angles(self, depth: np.ndarray) -> np.ndarray:
         in_radians = [bool(re.search(word("rad", "radians?"), self.table.name(i))) for i in self.angles]
-        inclination, azimuth = np.where(in_radians, self.rows[:, self.angles], np.radians(self.rows[:, self.angles])).T
+        angles = np.where(in_radians, self.rows[:, self.angles], np.radians(self.rows[:, self.angles])).T
+        inclination, azimuth = angles[0], angles[-1] * (not self.aimless)
         if not ((inclination >= 0) & (inclination <= np.pi)).all():
             raise self._no_path()
         position = minimum_curvature(depth, inclination, azimuth)
@@ -193,6 +200,11 @@ class _Stations:
             if depth is not None and _starts_vertical(depth, vertical, self.datum or self.other_datum):
                 self.datum = round(float(depth[0] - vertical[0]), 3)
             vertical = vertical + self._height()
+        if self.aimless and depth is not None:
+            if (np.abs(np.diff(vertical)) > 1.01 * np.diff(depth) + 0.1).any():
+                raise self._no_path()
+            north = np.r_[0, np.cumsum(np.sqrt((np.diff(depth) ** 2 - np.diff(vertical) ** 2).clip(0)))]
+            return depth, np.array([0 * north, north, vertical]), 1.0
         if on_map or (depth is not None and depth[0] == 0):
             places = places - places[:, :1]
         if depth is None:

@@ -78,12 +78,12 @@ def read_horizon(path: Path, entry: HorizonEntry) -> Surface | Iterator[Picks]:
     chunks = chain([head], chunks)
     if profile := _PROFILE.search(head):
         unit = stated.length_unit(" ".join(profile[0].lower().split()[-2:-1]))
-        rows = (_from_iesx(name, text) for name, text in _under_headings(chunks, _PROFILE))
+        rows = ("".join(_from_iesx(*piece) for piece in pieces) for pieces in _under_headings(chunks, _PROFILE))
         chunks = _headed("horizon x y z crossline inline\n", rows)
     elif re.match(r"\s*INLINE[ \t]*[:-]?[ \t]*\d", head, re.I):
         chunks = _headed("inline crossline x y z\n", (_CHARISMA.sub(" ", chunk) for chunk in chunks))
     elif _HEADING.search(head):
-        return _by_heading(path, _under_headings(chunks, _HEADING), entry, unit)
+        return _by_heading(path, chain.from_iterable(_under_headings(chunks, _HEADING)), entry, unit)
     return _picks(path, table_chunks(path, chunks), entry, unit)
 
 
@@ -92,13 +92,13 @@ def _headed(header: str, chunks: Iterator[str]) -> Iterator[str]:
     return chain([header + next(chunks, "")], chunks)
 
 
-def _under_headings(chunks: Iterator[str], heading: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-    """Each piece of text, after the name in the last heading above it."""
+def _under_headings(chunks: Iterator[str], heading: re.Pattern[str]) -> Iterator[list[tuple[str, str]]]:
+    """The pieces of each chunk, each after the name in the last heading above it."""
     name = ""
     for chunk in chunks:
         parts = heading.split(chunk)
         names = [name, *(part.strip(' \t"') for part in parts[1::2])]
-        yield from zip(names, parts[::2], strict=True)
+        yield list(zip(names, parts[::2], strict=True))
         name = names[-1]
 
 

@@ -18,20 +18,24 @@ _NUMBER = r"[-+]?\d+(?:,\d{3}(?!\d))?(?:[.,]\d+)?"
 _HEIGHTS = {
     "well": r"well datum[^:\n]{0,60}|(?:elev\w*\.? (?:of )?)?(?:e?kb|rkb|rt|df|kelly bushing|rotary table|drill floor)",
     "seismic": r"srd|seismic (?:ref\w*\.? )?datum(?: \(srd\))?|time datum",
+    "any": r"(?:reference )?datum",
     "ground": r"e?gl|ground(?: level)?",
 }
 _FILLER = r"[^a-z\n;]|" + word(
     "units?", "are", "is", "all", "and", "given", "values?", "measured", "reported", "direction", "z", "md", "tvd"
 )
 """What may stand between a quantity and its unit."""
+_OTHER_LENGTHS = "elev|height|datum|ground|water|coord|east|north|utm|veloc|dogleg|" + word(
+    "xy?z?", "y", "r?kb", "dls", "map"
+)
 _FROM = r"(?:datum|ref\w*\.?(?: to)?|rel\w*\.? to|below|from|corrected to|(?:are|is) in)"
 
 
 def length_unit(name: str) -> str | None:
     """As in `md (ft)`, `depth m rkb` or `mtvdss`."""
     around = rf"(?:(?:md|tvd|depth)(?:{_ANY_LEVEL})?)?(?:{{}})(?:md|tvd)?(?:{_ANY_LEVEL})?"
-    # Of mdf, the last letter is the drill floor's, and is not feet.
-    name = re.sub(r"(?<![a-z])(md|tvd)[dr]?f(?![a-z])", r"\1", name)
+    # The m of msl is no metre, and the f of mdf is the drill floor's.
+    name = re.sub(r"(?<![a-z])(md|tvd)[dr]?f(?![a-z])", r"\1", re.sub(r"[ab]?msl", " ", name))
     found = (unit for unit, spelling in LENGTH_SPELLINGS.items() if re.search(word(around.format(spelling)), name))
     return next(found, None)
 
@@ -44,7 +48,16 @@ def level(name: str) -> str | None:
 
 def titled_depth_unit(titles: str) -> str | None:
     """As in `depths in feet`, `unit in depth: m` or `units: ft`."""
-    return _titled_unit(titles, r"depths?|md|tvd|tvdss|z") or _titled_unit(titles, None)
+    return _titled_unit(titles, r"depths?|md|tvd|tvdss|z") or _titled_unit(titles, None) or _only_unit(titles)
+
+
+def _only_unit(titles: str) -> str | None:
+    """The one unit of length in the lines that speak of no height, map or rate."""
+    lines = "\n".join(line for line in titles.split("\n") if not re.search(_OTHER_LENGTHS, line))
+    units = {
+        length_unit(name) for name in re.findall(rf"(?<![\d/])(?<!\d ){word(_ANY_LENGTH)}(?!/)", lines) if name[1:]
+    }
+    return units.pop() if len(units) == 1 else None
 
 
 def titled_map_unit(titles: str) -> str | None:
@@ -72,13 +85,16 @@ def titled_height(titles: str, kind: str, usual_unit: str) -> float | None:
     """Metres above sea level of the well's datum, the ground or the seismic datum, as in `KB elevation: 82 ft`."""
     unit = rf"(?:[ \t]{{0,9}}[(\[]?({_ANY_LENGTH})(?![a-z])[^:=\n\d)\]]{{0,20}}[)\]]?)?"
     name = rf"{word(_HEIGHTS[kind])}(?:[ _](?:elev\w*\.?|height))?"
-    pattern = rf"(?<!from )(?<!below )(?<!to ){name}{unit}[ \t]{{0,40}}(?:[:=]|is|at|of)?[ \t]{{0,40}}({_NUMBER}){unit}"
-    found = re.search(pattern, titles)
-    if found is None:
-        return None
-    height = _number(found[2]) * LENGTHS[length_unit(found[3] or found[1] or "") or usual_unit]
-    height *= -1 if height > 0 and re.search(r"below (m?sl|mean|sea)", found[0]) else 1
-    return height if -900 < height < 9000 and not found[2].startswith("-999") else None
+    pattern = rf"(?<!from )(?<!below )(?<!to ){name}{unit}[ \t]{{0,40}}([:=@]|is|at|of)?[ \t]{{0,40}}({_NUMBER}){unit}"
+    for found in re.finditer(pattern, titles):
+        before, sign, number, after = found.groups()
+        if not (sign or before or after):  # a name, such as KB-2
+            continue
+        height = _number(number) * LENGTHS[length_unit(after or before or "") or usual_unit]
+        height *= -1 if height > 0 and re.search(r"below (m?sl|mean|sea)", found[0]) else 1
+        return height if -900 < height < 9000 and not number.startswith("-999") else None
+    at_sea = rf"{word(_HEIGHTS['seismic'])}[ \t(:=]{{1,40}}(?:is )?(?:{_LEVELS['sea']})(?![a-z])(?![ \t]*[-+\d])"
+    return 0.0 if kind == "seismic" and re.search(at_sea, titles) else None
 
 
 def titled_replacement_velocity(titles: str, usual_unit: str) -> float | None:

@@ -19,7 +19,8 @@ from transunet_bi.formats.units import without_nulls
 
 MAX_LINE, MAX_TITLES = 10_000, 2000
 """Characters in a line, and lines above the first row."""
-_COMMENT = re.compile(r"[ \t\"]*(#(?!N/A)|[!%@])")
+_COMMENT = re.compile(r"[ \t\"]*(#(?!N/A|(DIV/0|VALUE|REF|NUM)!)|[!%@])")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+) ?(m|ft|ms|s|°|deg)")
 _NO_ROW = re.compile(r"[ \t;,|\"]*(|EO[BDF]|END|END[ _][A-Z _]*|[-=_*][-=_* \t;,|]{2,})[ \t;,|]*", re.I)
 
 
@@ -108,7 +109,15 @@ class _Rows:
         if values is None:
             values, labels = self._by_line(body)
         self.line += body.count("\n")
-        return Table(without_nulls(values.reshape(-1, self.width)), labels, self.names, "\n".join(self.titles).lower())
+        values, names = values.reshape(-1, self.width), list(self.names)
+        for column, cells in list(labels.items()) if names else ():
+            if len(cells) and all(map(_WITH_UNIT.fullmatch, cells)):  # numbers, each typed with its unit
+                numbers, units = zip(*(_WITH_UNIT.findall(cell)[0] for cell in cells), strict=True)
+                with suppress(ValueError):
+                    (unit,), values[:, column] = set(units), list(map(self.layout.number, numbers))
+                    names[column] += f" ({unit})"
+                    del labels[column]
+        return Table(without_nulls(values), labels, tuple(names), "\n".join(self.titles).lower())
 
     def _quickly(self, body: str) -> np.ndarray | None:
         if all(self.layout.numeric) and (self.layout.decimal == "." or "." not in body):

@@ -12,7 +12,7 @@ from pydantic import Field, PositiveInt
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats import stated
-from transunet_bi.formats.depth_columns import depth_columns, depth_kind, downwards, height_between
+from transunet_bi.formats.depth_columns import column_kind, depth_columns, downwards, height_between
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.table import Table, table_chunks
 from transunet_bi.formats.units import LENGTHS, TIMES, LengthUnit, time_unit_of, typical, unit_within, word
@@ -21,7 +21,6 @@ from transunet_bi.settings import FileEntry
 
 _WAYS = {"two_way": word("twt", "twtt", "two.?way", "2.?way"), "one_way": word("owt", "owtt", "one.?way", "1.?way")}
 _PREFERRED = ("md", "tvdss", "tvdsrd", "tvd", "mdss", "mdsrd", "mdgl", "tvdgl")
-UNSTATED = "the header names no other"
 _REPEAT_S = 0.005
 """Two shots at one depth in one well agree within this."""
 
@@ -93,7 +92,9 @@ def _readings(path: Path, table: Table, entry: TimeDepthEntry, log_depth: str) -
             raise InputError(path, "no row has both a depth and a time. Export the checkshots again.")
         time = rows[:, 1] * (-1 if typical(rows[:, 1]) < 0 else 1)
         depth, (depth_name, time_name) = downwards(rows[:, 0], time), map(table.name, columns)
-        (reference,) = _options("depth", entry.depth, depth_kind(depth_name, table.titles), ["md"], UNSTATED)
+        (reference,) = _options(
+            "depth", entry.depth, column_kind(table, columns[0]), ["md"], "the header names no other"
+        )
         time_unit = _time_unit(entry, time_name, time)
         if not readings:  # of two columns in an unknown order, depth is the larger or they are much alike
             by_size = (depth, time) if len(pairs) == 1 or np.ptp(depth) >= np.ptp(time) else (time, depth)
@@ -128,6 +129,8 @@ def _datums(table: Table, time_name: str, unit: str) -> Datums:
     well, ground, seismic = (stated.titled_height(titles, kind, unit) for kind in ("well", "ground", "seismic"))
     well = well or height_between(table, "tvd", unit) or height_between(table, "md", unit) or well
     seismic = height_between(table, "tvdsrd", unit) if seismic is None else seismic
+    if seismic is None and "tvdsrd" in depth_columns(table) and not re.search("well datum", titles):
+        seismic = stated.titled_height(titles, "any", unit)
     timed_from = stated.level(time_name) or stated.titled_level(titles, "times?|twt|owt")
     return Datums(well, ground, seismic, timed_from, stated.titled_replacement_velocity(titles, unit))
 
@@ -151,7 +154,7 @@ def _columns(path: Path, table: Table, entry: TimeDepthEntry, log_depth: str) ->
     time = table.column(*([_WAYS[entry.time]] if entry.time else []), *_WAYS.values(), word("time", "t"))
     if depth is not None and time is not None and depth != time:
         return [([depth, time], "their names")]
-    if len(table.numeric) != 2:
+    if len(table.numeric) != 2 or (time is None and len(depths) > 1):
         remedy = "Add a header such as `MD(m) TWT(ms)`, or give `time_depth: {path: FILE, columns: [DEPTH, TIME]}`."
         raise InputError(path, f"no two columns are named as depth and time. {remedy}")
     orders = [pair for pair in (table.numeric, table.numeric[::-1]) if depth != pair[1] and time != pair[0]]

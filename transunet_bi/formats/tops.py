@@ -137,6 +137,8 @@ def _number(cell: str) -> float | None:
         return np.nan
     if re.fullmatch(r"[1-9]\d?,\d{3}", cell):
         return None
+    if grouped := re.fullmatch(r"([1-9]\d?)(?:,(\d{3}\.\d+)|\.(\d{3},\d+)|[ '](\d{3}(?:[.,]\d+)?))", cell):
+        cell = "".join(grouped.groups(""))
     try:
         return float(without_nulls(np.array(float(cell.replace(",", ".").replace("\u2212", "-")))))
     except ValueError:

@@ -32,6 +32,8 @@ def read_wavelet(
     count, columns = values.shape
     if columns not in (1, 2) or not 5 <= count <= MAX_SAMPLES or np.isnan(values).any() or not values[:, -1].any():
         raise InputError(path, f"is not a wavelet. Give 5 to {MAX_SAMPLES} rows of time and amplitude, with no nulls.")
+    if columns == 1 and _even(values[:, 0]):
+        raise InputError(path, "has times and no amplitudes. Export the wavelet again.")
     if columns == 2 and not _even(values[:, 0]):
         values = values[:, ::-1]
         if not _even(values[:, 0]):

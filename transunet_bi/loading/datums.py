@@ -84,14 +84,19 @@ class WellDatums:
         shift = Choice("checkshot shift", f"{2000 * gap / velocity:+.1f} ms", reason, "time_depth: {time_datum_m: …}")
         return replace(table, time=table.time + 2 * gap / velocity, choices=(*table.choices, shift))
 
+    def doubt(self, table: TimeDepth) -> str | None:
+        """Of a table as it was read."""
+        assumed = table.reference.endswith("srd") and table.datums.seismic is None and self.seismic.reason is None
+        if not assumed or (self.height or 0) <= _ON_LAND_M:
+            return None
+        problem = "checkshots lie below the seismic datum, which is taken as sea level although the well is on land."
+        return f"{problem} Each 100 m of error moves its logs some 50 ms: give `{_KEY}`"
+
     def _height_of(self, level: str, table: TimeDepth, quantity: str) -> float:
         own, name = table.datums, self.entry.name
         if level == "sea":
             return 0.0
         if level == "seismic":
-            if own.seismic is None and self.seismic.reason is None and (self.height or 0) > _ON_LAND_M:
-                problem = f"its depths are below the seismic datum, and well {name} is on land, at {self.height:g} m."
-                raise InputError(self.path, f"{problem} Add `{_KEY}` to the survey, with 0 for sea level.")
             return self.seismic.height if own.seismic is None else own.seismic
         heights = (own.ground, self.ground) if level == "ground" else (self.height,)
         if (height := next((height for height in heights if height is not None), None)) is not None:

@@ -83,7 +83,7 @@ def load_survey(
             with problems.noting():
                 depths = window_depths(wells, stacks.axis)
                 offset_wells.append(
-                    load_offset_well(folder, offset, depths, entries.conditioning.washouts, datum.height)
+                    load_offset_well(folder, offset, depths, entries.conditioning.washouts, datum.height, warnings)
                 )
                 choices[f"offset well {offset.name}"] = offset_wells[-1].choices
         unit = "ft" if all(files.las.depth_unit < 1 for _, files in unplaced) else "m"

@@ -12,6 +12,7 @@ from transunet_bi.formats.caliper import read_enlargement
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
 from transunet_bi.loading.schema import OffsetWellEntry
+from transunet_bi.loading.well_checks import shear_doubt
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.survey.wells import OffsetWell, Wellbore
 
@@ -30,11 +31,18 @@ def window_depths(wells: Sequence[Wellbore], window: TimeAxis) -> tuple[float, f
 
 
 def load_offset_well(
-    folder: Path, entry: OffsetWellEntry, depths: tuple[float, float], washouts: bool, seismic_datum: float = 0.0
+    folder: Path,
+    entry: OffsetWellEntry,
+    depths: tuple[float, float],
+    washouts: bool,
+    seismic_datum: float,
+    warnings: list[str],
 ) -> OffsetWell:
     """It is taken to be vertical, and to start at the seismic datum if its own is unknown."""
     las = LasFile.open(folder / entry.las, entry.units.depth)
     logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump())
+    if doubt := shear_doubt(logs.elastic):
+        warnings.append(f"In offset well {entry.name}, {doubt}: see `curves` and `units` for {las.path.name}.")
     ln_elastic = clean_logs(las.depth, logs.elastic)[0]
     if washouts:
         ln_elastic[2, washed_out(las.depth, ln_elastic, read_enlargement(las, entry.curves.caliper)[0])] = np.nan

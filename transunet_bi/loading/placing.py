@@ -106,6 +106,11 @@ def path_lines(
         return np.tile(np.array(grid.first, float) if given is None else given, (len(depth), 1)), "the only trace"
     if projection is None:
         return _without_a_map(entry, deviation, given, depth, source, warnings), f"{GIVEN}; there is no map grid"
+    if deviation and deviation.aimless and _reach(deviation, depth) > _WIDEST_BIN_M:
+        problem = f"the path of well {entry.name} has no azimuth and no x and y, so it cannot be put on the map."
+        raise InputError(
+            source, f"{problem} Add them, or give `deviation: {{path: FILE, columns: [MD, INC, AZIMUTH]}}`."
+        )
     head = projection.coordinates(given) if given is not None else None
     if head is None and None not in (entry.x, entry.y):
         head = np.array([entry.x, entry.y]) * (LENGTHS[entry.map_unit] / projection.unit if entry.map_unit else 1)
@@ -125,6 +130,10 @@ def path_lines(
     if head is None:
         raise InputError(source, f"the path of well {entry.name} has no coordinates. Give its head as `x` and `y`.")
     return projection.lines(head + offsets, reach=10), reason
+
+
+def _reach(deviation: Deviation, depth: np.ndarray) -> float:
+    return float(np.linalg.norm(deviation.at(depth)[:2], axis=0).max())
 
 
 def _on_the_map(
@@ -149,7 +158,7 @@ def _without_a_map(
     if given is None or deviation is None:
         problem = f"well {entry.name} is placed on the map, but the stacks have no map grid."
         raise InputError(source, f"{problem} {remedy}, or give the well `inline` and `crossline`.")
-    if (reach := np.linalg.norm(deviation.at(depth)[:2], axis=0).max()) > _WIDEST_BIN_M:
+    if (reach := _reach(deviation, depth)) > _WIDEST_BIN_M:
         problem = f"Well {entry.name} strays {reach:.0f} m from its head, but the stacks have no map grid"
         warnings.append(f"{problem}, so all of it is put on one trace. {remedy}, or give the trace at its target.")
     return np.tile(given, (len(depth), 1))

@@ -62,8 +62,7 @@ class WellFiles:
 
     def in_time(self, seismic: SeismicDatum, warnings: list[str]) -> Wellbore:
         """The well, with no place yet."""
-        datum, doubts = self._datum(self.readings[0], []), list[str | None]()
-        depth = self._measured_depth(datum)
+        depth, doubts = self._measured_depth(self._datum(self.readings[0], [])), list[str | None]()
         ln_elastic, repairs = clean_logs(depth, self.logs.elastic)
         if np.isfinite(ln_elastic[0]).sum() < 2:
             raise InputError(self.las.path, "its P-wave log has no possible values. Choose another with `curves:`.")
@@ -73,7 +72,9 @@ class WellFiles:
         table = sonic.choose([self._in_vertical_depth(x, seismic, depth) for x in self.readings], self.table_path)
         datum = self._datum(table, doubts)
         height = float(datum.value) if datum else None
-        table = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic).from_the_seismic_datum(table)
+        datums = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic)
+        table = datums.from_the_seismic_datum(table)
+        doubts.append(datums.doubt(self.readings[0]))
         time, (shot_depth, shot_time) = sonic.through(table), rising(table)
         above, at_time_zero = (
             (shot_time > 0) & (shot_time < time[0]),

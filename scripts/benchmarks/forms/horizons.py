@@ -43,10 +43,21 @@ def _wrapped(values: np.ndarray) -> str:
     return "".join(f"{value:15.4f}" + "\n" * (i % 5 == 4) for i, value in enumerate(values.ravel())) + "\n"
 
 
-def _zmap(picks: np.ndarray) -> str:
+def _from_the_north(picks: np.ndarray) -> tuple[np.ndarray, tuple[float, float, float, float]]:
     (west, south), (east, north) = picks[:, 2:4].min(0) - 40, picks[:, 2:4].max(0) + 40
     values = _gridded(picks, np.array([west, north]), np.diag([(east - west) / 119, (south - north) / 99]), (120, 100))
     values[0, 0] = -99999
+    return values, (west, east, south, north)
+
+
+def _cps3(picks: np.ndarray) -> str:
+    values, limits = _from_the_north(picks)
+    head = "FSASCI 0 1 COMPUTED 0 -99999\nFSLIMI {} {} {} {} 0 9000\nFSNROW 100 120\n->top\n".format(*limits)
+    return head + _wrapped(values)
+
+
+def _zmap(picks: np.ndarray) -> str:
+    values, (west, east, south, north) = _from_the_north(picks)
     head = f"! a grid\n@top HEADER, GRID, 5\n15, -99999.0, , 4, 1\n100, 120, {west}, {east}, {south}, {north}\n"
     return head + "0.0, 0.0, 0.0\n@\n" + _wrapped(values)
 
@@ -72,5 +83,6 @@ FORMS: dict[str, Form] = {
     "horizons from Charisma": _each(lambda p: _rows("INLINE : {i:6} XLINE : {j:6} {x:.3f} {y:.3f} {t}", p)),
     "horizons with nulls and holes": _each(_with_holes),
     "horizons as ZMAP grids": _each(_zmap),
+    "horizons as CPS-3 grids": _each(_cps3),
     "horizons as rotated IRAP grids": _each(_irap),
 }

@@ -123,6 +123,22 @@ FORMS: dict[str, Form] = {
     "LAS with wrong units": _logs(
         lambda z, p, s, r: {"DEPT.M": z, "DT.US/M": 304.8 / p, "DTS.US/F": 1000 / s, "RHOB.G/C3": 1000 * r}
     ),
+    "LAS 3.0 between commas": _logs(text=lambda body: body.replace(" ", ","), version="3.0"),
+    "LAS with vertical section, and raw and final shear": _logs(
+        lambda z, p, s, r: {
+            "DEPT.M": z,
+            "VP.KM/S": p,
+            "VS.M": z - 500,
+            "DTSM_RAW.US/M": 900 / s,
+            "DTSM_FINAL.US/M": 1000 / s,
+            "RHOB.G/C3": r,
+        }
+    ),
+    "checkshots as LAS, below sea level": _shots(
+        lambda z, t, _: (
+            "~V\nVERS. 2.0 :\n~C\nTVDMSL.F :\nOWT.S :\n~A\n" + _rows("{:.3f} {:.6f}", (z - DATUM) / FOOT, t / 2000)
+        )
+    ),
     "LAS with spikes, nulls and padding": _logs(_damaged),
     "checkshots in feet and one-way seconds": _shots(
         lambda z, t, _: "OWT [s],TVD [ft]\n" + _rows("{:.6f},{:.2f}", t / 2000, z / FOOT), "utf-16"
