@@ -71,7 +71,9 @@ def test_checkshots_need_no_sonic_where_the_file_says_what_they_are(tmp_path, te
         ("Depth datum : MSL\nTVD TWT", "tvdss"),
         ("Depths are TVDSS\nDepth TWT", "tvdss"),
         ("Depths are true vertical\nDepth TWT", "tvd"),
+        ("Datum: MSL\nDepth TWT", "tvdss"),
         ("TVDSRD TWT", "tvdsrd"),
+        ("SRD: 100 m\nDepth below datum\tTWT", "tvdsrd"),
         ("TVDBTDD TWT", "tvdsrd"),
         ("Depths below seismic reference datum\nDepth TWT", "tvdsrd"),
         ("TVD (m BGL)\tTWT", "tvdgl"),
@@ -131,6 +133,7 @@ def test_depths_above_sea_level_stay_negative(tmp_path, sign):
         ("Name MD TWT\n" + named("B", THEIRS) + named("C", OURS), "holds the wells B, C"),
         (f"MD TWT\n{OURS}{THEIRS}", "start again at 1000"),
         (f"{OURS}\n{THEIRS}", "start again at 1000"),
+        ("".join(sorted((OURS + THEIRS).splitlines(True))), "start again at 1000"),
     ],
 )
 def test_the_checkshots_of_several_wells_are_never_merged(tmp_path, text, cause):

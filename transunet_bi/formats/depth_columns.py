@@ -25,7 +25,9 @@ def depth_kind(name: str, titles: str = "") -> str | None:
         return "md" + ENDINGS[datum or "well"]
     if re.search(_HEIGHT, name) and not datum:
         return "tvdss"
-    datum = datum or stated.titled_level(titles, "depths?|tvd")
+    datum = datum or stated.titled_level(titles, "depths?|tvd") or stated.titled_datum(titles)
+    if datum is None and re.search("(below|from).datum", name) and re.search("srd|seismic.*datum", titles):
+        datum = "seismic"
     if re.search(_VERTICAL, name) or datum not in (None, "well"):
         return "tvd" + ENDINGS[datum or "well"]
     titled = re.search(r"depths?(?: type)?(?: (?:is|are|in|as)|[ \t]*[:=])+[ \t]*((?:true vert|tvd).{0,30})", titles)

@@ -110,7 +110,7 @@ class _Stations:
             return [i for i in (self.tvd, *self.places) if i is not None], reason
         elif self.md is not None and (angles[1] is not None or self.tvd is not None):
             self.angles, self.aimless = [i for i in angles[1:2] if i is not None], True
-            return [i for i in (self.md, *(self.angles or [self.tvd])) if i is not None], reason
+            return [i for i in (self.md, angles[1] if self.angles else self.tvd) if i is not None], reason
         elif not table.names and len(table.numeric) == 3:
             columns, reason = table.numeric, "three columns with no header"
         else:
@@ -131,11 +131,8 @@ class _Stations:
         if depth is not None and (depth[-1] <= 0 or depth[0] < 0):
             raise self._no_path()
         named = (stated.length_unit(self.table.name(i)) for i in _horizontal(self.table, _COORDINATES) if i is not None)
-        label = (
-            self.entry.map_unit
-            or next((unit for unit in named if unit), None)
-            or stated.titled_map_unit(self.table.titles)
-        )
+        own = next(filter(None, named), None)
+        label = self.entry.map_unit or own or stated.titled_map_unit(self.table.titles)
         map_unit, head = LENGTHS[label] if label else None, self._first(_horizontal(self.table, _COORDINATES))
         on_map = np.abs(self._first(self.places)).max() > _FAR
         head = self._first(self.places) if on_map else head

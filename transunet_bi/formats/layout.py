@@ -17,7 +17,7 @@ _NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]{0,40}[)\]])?')
 _NAME_AND_DATUM = re.compile(
     r"(?:(?:one|two) way )?[^\s(\[]+(?: (?:r?kb|rt|df|msl|ss|srd)\b)?(?:\s?[(\[][^)\]]{0,40}[)\]])?"
 )
-_REMARKS = re.compile(r"\s+\"?(remarks?|comments?|notes?|annotations?|description)\"?\s*$")
+_REMARKS = re.compile(r"\s\"?(remarks?|comments?|notes?|annotations?|description)\"?\s*$")
 _NUMBERED_NAME = re.compile(r"^\W*(?:column\s*)?(\d+)\s*:?\s+([a-z].*)", re.I)
 _SEPARATORS = (";", "|", "\t", None, ",")
 """None stands for white space. Of two that find as many numbers, the earlier wins."""

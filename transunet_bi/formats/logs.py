@@ -152,4 +152,5 @@ def _with_endings(name: str, las: LasFile) -> list[Curve]:
         other, final, raw = (any(re.fullmatch(x, e) for e in endings) for x in (_ANOTHER_LOG, _FINISHED, _UNFINISHED))
         if log == name and mnemonic != stem and not other:
             ranked.append((raw - final, curve))
-    return [curve for rank, curve in ranked if rank == min(rank for rank, _ in ranked)]
+    best = min((rank for rank, _ in ranked), default=0)
+    return [curve for rank, curve in ranked if rank == best]

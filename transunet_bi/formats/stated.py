@@ -34,15 +34,17 @@ _FROM = r"(?:datum|ref\w*\.?(?: to)?|rel\w*\.? to|below|from|corrected to|(?:are
 def length_unit(name: str) -> str | None:
     """As in `md (ft)`, `depth m rkb` or `mtvdss`."""
     around = rf"(?:(?:md|tvd|depth)(?:{_ANY_LEVEL})?)?(?:{{}})(?:md|tvd)?(?:{_ANY_LEVEL})?"
-    # The m of msl is no metre, and the f of mdf is the drill floor's.
-    name = re.sub(r"(?<![a-z])(md|tvd)[dr]?f(?![a-z])", r"\1", re.sub(r"[ab]?msl", " ", name))
+    # The m of msl is no metre, and the f of a column MDF is the drill floor's.
+    name = re.sub(r"(^md|tvd)[dr]?f(?![a-z])", r"\1", re.sub(r"[ab]?msl", " ", name))
     found = (unit for unit, spelling in LENGTH_SPELLINGS.items() if re.search(word(around.format(spelling)), name))
     return next(found, None)
 
 
 def level(name: str) -> str | None:
     """What a column counts from, as in `tvdss`, `tvd_msl` or `depth (m below kb)`."""
-    patterns = {kind: word(rf"(?:m|ft)?(?:{_DEPTH}|twt|owt)?(?:{spelling})") for kind, spelling in _LEVELS.items()}
+    patterns = {
+        kind: word(rf"(?:{_ANY_LENGTH})?(?:{_DEPTH}|twt|owt)?(?:{spelling})") for kind, spelling in _LEVELS.items()
+    }
     return "sea" if "sstvd" in name else next((kind for kind, x in patterns.items() if re.search(x, name)), None)
 
 
@@ -79,6 +81,14 @@ def titled_level(titles: str, subject: str) -> str | None:
     pattern = rf"{word(subject)}{other}{{0,40}}?{_FROM}[ \t:=]{{1,40}}(?:the )?((?:tvd)?(?:{_ANY_LEVEL}))(?![a-z])"
     found = re.search(pattern + r"(?: \(([a-z ]{1,20})\))?", titles)
     return (level(found[2] or "") or level(found[1])) if found else None
+
+
+def titled_datum(titles: str) -> str | None:
+    """Of a title that names no quantity, as in `datum: msl`."""
+    found = re.search(
+        rf"^\W{{0,9}}(?:reference )?datum[ \t]{{0,40}}[:=][ \t]{{0,40}}({_ANY_LEVEL})[ \t,;.]*$", titles, re.M
+    )
+    return level(found[1]) if found else None
 
 
 def titled_height(titles: str, kind: str, usual_unit: str) -> float | None:

@@ -45,13 +45,22 @@ def refuse_several_runs(path: Path, depth: np.ndarray, values: np.ndarray, toler
     steps = np.diff(depth) * (1 if len(depth) < 2 or np.median(np.diff(depth)) >= 0 else -1)
     runs = np.split(np.arange(len(depth)), np.flatnonzero(steps < -0.25 * np.ptp(depth)) + 1)
     runs = [run[np.argsort(depth[run])] for run in runs if len(run) >= 3][:_MOST_RUNS]
+    distinct, first_rows, order = np.unique(depth, return_index=True, return_inverse=True)
+    if len(np.unique(order[np.abs(values - values[:, first_rows[order]]).max(0) > tolerance])) > max(
+        len(distinct) / 2, 2
+    ):
+        raise _several(path, distinct[0], key)
     for first, second in combinations(runs, 2):
         theirs = [np.interp(depth[second], depth[first], row[first], np.nan, np.nan) for row in values]
         apart = np.abs(theirs - values[:, second]).max(0)
         if np.isfinite(apart).sum() >= 2 and np.mean(apart[np.isfinite(apart)] > tolerance) >= 0.5:
-            problem = f"its depths start again at {depth[second[0]]:g} with other values, as those of a second well do."
-            remedy = f"Keep one, or add a column `Well` and choose with `{key}: {{path: FILE, well: NAME}}`."
-            raise InputError(path, f"{problem} {remedy}")
+            raise _several(path, depth[second[0]], key)
+
+
+def _several(path: Path, depth: float, key: str) -> InputError:
+    problem = f"its depths start again at {depth:g} with other values, as those of a second well do."
+    remedy = f"Keep one, or add a column `Well` and choose with `{key}: {{path: FILE, well: NAME}}`."
+    return InputError(path, f"{problem} {remedy}")
 
 
 def bare(name: str) -> str:
