@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from transunet_bi.fractures.balance import balancing_factors
 from transunet_bi.fractures.contrasts import Contrasts
-from transunet_bi.fractures.impedance import ln_elastic_of, moduli_of
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.anisotropy import FractureSet
 
@@ -46,11 +45,3 @@ def test_the_noise_of_the_contrasts_is_measured_without_a_well():
     patches = (stacks(40, 20000) + noise).view(18, 200, 100).transpose(0, 1)[:, None]
     found = Contrasts.measure(patches, SECTORS, SECTORS.patterns(FractureSet(40, 70), 0.3), 0.004)
     np.testing.assert_allclose(found.noise.power.mean(-1).diag() / 0.004, (found.mixing @ noise).var(1), rtol=0.15)
-
-
-@given(st.floats(2, 6), st.floats(0.05, 0.45), st.floats(0.01, 0.49))
-def test_frame_and_fluid_add_up_to_the_rock(vp, g, dry_poisson):
-    ln_elastic = torch.tensor([[vp], [vp * g**0.5], [2.4]], dtype=torch.float64).log()
-    moduli = moduli_of(ln_elastic, dry_poisson)
-    np.testing.assert_allclose(moduli[[0, 3]].exp().sum(), 2.4 * vp**2 * (1 - 2 * g))
-    np.testing.assert_allclose(ln_elastic_of(moduli), ln_elastic)

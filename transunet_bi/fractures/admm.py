@@ -1,5 +1,6 @@
 """The two-step TTI inversion (Zhao et al. 2024): fractures from differences between sectors, then the host rock."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import torch
@@ -12,6 +13,7 @@ from transunet_bi.fractures.host import host_model
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
+from transunet_bi.physics.labels import ELASTIC_IMPEDANCE
 
 
 class FractureAdmm(FractureInverter):
@@ -19,8 +21,8 @@ class FractureAdmm(FractureInverter):
 
     name = "fractures admm"
 
-    def __init__(self, problem: FractureProblem, settings: FractureAdmmSettings) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: FractureProblem, settings: FractureAdmmSettings, asked: Sequence[str] = ()) -> None:
+        super().__init__(problem, settings, asked)
         self.host = Admm(host_model(problem), settings)
         self.halo = max(self.host.halo, HALO * settings.neighbours + OVERLAP * bool(settings.fracture_lateral))
         linear, count = problem.linear, self.host.count
@@ -40,4 +42,8 @@ class FractureAdmm(FractureInverter):
         fractures = prior + self.blocky.solve(unexplained, prior, block.live)
         rest = (block.stacks - problem.synthetic(weights, fractures)) * block.live[..., None, None]
         host = self.host.invert(replace(block, stacks=problem.sectors.mean.float() @ rest))
-        return FractureEstimate(host.ln_elastic, values=fractures[block.wanted])
+        fractures = fractures[block.wanted]
+        if ELASTIC_IMPEDANCE not in self.extras:
+            return FractureEstimate(host.ln_elastic, values=fractures)
+        values = torch.cat([fractures, self.elastic_impedance(host.ln_elastic, fractures.clamp(min=0))[:, None]], 1)
+        return FractureEstimate(host.ln_elastic, values=values, others=(ELASTIC_IMPEDANCE,))

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from torch import Tensor
 
+from transunet_bi.fractures.impedance import NormalisedImpedance
+from transunet_bi.fractures.methods import ImpedanceSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Estimate, Inverter
 from transunet_bi.physics.anisotropy import weaknesses
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
+from transunet_bi.physics.labels import ELASTIC_IMPEDANCE, PERCENTILES, PROPERTIES
 from transunet_bi.physics.perturbation import k_of
 
 FRACTURE_VOLUMES = ("fracture_density", "gas_indicator", "normal_weakness", "tangential_weakness")
-FLUID_TERM = "fluid_term"
 _WIDEST_SPREAD = 0.15
 """The linear coefficients hold for fracture densities up to about 0.1."""
 
@@ -22,7 +23,8 @@ _WIDEST_SPREAD = 0.15
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FractureEstimate(Estimate):
     values: Tensor
-    """(trace, variable, time): e, GFI and, where the method has it, the fluid term."""
+    """(trace, variable, time): e, GFI, and then each of `others`."""
+    others: tuple[str, ...] = ()
     value_bounds: tuple[Tensor, ...] = ()
     """Their P10 and P90."""
 
@@ -34,19 +36,23 @@ class FractureEstimate(Estimate):
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.value_bounds, strict=False):
             found[f"_{percentile}"] = centre + side * (side * (resample(bound, count) - centre)).clamp(min=0)
         for suffix, values in found.items():
-            density, gas, *fluid = values.clamp_min(0).unbind(-2)
-            rows = density, gas, *weaknesses(values[:, :2].clamp_min(0), g), *fluid
-            volumes |= {name + suffix: row for name, row in zip((*FRACTURE_VOLUMES, FLUID_TERM), rows, strict=False)}
+            density, gas, *others = values.clamp_min(0).unbind(-2)
+            rows = density, gas, *weaknesses(values[:, :2].clamp_min(0), g), *others
+            volumes |= {name + suffix: row for name, row in zip((*FRACTURE_VOLUMES, *self.others), rows, strict=True)}
         return {name: volumes[name] for name in names}
 
 
 class FractureInverter(Inverter):
     extras: tuple[str, ...] = FRACTURE_VOLUMES
+    offered: tuple[str, ...] = (ELASTIC_IMPEDANCE,)
+    """Volumes that it writes on request."""
     block_samples = 2**18
 
-    def __init__(self, problem: FractureProblem) -> None:
-        self.problem = problem
+    def __init__(self, problem: FractureProblem, settings: ImpedanceSettings, asked: Sequence[str]) -> None:
+        self.problem, self.elastic_impedance = problem, NormalisedImpedance.of(problem, settings)
+        self.extras += tuple(name for name in self.offered if name in asked)
         self.notes = (problem.orientation.note, problem.prior.note)
+        self.notes += (self.elastic_impedance.note,) * (ELASTIC_IMPEDANCE in asked)
 
     @property
     def volume_names(self) -> list[str]:

@@ -1,91 +1,156 @@
 """Sampling of the fluid term and the fractures from azimuthal elastic impedance (Chen et al.)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import torch
 from torch import Tensor
 
+from transunet_bi.baselines.background import HeldOutWell
 from transunet_bi.baselines.mcmc import Sampling, diagnose, percentiles
-from transunet_bi.baselines.sampler import sample
 from transunet_bi.baselines.solver import Solver, block_generator
-from transunet_bi.fractures.estimate import FLUID_TERM, FRACTURE_VOLUMES, FractureEstimate, FractureInverter
+from transunet_bi.fractures.bars import FractureBars
+from transunet_bi.fractures.estimate import FRACTURE_VOLUMES, FractureEstimate, FractureInverter
+from transunet_bi.fractures.fluid import dry_normal_weakness, fluid_model, lame_constants
 from transunet_bi.fractures.host import host_model
-from transunet_bi.fractures.impedance import Impedance, ln_elastic_of, moduli_of
+from transunet_bi.fractures.impedance import Impedance
 from transunet_bi.fractures.methods import FractureMcmcSettings
+from transunet_bi.fractures.posterior import Posterior
+from transunet_bi.fractures.prior import FractureLog
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
+from transunet_bi.physics.anisotropy import weaknesses
 from transunet_bi.physics.elastic import properties_of
-from transunet_bi.physics.filters import replace_low_frequencies
+from transunet_bi.physics.filters import replace_low_frequencies, resample
+from transunet_bi.physics.labels import DRY_LAMBDA, ELASTIC_IMPEDANCE
+from transunet_bi.rockphysics.interpretation import Curves
+
+_OTHERS = "fluid_term", DRY_LAMBDA, "dry_normal_weakness", ELASTIC_IMPEDANCE
+_THINNED_DRAWS = 60
+"""From each chain, for the volumes that follow from the draws and for the calibration of the bars."""
+_DECIDED, _MOSTLY = 0.9, 0.5
+"""The probability from which a fluid counts as known, and the share of samples without one that earns a warning."""
 
 
 class FractureMcmc(FractureInverter, Sampling):
-    """Each time sample is a problem of its own, in the six variables of `Impedance`."""
+    """Each time sample is a `Posterior` of its own. `curves` are the wells' petrophysical curves, by well."""
 
     name = "fractures mcmc"
-    extras = (*FRACTURE_VOLUMES, FLUID_TERM)
+    extras = (*FRACTURE_VOLUMES, "fluid_term", "dry_normal_weakness")
+    offered = DRY_LAMBDA, ELASTIC_IMPEDANCE
     settings: FractureMcmcSettings
 
-    def __init__(self, problem: FractureProblem, settings: FractureMcmcSettings, uncertainty: bool, seed: int) -> None:
-        super().__init__(problem)
+    def __init__(
+        self,
+        problem: FractureProblem,
+        settings: FractureMcmcSettings,
+        uncertainty: bool,
+        seed: int,
+        asked: Sequence[str] = (),
+        curves: Mapping[str, Curves] | None = None,
+    ) -> None:
+        super().__init__(problem, settings, asked)
         self.settings, self.uncertainty, self.seed = settings, uncertainty, seed
         model = host_model(problem)
-        self.host, self.impedance = (
-            Solver(model, settings),
-            Impedance(problem, model, settings.dry_poisson, settings.neighbours),
-        )
+        self.host, self.fluid = Solver(model, settings), fluid_model(model.survey, curves or {}, settings)
+        self.impedance = Impedance(problem, model, self.host.statistics)
         self.halo, self.block_samples = self.host.halo, max(2**22 // (settings.chains * settings.draws), 1)
-        fluid = f"The fluid term rests on a dry Poisson's ratio of {settings.dry_poisson:g}: the seismic only gives λ."
-        self.notes += (fluid,)
+        self.bars = FractureBars.fit(self._left_out() if uncertainty else [])
+        self.notes += (self.fluid.note, *[self.bars.note] * uncertainty)
 
     def invert(self, block: Block) -> Estimate:
         prior, fractures = block.prior[block.wanted], self.problem.prior.at(block.grid)[block.wanted]
-        impedance = self.impedance.estimate(self._unexplained(block, prior.mean, fractures))
-        changes, accepted = self._sample(impedance, self.impedance.exponents(prior.mean), block)
-        moduli = moduli_of(prior.mean, self.settings.dry_poisson) + changes[..., :4, :]
-        values = torch.cat([fractures + changes[..., 4:, :], moduli[..., 3:, :]], -2)
-        ln_elastic = ln_elastic_of(moduli)
-        mean, centre = ln_elastic.mean((0, 1)), values.mean((0, 1))
-        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties_of(ln_elastic)))
+        posterior = self.impedance.posterior(self._impedance(block, prior.mean, fractures), prior.mean, fractures)
+        generator = block_generator(block, self.seed)
+        draws, accepted = self._sample(posterior, self.settings, generator)
+        vp, k, density = draws[..., :3, :].unbind(-2)
+        ln_elastic, fractures = torch.stack([vp, vp + k.log() / 2, density], -2), draws[..., 3:, :]
+        mean = ln_elastic.mean((0, 1))
         if self.host.background_is_given:
-            mean = replace_low_frequencies(mean, prior.background, self.host.forward.interval)
-        centre, *bounds = (torch.cat([x[:, :2], x[:, 2:].exp()], 1) for x in (centre, *percentiles(values)))
+            ln_elastic, mean = (
+                ln_elastic - mean,
+                replace_low_frequencies(mean, prior.background, self.host.forward.interval),
+            )
+            ln_elastic += mean
+        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties_of(ln_elastic)))
+        centre, *bounds = _summary(fractures)
+        step = max(len(draws) // _THINNED_DRAWS, 1)
+        others, counts = self._others(ln_elastic[::step], fractures[::step].clamp(min=0), generator)
+        parts = zip((centre, *self.bars.applied(centre, bounds)), others, strict=True)
+        values, *bounds = (torch.cat(part, 1) for part in parts)
+        diagnostics = diagnose(draws, accepted) | counts
         return FractureEstimate(
-            mean, (low, high), diagnose(changes, accepted), values=centre, value_bounds=tuple(bounds)
+            mean, (low, high), diagnostics, values=values, others=_OTHERS, value_bounds=tuple(bounds)
         )
 
-    def _unexplained(self, block: Block, ln_elastic: Tensor, fractures: Tensor) -> Tensor:
-        """The channels of the wanted traces, less the synthetic of the prior."""
+    def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:
+        found, warnings = super().summarise(diagnostics)
+        figures = {**found, **(self.bars.figures if self.uncertainty else {})}
+        if samples := sum(block.get("fluid_samples", 0) for block in diagnostics):
+            figures["fluid_undecided"] = share = sum(block.get("fluid_undecided", 0) for block in diagnostics) / samples
+            if share > _MOSTLY:
+                cause = f"The data cannot tell {self.settings.hydrocarbon} from brine at {share:.0%} of the samples."
+                warnings.append(f"{cause} Read `fluid_term` only together with its P10 and P90.")
+        return figures, warnings
+
+    def _impedance(self, block: Block, ln_elastic: Tensor, fractures: Tensor) -> Tensor:
+        """The change in ln EI from the prior, in each channel of the wanted traces."""
         problem, means = self.problem, self.problem.sectors.mean.float()
         host = self.host.observed(replace(block, stacks=means @ block.stacks))[block.wanted]
         contrasts = problem.observed(block.stacks, block.live)[block.wanted]
         observed = torch.cat([host - self.host.forward.exact_smooth(ln_elastic), contrasts], 1)
-        return observed - self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)
+        synthetic = self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)
+        return self.impedance.estimate(observed - synthetic)
 
-    def _sample(self, impedance: Tensor, exponents: Tensor, block: Block) -> tuple[Tensor, float]:
-        """Changes (draw, chain, trace, 6, time) to the prior, and the share of proposals accepted.
+    def _sample(
+        self, posterior: Posterior, settings: FractureMcmcSettings, generator: torch.Generator
+    ) -> tuple[Tensor, float]:
+        """m as (draw, chain, trace, 5, time), and the share of proposals accepted."""
+        draws, accepted = posterior.draws(self.problem.prior.largest_ratio, settings, generator)
+        return draws.unflatten(2, (-1, self.host.count)).mT, accepted
 
-        The chains move in coordinates in which the posterior under the Gaussian prior is a unit Gaussian.
-        """
-        sensitivity = self.impedance.response @ exponents @ self.impedance.root
-        strength, axes = torch.linalg.eigh(sensitivity.mT @ sensitivity)
-        basis = axes * (1 + strength.clamp(min=0)).rsqrt()[..., None, :]
-        linear = basis @ (sensitivity @ basis).mT @ self.impedance.whitening @ impedance.mT[..., None]
-        centre, across = linear[..., 4:, 0].flatten(0, 1), basis[..., 4:, :].flatten(0, 1)
+    def _others(
+        self, ln_elastic: Tensor, fractures: Tensor, generator: torch.Generator
+    ) -> tuple[tuple[Tensor, ...], dict[str, float]]:
+        """The estimate, P10 and P90 of `_OTHERS` from these draws, and how many samples have no clear fluid."""
+        filling, (lame, shear) = self.fluid.fill(ln_elastic, generator), lame_constants(ln_elastic)
+        fluid, normal = filling.share * lame, weaknesses(fractures, shear / (lame + 2 * shear))[0]
+        dry = torch.stack(list(map(dry_normal_weakness, normal, lame, shear, fluid, filling.biot)))
+        summary = _summary(torch.stack([fluid, lame - fluid, dry, self.elastic_impedance(ln_elastic, fractures)], -2))
+        summary[0][:, :2] = torch.stack([filling.expected * lame, (1 - filling.expected) * lame], -2).mean((0, 1))
+        if filling.hydrocarbon is None:
+            return summary, {}
+        undecided = (filling.hydrocarbon.mean((0, 1)) - 0.5).abs() < _DECIDED - 0.5
+        return summary, {"fluid_samples": undecided.numel(), "fluid_undecided": int(undecided.sum())}
 
-        def log_density(position: Tensor) -> Tensor:
-            gaussian = -position.square().sum(-1) / 2
-            if self.settings.prior == "gaussian":
-                return gaussian
-            return gaussian + _cauchy_over_gaussian(centre + torch.einsum("pvu,cpu->cpv", across, position))
+    @torch.no_grad()
+    def _left_out(self) -> list[Tensor]:
+        """What `FractureBars.fit` takes. It is at the interval of the result, whose finest beds the bars must hold."""
+        model, axis = self.problem.model, self.problem.model.survey.stacks.axis
+        logs = {log.tied.well.name: log for log in self.problem.prior.logs}
+        pairs = [(well, logs[well.tied.well.name]) for well in model.held_out if well.tied.well.name in logs]
+        if not pairs:
+            return []
+        short = self.settings.model_copy(update={"warm_up": min(self.settings.warm_up, 40), "draws": _THINNED_DRAWS})
+        posterior = Posterior.join([self._posterior_without(*pair) for pair in pairs])
+        draws = self._sample(posterior, short, torch.Generator().manual_seed(self.seed))[0]
+        wells = []
+        for (_, log), found in zip(
+            pairs, resample(torch.stack(_summary(draws[..., 3:, :]), 1), axis.count), strict=True
+        ):
+            logged, measured = log.tied.well.sample(axis, log.curves)
+            wells.append(torch.cat([logged.float()[None], found.clamp(min=0)])[..., measured.all(0)])
+        return wells
 
-        generator = block_generator(block, self.seed)
-        start = 1.5 * torch.randn(self.settings.chains, len(centre), 6, generator=generator)
-        draws, accepted = sample(log_density, start, self.settings, generator)
-        moves = torch.einsum("ntvu,dcntu->dcnvt", self.impedance.root @ basis, draws.unflatten(2, basis.shape[:2]))
-        return moves + (self.impedance.root @ linear)[..., 0].mT, accepted
+    def _posterior_without(self, well: HeldOutWell, log: FractureLog) -> Posterior:
+        """Along a well, under the prior that the other wells give there."""
+        model, track = self.problem.model, self.problem.model.survey.track(well.tied.well)
+        block = Block.read(model.survey, model, track.grid, self.halo)
+        priors = model.held_out_prior(well).mean[None], self.problem.prior.without(log, track)[None]
+        change = self._impedance(replace(block, wanted=track.mask(block.grid)), *priors)
+        return self.impedance.posterior(track.follow(change)[None], *priors)
 
 
-def _cauchy_over_gaussian(unit: Tensor) -> Tensor:
-    """ln of the ratio of the two priors in two dimensions: −(3/2)·ln(1 + r²) + r²/2."""
-    radius2 = unit.square().sum(-1)
-    return radius2 / 2 - 1.5 * radius2.log1p()
+def _summary(draws: Tensor) -> tuple[Tensor, ...]:
+    """The mean, P10 and P90 of (draw, chain, ...) values."""
+    return draws.mean((0, 1)), *percentiles(draws)

@@ -5,18 +5,30 @@ from typing import Annotated, Literal
 from pydantic import Field, NonNegativeFloat
 
 from transunet_bi.baselines.methods import AdmmSettings, McmcSettings
+from transunet_bi.settings import Settings
 
 
-class FractureAdmmSettings(AdmmSettings):
+class ImpedanceSettings(Settings):
+    impedance_angle: float | None = Field(None, ge=0, le=50)
+    """The angle of incidence of `outputs=[elastic_impedance]`. null takes the middle of the farthest stack."""
+    impedance_azimuth: float | None = Field(None, ge=-360, le=360)
+    """Its azimuth, counted as the stacks' are. null takes the fractures' normal."""
+
+
+class FractureAdmmSettings(ImpedanceSettings, AdmmSettings):
     fracture_lateral: NonNegativeFloat = 0.7
     """Takes the place of `lateral` for the fractures, whose signal is weaker. The other weights serve both steps."""
 
 
-class FractureMcmcSettings(McmcSettings):
+class FractureMcmcSettings(ImpedanceSettings, McmcSettings):
     prior: Literal["gaussian", "cauchy"] = "gaussian"
     """Of the fractures about their low frequencies: gaussian, or cauchy, whose tails allow rare strong beds."""
-    dry_poisson: float = Field(0.1, gt=0, lt=0.5)
-    """The typical Poisson's ratio of the dry rock. It alone divides λ between the frame and the fluid term."""
+    dry_poisson: float | None = Field(None, gt=0, lt=0.5)
+    """One Poisson's ratio for all dry rock, which then alone divides λ. null calibrates the frame at the wells."""
+    hydrocarbon: Literal["oil", "gas"] = "gas"
+    """What the fluid term is to tell from brine: oil or gas."""
+    hydrocarbon_chance: float = Field(0.25, gt=0, lt=1)
+    """The prior chance of it where no log says, and of a bed holding the other fluid away from the wells."""
 
 
 FractureSettings = Annotated[FractureAdmmSettings | FractureMcmcSettings, Field(discriminator="name")]

@@ -16,6 +16,7 @@ from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.spectra import Spectrum, covariance_matrix, unbroken
 from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.wells import Track
 
 _WEAK_RANGE, _CLOSEST = (0.5, 10.0), 0.9
 """Bounds on the weak contrast's variance over what equal changes would give, and on the correlation of e with GFI."""
@@ -51,6 +52,7 @@ class FracturePrior:
     axis: TimeAxis
     seen_spread: float
     """The standard deviation of e that the seismic alone calls for."""
+    logs: Sequence[FractureLog] = ()
 
     @classmethod
     def build(cls, survey: CalibratedSurvey, logs: Sequence[FractureLog], seen: Spectrum) -> "FracturePrior":
@@ -66,9 +68,25 @@ class FracturePrior:
             replace(survey, trends=None),
             [replace(log.tied.well, ln_elastic=log.curves[[0, 1, 1]], filled=None, estimated=()) for log in logs],
         )
-        return cls(
-            logged if (_spread(logged) > _FAINTEST * spread).all() else seen, kriging, survey.axis, float(spread[0])
-        )
+        spectrum = logged if (_spread(logged) > _FAINTEST * spread).all() else seen
+        return cls(spectrum, kriging, survey.axis, float(spread[0]), logs)
+
+    @property
+    def largest_ratio(self) -> float | None:
+        """Of GFI to e: the 1 of empty cracks, or more if the wells have it. None where no well gives their levels."""
+        if not self.logs:
+            return None
+        density, gas = np.concatenate([log.curves for log in self.logs], -1)
+        fractured = (density > 0) & np.isfinite(gas)
+        return max(float(np.percentile(gas[fractured] / density[fractured], 99)), 1.0) if fractured.any() else 1.0
+
+    def without(self, log: FractureLog, track: Track) -> Tensor:
+        """(2, time) along that well, from the other wells. The only well stands beside its own mean."""
+        others = {other.tied.well.name for other in self.logs} - {log.tied.well.name}
+        if self.kriging and others:
+            return track.pick(replace(self, kriging=self.kriging.among(others)).at(track.grid))
+        mean = torch.cat([log.values[:, piece] for piece in log.pieces], -1).mean(-1, keepdim=True)
+        return mean.float().expand(2, self.axis.count)
 
     @property
     def levels(self) -> Tensor:

@@ -32,6 +32,12 @@ def weaknesses(fractures: Tensor, g: Tensor) -> tuple[Tensor, Tensor]:
     return scale * gas / g, scale * density
 
 
+def modulus_weights(g: Tensor, angle: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """The weights of ΔM/M, g·Δμ/μ and Δρ/ρ: `fluid_weights` with λ_d and f gathered in M = λ_d + f + 2μ."""
+    sin2 = angle.deg2rad().sin().square() * torch.ones_like(g)
+    return 0.25 / (1 - sin2), -2 * sin2, 0.5 - 0.25 / (1 - sin2)
+
+
 def fluid_weights(saturated: Tensor, dry: Tensor, angle: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
     """The weights of Δλ_d/λ_d, Δμ/μ, Δρ/ρ and Δf/f, from g of the saturated and of the dry rock.
 

@@ -34,7 +34,10 @@ DERIVED = {
 }
 """What follows from the three properties, sample by sample."""
 PROBABILITY, STRESS = "brittle_probability", "min_stress"
-OUTPUTS = [*DERIVED, PROBABILITY]
+ELASTIC_IMPEDANCE, DRY_LAMBDA = "elastic_impedance", "dry_lambda"
+FRACTURE_OUTPUTS = {ELASTIC_IMPEDANCE: "fractures", DRY_LAMBDA: "fractures method=mcmc"}
+"""Each with the command that gives it."""
+OUTPUTS = [*DERIVED, PROBABILITY, *FRACTURE_OUTPUTS]
 """What `outputs=` may name."""
 LABELS = {
     "brittleness": Label("Brittleness", "E/λ", "none (E/lambda)"),
@@ -48,6 +51,9 @@ LABELS = {
     "normal_weakness": Label("Normal weakness", "δN", "none"),
     "tangential_weakness": Label("Tangential weakness", "δT", "none"),
     "fluid_term": Label("Fluid term", *_GPA),
+    "dry_normal_weakness": Label("Dry normal weakness", "δN", "none"),
+    DRY_LAMBDA: Label("Dry lambda", *_GPA),
+    ELASTIC_IMPEDANCE: Label("Elastic impedance", *_IMPEDANCE),
 }
 PROPERTIES = ("brittleness", "youngs_modulus", "density")
 CURVES = ("vp", "vs", "density")

@@ -1,6 +1,6 @@
 """The volumes that a result holds: the method's own, and those that the user asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +16,15 @@ from transunet_bi.inverter import Estimate, Inverter
 from transunet_bi.physics.derived import derived, derived_bounds
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.labels import DERIVED, PERCENTILES, PROBABILITY, PROPERTIES, label_of, with_percentiles
+from transunet_bi.physics.labels import (
+    DERIVED,
+    FRACTURE_OUTPUTS,
+    PERCENTILES,
+    PROBABILITY,
+    PROPERTIES,
+    label_of,
+    with_percentiles,
+)
 
 
 def default_cutoff(survey: CalibratedSurvey) -> float:
@@ -26,6 +34,15 @@ def default_cutoff(survey: CalibratedSurvey) -> float:
         resample(tied.well.sample(axis)[0], survey.axis.count)[:, survey.complete(tied)] for tied in survey.wells
     ]
     return float(f"{properties_of(torch.cat(ln_elastic, -1))[0].quantile(2 / 3):.3g}")
+
+
+def refuse_others(asked: Sequence[str], offered: Collection[str], method: str) -> None:
+    """Of the volumes that only some fracture inversions give."""
+    for name in asked:
+        if name in FRACTURE_OUTPUTS and name not in offered:
+            raise InputError(
+                f"outputs=[{name}]", f"{method} cannot give it. Drop it, or use `{FRACTURE_OUTPUTS[name]}`."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +58,7 @@ class Outputs:
         cls, evidence: Evidence, asked: Sequence[str] = (), cutoff: float | None = None, bounds: bool = True
     ) -> "Outputs":
         inverter = evidence.inverter
+        refuse_others(asked, inverter.extras, inverter.name)
         if PROBABILITY in asked and not inverter.uncertainty:
             problem = f"needs error bars, and {inverter.name} has none."
             raise InputError(f"outputs=[{PROBABILITY}]", f"{problem} Drop it, or use `predict`, `bayes` or `mcmc`.")

@@ -1,5 +1,7 @@
 """Invert azimuthal stacks for fractures and their host rock."""
 
+from dataclasses import replace
+
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.fractures.admm import FractureAdmm
@@ -8,6 +10,8 @@ from transunet_bi.fractures.mcmc import FractureMcmc
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.loading.files import load_survey
+from transunet_bi.loading.well_petrophysics import load_petrophysics
+from transunet_bi.volume.outputs import refuse_others
 from transunet_bi.workflows.options import FractureOptions
 from transunet_bi.workflows.steps import Metrics, Run
 from transunet_bi.workflows.volumes import invert_volume
@@ -15,12 +19,16 @@ from transunet_bi.workflows.volumes import invert_volume
 
 def fractures(options: FractureOptions) -> Metrics:
     run, settings = Run(options), options.method
+    method = FractureAdmm if isinstance(settings, FractureAdmmSettings) else FractureMcmc
+    refuse_others(options.outputs, method.offered, method.name)
     survey = load_survey(options.survey, earlier_result=options.background)
     sectors = Sectors.of(survey)
+    curves, warnings = load_petrophysics(options.survey, survey) if method is FractureMcmc else ({}, [])
+    survey = replace(survey, warnings=(*survey.warnings, *warnings))
     problem = tied_problem(calibrate(survey), sectors, settings.neighbours)
     inverter = (
-        FractureAdmm(problem, settings)
+        FractureAdmm(problem, settings, options.outputs)
         if isinstance(settings, FractureAdmmSettings)
-        else FractureMcmc(problem, settings, options.needs_bounds, options.seed)
+        else FractureMcmc(problem, settings, options.needs_bounds, options.seed, options.outputs, curves)
     )
     return invert_volume(run, options, Evidence.blind_only(inverter, problem.model))

@@ -1,0 +1,26 @@
+"""The curves of a survey's wells that say what the rock is made of, and what fills it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from transunet_bi.errors import Problems
+from transunet_bi.formats.petrophysics import read_petrophysics
+from transunet_bi.loading.survey_file import read_survey_file
+from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.survey.survey import Survey
+
+
+def load_petrophysics(path: Path, survey: Survey) -> tuple[dict[str, dict[str, np.ndarray]], list[str]]:
+    """By well and by meaning, at the depths of each well that is not blind, and any warnings."""
+    problems, found, warnings = Problems(path), {}, []
+    depths = {well.name: well.depth for well in survey.wells if not well.blind}
+    for entry in read_survey_file(path, problems).wells:
+        if entry.name in depths and (files := WellFiles.read(entry, path.parent, problems)):
+            curves, doubts = read_petrophysics(files.las, {})
+            found[entry.name] = {
+                name: np.interp(depths[entry.name], files.las.depth, curve.values) for name, curve in curves.items()
+            }
+            warnings += doubts
+    problems.raise_any()
+    return found, warnings
