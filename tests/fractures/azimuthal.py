@@ -33,13 +33,25 @@ class Fractured:
     path: Path
     truth: dict[str, np.ndarray]
     """(row, column, time) over the window."""
+    fractures: np.ndarray
+    """e and GFI over TIMES."""
 
 
-def make_fractured(folder, normal=25, dip=70, azimuths=AZIMUTHS, gains=(1, 1.3, -0.8, 0.9), noise=0.0, strength=1.0):
-    """The survey file gives the dip and no azimuth. `gains` are each sector's own, and the wells have FRACD and GFI."""
+def make_fractured(
+    folder, normal=25, dip=70, azimuths=AZIMUTHS, gains=(1, 1.3, -0.8, 0.9), noise=0.0, strength=1.0, line=None
+):
+    """The survey file gives the dip and no azimuth. `gains` are each sector's own, and the wells have FRACD and GFI.
+
+    `line` is (3, column, time): level beds of other rocks, for every row.
+    """
     files, elastic = _host()
     for name, content in files.items():
         (folder / name).write_bytes(content)
+    if line is not None:
+        elastic = np.repeat(line[:, None], SHAPE[0], 1)
+        surveys.edit(folder / "survey.yaml", lambda survey: survey.pop("horizons"))
+        for name, (row, column, _) in WELLS.items():
+            surveys.write_well(folder, name, elastic[:, row, column], 0)
     made = surveys.Made(folder / "survey.yaml", elastic)
     random = np.random.default_rng(5)
 
@@ -53,6 +65,8 @@ def make_fractured(folder, normal=25, dip=70, azimuths=AZIMUTHS, gains=(1, 1.3, 
     stacks, lines = [], [surveys.lines_of(*node) for node in np.ndindex(SHAPE)]
     for name, angles in ANGLES.items():
         host = surveys.read_cube(folder / f"{name}.sgy")
+        if line is not None:
+            host = np.broadcast_to(surveys.record(line, angles)[..., WINDOW], host.shape)
         for azimuth, gain in zip(azimuths, gains, strict=False):
             rough = gaussian_filter(random.standard_normal(host.shape), (0, 0, 1.5))
             traces = host + _record(density, gas, g, angles, azimuth - normal, dip)
@@ -64,7 +78,11 @@ def make_fractured(folder, normal=25, dip=70, azimuths=AZIMUTHS, gains=(1, 1.3, 
         write_logs(folder / f"{name}.las", made.elastic[:, row, column], density[row, column], gas[row, column])
     truth = {"fracture_density": density, "gas_indicator": gas, "tangential_weakness": 16 * density / (9 - 6 * g)}
     truth |= {"normal_weakness": 16 * gas / (9 * g - 6 * g**2), "density": made.elastic[2]}
-    return Fractured(made.path, {name: x[..., WINDOW] for name, x in truth.items()} | {"brittleness": made.brittleness})
+    return Fractured(
+        made.path,
+        {name: x[..., WINDOW] for name, x in truth.items()} | {"brittleness": made.brittleness},
+        np.array([density, gas]),
+    )
 
 
 def write_logs(path, elastic, *fractures):
@@ -72,7 +90,7 @@ def write_logs(path, elastic, *fractures):
     logged = np.arange(1500, depth[-1], 0.5)
     vp, vs, *others = (np.interp(logged, depth, curve) for curve in (*elastic, *fractures))
     curves = {"DT.US/F": 304.8 / vp, "DTS.US/F": 304.8 / vs}
-    surveys.write_las(path, logged, curves | dict(zip(("RHOB.G/C3", "FRACD.", "GFI."), others, strict=False)))
+    surveys.write_las(path, logged, curves | dict(zip(("RHOB.G/C3", "FRACD.", "GFI.", "SW."), others, strict=False)))
 
 
 def hide_fracture_curves(folder):

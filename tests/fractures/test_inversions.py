@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 import torch
-from fractures.azimuthal import band_correlation, hide_fracture_curves, make_fractured
+from fractures.azimuthal import band_correlation, born, hide_fracture_curves, make_fractured
+from pylops.avo.avo import zoeppritz_pp
 from surveys import edit
 
 from transunet_bi.baselines.admm import Admm
@@ -9,6 +10,7 @@ from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.methods import AdmmSettings
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.fractures.admm import FractureAdmm
+from transunet_bi.fractures.balance import balance
 from transunet_bi.fractures.host import tied_problem
 from transunet_bi.fractures.mcmc import FractureMcmc
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureMcmcSettings
@@ -122,3 +124,33 @@ def test_the_percentiles_hold_about_four_fifths_of_the_truth(noisy, prior):
         inside = (found[f"{name}_p10"] <= truth[4:5, 2:8]) & (truth[4:5, 2:8] <= found[f"{name}_p90"])
         assert 0.65 < inside.mean() < 0.97, name
         assert band_correlation(found[name], truth[4:5, 2:8]) > 0.75, name
+
+
+def test_elastic_impedance_gives_the_reflection_of_zoeppritz_and_of_the_fractures(noisy):
+    settings = FractureAdmmSettings(impedance_angle=30, impedance_azimuth=65)
+    inverter = FractureAdmm(noisy[1], settings, ["elastic_impedance"])
+    impedance, mean = inverter.elastic_impedance, inverter.elastic_impedance.reference
+    rocks = mean + torch.tensor([[-0.01, 0.01], [0.015, -0.015], [-0.004, 0.004]])
+    g, normal = float((2 * (mean[1] - mean[0])).exp()), noisy[1].orientation.fractures.normal_azimuth
+    expected = zoeppritz_pp(*rocks.exp().T.flatten().tolist(), 30.0).real.item()
+    expected += born(g, 30, 65 - normal, 70, *(16 / (9 - 6 * g) * np.array([0.03 / g, 0.05])))
+    found = impedance(rocks, torch.tensor([[0, 0.05], [0, 0.03]]))
+    assert float(found.log().diff()) / 2 == pytest.approx(expected, abs=4e-4)
+    assert invert(inverter, noisy[1].model, (10, 100), (10, 101))["elastic_impedance"].mean() == pytest.approx(
+        8800, rel=0.1
+    )
+
+
+def test_noise_does_not_overrule_the_wells_as_to_how_much_the_fractures_vary(tmp_path):
+    made = make_fractured(tmp_path, gains=(1, 1, 1, 1), noise=0.5, strength=0.1)
+    survey = load_survey(made.path)
+    problem = tied_problem(calibrate(survey), Sectors.of(survey), False)
+    inverter = FractureAdmm(problem, FractureAdmmSettings(neighbours=False))
+    assert invert(inverter, problem.model)["fracture_density"].std() < 2 * made.truth["fracture_density"].std()
+    assert any("no larger than their noise" in warning for warning in inverter.summarise([])[1])
+
+
+def test_sectors_keep_their_recorded_ratios_when_balancing_is_off(tmp_path):
+    survey = load_survey(make_fractured(tmp_path, gains=(1, 1.3, 0.8, 0.9)).path)
+    gains = np.reshape([tie.gain for tie in balance(calibrate(survey), Sectors.of(survey), False)[0].ties], (3, 4))
+    np.testing.assert_allclose(gains / gains[:, :1], 1, atol=1e-6)

@@ -15,6 +15,8 @@ from transunet_bi.conditioning import neighbours
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.wavelet import Wavelet
 
+SAMPLES_PER_FREEDOM = 4
+"""Working samples for each independent value of a band-limited trace."""
 _ITERATIONS, _LOADING = 100, 1e-7
 _HARMLESS, _BY_CHANCE = 0.01, 1.5
 """Of the strongest signal in the differences: the share that may leak, and the factor by which chance may lower it."""
@@ -33,6 +35,12 @@ def sample_patches(survey: CalibratedSurvey) -> Tensor:
 def mean_products(traces: Tensor) -> Tensor:
     """(..., channel, channel), from (trace, ..., channel, time)."""
     return (traces.double() @ traces.double().mT).mean(0) / traces.shape[-1]
+
+
+def freedom_of(lateral_means: Tensor) -> float:
+    """The independent values in one stack of (trace, level, stack, time) patches, at their widest level."""
+    averaged = (2 * neighbours.RADII[-1] + 1) ** 2 if lateral_means.shape[1] > 1 else 1
+    return max(len(lateral_means) / averaged, 1) * lateral_means.shape[-1] / SAMPLES_PER_FREEDOM
 
 
 def balancing_factors(products: Tensor, sectors: Sectors) -> Tensor:
@@ -62,13 +70,18 @@ def rescaled(survey: CalibratedSurvey, factors: Tensor) -> CalibratedSurvey:
     return replace(scaled, wells=tuple(replace(scaled.tied(t.well, 0.0), shift=t.shift) for t in survey.wells))
 
 
-def balance(survey: CalibratedSurvey, sectors: Sectors) -> tuple[CalibratedSurvey, Tensor]:
-    """The survey with balanced gains and the mean wavelet of each range, and its `sample_patches`."""
+def balance(survey: CalibratedSurvey, sectors: Sectors, estimated: bool = True) -> tuple[CalibratedSurvey, Tensor]:
+    """The survey with balanced gains and the mean wavelet of each range, and its `sample_patches`.
+
+    Gains that are not `estimated` keep their recorded ratios.
+    """
     patches, ties = sample_patches(survey), list(survey.ties)
     products, gains = mean_products(patches[:, -1]), torch.tensor([abs(tie.gain) for tie in ties], dtype=torch.float64)
     factors = balancing_factors(products, sectors)
     recorded = factors.sign() * gains / (sectors.members.T @ sectors.mean @ gains)
-    factors = recorded if _as_good(recorded, factors, products, sectors) else factors
+    factors = (
+        recorded if not estimated or _as_good(recorded, factors, products, sectors, freedom_of(patches)) else factors
+    )
     for group in sectors.groups:
         wavelet = _mean_wavelet([ties[stack].wavelet.scaled(float(factors[stack])) for stack in group])
         for stack in group:
@@ -76,14 +89,16 @@ def balance(survey: CalibratedSurvey, sectors: Sectors) -> tuple[CalibratedSurve
     return rescaled(replace(survey, ties=tuple(ties)), factors), patches * factors.float()[:, None]
 
 
-def _as_good(recorded: Tensor, balanced: Tensor, products: Tensor, sectors: Sectors) -> bool:
+def _as_good(recorded: Tensor, balanced: Tensor, products: Tensor, sectors: Sectors, freedom: float) -> bool:
     """Whether the recorded gains leave the differences as simple: one strong signal, and little else.
 
     They are then kept, since in a small or noisy survey balancing also removes what resembles the host by chance.
+    Each gain that is fitted removes one degree of `freedom` of the noise, and Akaike's criterion asks for twice that.
     """
     rows = sectors.differences * torch.stack([recorded, balanced])[:, None]
     kept, best = torch.linalg.eigvalsh(rows @ products @ rows.mT)
-    return bool(kept[:-1].sum() - best[:-1].sum() < _HARMLESS * best[-1] and kept[-1] < _BY_CHANCE * best[-1])
+    allowed = (1 + 2 / freedom) * best[:-1].sum() + _HARMLESS * best[-1]
+    return bool(kept[:-1].sum() < allowed and kept[-1] < _BY_CHANCE * best[-1])
 
 
 def _mean_wavelet(wavelets: Sequence[Wavelet]) -> Wavelet:

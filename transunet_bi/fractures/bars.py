@@ -1,4 +1,4 @@
-"""P10 and P90 of e and GFI, calibrated on the wells' curves after split conformal prediction."""
+"""P10 and P90 of the host rock, e and GFI, calibrated on the wells' logs after split conformal prediction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from transunet_bi.physics.labels import PERCENTILES
+from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 
+_NAMES = (*PROPERTIES, "fracture_density", "gas_indicator")
 _LIMITS = 0.7, 3.0
-"""On a factor. A few wells are little reason to narrow the bars."""
+"""On a factor. The wells also set the wavelets and the statistics, so they may not narrow the bars much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,33 +19,31 @@ class FractureBars:
 
     factors: Tensor
     """(side, variable, 1): on the distance from the estimate to P10 and to P90."""
-    inside: Tensor | None = None
-    """(variable,): the share of the curves that the posterior's own bars held."""
+    inside: Tensor
+    """(variable,): the share of the logs that the posterior's own bars held, or NaN where there is no log."""
 
     @classmethod
     def fit(cls, wells: Sequence[Tensor]) -> "FractureBars":
-        """From (4, 2, time) for each well: the curves, and the estimate, P10 and P90 that were made without them."""
-        if not wells:
-            return cls(torch.ones(2, 2, 1))
-        logged, centre, low, high = torch.cat(list(wells), -1)
-        needed = torch.stack([centre - logged, logged - centre]) / torch.stack([centre - low, high - centre]).clamp(
-            min=1e-6
-        )
-        return cls(needed.quantile(0.9, -1, keepdim=True).clamp(*_LIMITS), (needed <= 1).all(0).float().mean(-1))
+        """From (4, variable, time) for each well: its logs or NaN, and the estimate, P10 and P90 made without them."""
+        logged, centre, low, high = torch.cat([torch.full((4, len(_NAMES), 1), torch.nan), *wells], -1)
+        reach = torch.stack([centre - low, high - centre]).clamp(min=1e-6)
+        needed = torch.stack([centre - logged, logged - centre]) / reach
+        factors = needed.nanquantile(0.9, -1, keepdim=True).nan_to_num(1).clamp(*_LIMITS)
+        return cls(factors, (needed <= 1).all(0).sum(-1) / logged.isfinite().sum(-1))
 
-    def applied(self, centre: Tensor, bounds: Sequence[Tensor]) -> list[Tensor]:
-        return [centre + factor * (bound - centre) for factor, bound in zip(self.factors, bounds, strict=True)]
+    def applied(self, centre: Tensor, low: Tensor, high: Tensor) -> Tensor:
+        """P10 and P90 less the estimate: (side, trace, variable, time)."""
+        return self.factors[:, None] * (torch.stack([low, high]) - centre)
 
     @property
     def figures(self) -> dict[str, float]:
-        names = (f"{name}_{side}_factor" for side in PERCENTILES for name in ("fracture_density", "gas_indicator"))
+        names = (f"{name}_{side}_factor" for side in PERCENTILES for name in _NAMES)
         return dict(zip(names, self.factors.flatten().tolist(), strict=True))
 
     @property
-    def note(self) -> str:
-        if self.inside is None:
-            return "P10 and P90 of e and GFI are not calibrated, since no tied well has FRACD and GFI curves."
-        held = "held {:.0%} of FRACD and {:.0%} of GFI".format(*self.inside.tolist())
-        scaled = "{0:.2f} and {2:.2f} for e, and {1:.2f} and {3:.2f} for GFI".format(*self.figures.values())
-        lead = f"At wells left out of the low frequencies, the posterior's P10 and P90 {held}."
-        return f"{lead} To hold 80%, their distances from the estimate are multiplied by {scaled}."
+    def notes(self) -> list[str]:
+        shares = {name.replace("_", " "): share for name, share in zip(_NAMES, self.inside, strict=True)}
+        held = ", ".join(f"{share:.0%} of {name}" for name, share in shares.items() if share.isfinite())
+        lacking = ", ".join(name for name, share in shares.items() if share.isnan())
+        notes = [f"At wells left out of the prior, P10 and P90 held {held}. They are scaled toward 80%."] * bool(held)
+        return notes + [f"No well can be left out to calibrate P10 and P90 of {lacking}."] * bool(lacking)

@@ -7,13 +7,13 @@ import torch
 from scipy.optimize import nnls
 from torch import Tensor
 
-from transunet_bi.fractures.balance import mean_products
+from transunet_bi.fractures.balance import freedom_of, mean_products
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.spectra import Spectrum
 
 _LEAK = 0.01
 """The share of the strong contrast that reaches the weak one, through errors in angles and in the gain of a range."""
-_SPECTRUM_TRACES = 200
+_SPECTRUM_TRACES, _CLEAR_SIGMAS = 200, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,8 @@ class Contrasts:
     """Of the blends."""
     signal: Tensor
     """(2, 2): their covariance without noise."""
+    clear: bool
+    """Whether the strong one has more variance than its noise could have by chance."""
 
     @classmethod
     def measure(cls, lateral_means: Tensor, sectors: Sectors, patterns: Tensor, interval: float) -> "Contrasts":
@@ -44,8 +46,10 @@ class Contrasts:
         quiet = torch.einsum("cl,nlst->cnst", blend, noise[::step]).flatten(1, 2)[:, :: len(silent) // 2 + 1]
         power = torch.stack([Spectrum.estimate(list(traces[:, None]), interval).power[0, 0] for traces in quiet])
         power = power + _LEAK**2 * (strong.power[0, 0] + 0.01 * strong.power.max()) + 1e-20
-        signal = mean_products(blended) - (blend @ between_levels @ blend.T).diag().diag()
-        return cls(mixing, blend, Spectrum(torch.diag_embed(power.T).permute(1, 2, 0), strong.nyquist), signal)
+        variance = (blend @ between_levels @ blend.T).diag()
+        signal, chance = mean_products(blended) - variance.diag(), variance[0] * (2 / freedom_of(lateral_means)) ** 0.5
+        spectrum = Spectrum(torch.diag_embed(power.T).permute(1, 2, 0), strong.nyquist)
+        return cls(mixing, blend, spectrum, signal, bool(signal[0, 0] > _CLEAR_SIGMAS * chance))
 
 
 def noise_levels(products: Tensor, sectors: Sectors, patterns: Tensor) -> Tensor:

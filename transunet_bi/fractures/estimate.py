@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from torch import Tensor
 
 from transunet_bi.fractures.impedance import NormalisedImpedance
-from transunet_bi.fractures.methods import ImpedanceSettings
+from transunet_bi.fractures.methods import SectorSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Estimate, Inverter
 from transunet_bi.physics.anisotropy import weaknesses
@@ -48,7 +48,7 @@ class FractureInverter(Inverter):
     """Volumes that it writes on request."""
     block_samples = 2**18
 
-    def __init__(self, problem: FractureProblem, settings: ImpedanceSettings, asked: Sequence[str]) -> None:
+    def __init__(self, problem: FractureProblem, settings: SectorSettings, asked: Sequence[str]) -> None:
         self.problem, self.elastic_impedance = problem, NormalisedImpedance.of(problem, settings)
         self.extras += tuple(name for name in self.offered if name in asked)
         self.notes = (problem.orientation.note, problem.prior.note)
@@ -70,7 +70,10 @@ class FractureInverter(Inverter):
         }
         if found.doubtful:
             warnings.append(found.note)
-        if (spread := self.problem.prior.seen_spread) > _WIDEST_SPREAD:
+        if not self.problem.contrasts.clear:
+            cause = "The differences between sectors are no larger than their noise"
+            warnings.append(f"{cause}, so the fracture volumes show little but the prior and that noise.")
+        elif (spread := self.problem.prior.seen_spread) > _WIDEST_SPREAD:
             cause = f"The differences between sectors need a fracture density that varies by {spread:.2g}, too much."
             warnings.append(f"{cause} Check `fractures: {{dip:}}`, and that the sectors are aligned in time.")
         return {**figures, **orientation}, warnings

@@ -22,8 +22,10 @@ from transunet_bi.rockphysics.interpretation import Curves
 from transunet_bi.rockphysics.media import Medium
 from transunet_bi.rockphysics.saturation import linearised_hti
 
-_LOG_SAMPLES, _MARGIN, _MOST_NODES = 400, 4.0, 32
+_LOG_SAMPLES, _MARGIN, _MOST_NODES = 400, 3.0, 32
 """Taken from all wells together; and the template's reach beyond them, in errors, and its size along each axis."""
+_BANDWIDTH = 0.5
+"""Of its kernel, in the errors of the shale model. These rocks were logged, and only their fluid is modelled."""
 _LARGEST_SHARE = 0.9
 """The most of λ that is typically fluid."""
 _LARGEST_FRAME, _FRAME_SPREAD = 0.5, 0.5
@@ -47,6 +49,10 @@ class FluidModel(Protocol):
     @property
     def note(self) -> str: ...
 
+    @property
+    def substitution(self) -> Tensor:
+        """(3, 3): the covariance of ln Vp, k and ln ρ from a bed's holding another fluid than it does at the wells."""
+
     def fill(self, ln_elastic: Tensor, generator: torch.Generator) -> Filling: ...
 
 
@@ -55,6 +61,10 @@ class GivenFrame:
     """One dry Poisson's ratio σ for every rock: λ_d/μ = 2σ/(1 − 2σ). The grains are quartz."""
 
     dry_poisson: float
+
+    @property
+    def substitution(self) -> Tensor:
+        return torch.zeros(3, 3)
 
     @property
     def note(self) -> str:
@@ -77,6 +87,7 @@ class FluidTemplate:
     standard deviation of ln(f/λ_d)."""
     limits: np.ndarray
     """(2, 3): the `elastic_features` of its first and last nodes."""
+    substitution: Tensor
     note: str
 
     @classmethod
@@ -90,6 +101,8 @@ class FluidTemplate:
             density + (filled - logged) * frame.density_change[:, None],
         )
         rocks = elastic_features(np.sqrt([modulus / density, shear / density, density**2])).reshape(3, -1)
+        change = np.diff([np.log(modulus / density) / 2, shear / modulus, np.log(density)], axis=2)[:, :, 0]
+        substitution = chance * np.einsum("usn,vsn,sn->uv", change, change, frame.probability) / len(vp)
         share = np.minimum(frame.fluid_terms / (modulus - 2 * shear), _LARGEST_SHARE)
         odds, weights = (
             np.log(share / (1 - share)),
@@ -97,14 +110,20 @@ class FluidTemplate:
         )
         moments = np.broadcast_arrays(1.0, frame.biot[:, None], odds, odds**2 + frame.spread[:, None] ** 2)
         terms = np.array([[x * weights * (filled == fluid) for x in moments] for fluid in (0, 1)]).reshape(8, -1)
-        limits = np.percentile(rocks, (0.5, 99.5), axis=1) + [[-_MARGIN], [_MARGIN]]
-        axes = [np.linspace(low, high, min(round(high - low) + 1, _MOST_NODES)) for low, high in limits.T]
+        limits = np.percentile(rocks, (0.5, 99.5), axis=1) + _MARGIN * np.array([[-1], [1]])
+        axes = [
+            np.linspace(low, high, min(round((high - low) / _BANDWIDTH) + 1, _MOST_NODES)) for low, high in limits.T
+        ]
         planes = np.stack(np.meshgrid(*axes, indexing="ij"), 1).reshape(len(axes[0]), 3, -1)
-        sums = np.hstack([terms @ resemblance(x, np.ones_like(x), rocks).T for x in planes]).reshape(2, 4, -1)
+        sums = np.hstack([terms @ resemblance(x, np.full_like(x, _BANDWIDTH**-2), rocks).T for x in planes]).reshape(
+            2, 4, -1
+        )
         total, mean = sums[:, :2].sum(0), sums[:, 2] / sums[:, 0]
         spread = np.sqrt(np.maximum(sums[:, 3] / sums[:, 0] - mean**2, 0))
         table = np.array([sums[1, 0] / total[0], total[1] / total[0], mean[0], spread[0], mean[1], spread[1]])
-        return cls(torch.from_numpy(table).float().view(6, *map(len, axes)), limits, note)
+        return cls(
+            torch.from_numpy(table).float().view(6, *map(len, axes)), limits, torch.from_numpy(substitution), note
+        )
 
     def fill(self, ln_elastic: Tensor, generator: torch.Generator) -> Filling:
         features = np.moveaxis(elastic_features(ln_elastic.exp().movedim(-2, 0).numpy()), 0, -1)

@@ -54,12 +54,12 @@ def host_model(problem: FractureProblem) -> LowFrequencyModel:
     return _with_survey(problem.model, means)
 
 
-def tied_problem(survey: CalibratedSurvey, sectors: Sectors, blended: bool) -> FractureProblem:
+def tied_problem(survey: CalibratedSurvey, sectors: Sectors, blended: bool, balanced: bool = True) -> FractureProblem:
     """Balances the sectors, and then finds the fractures and the gain of each range from each other in turn.
 
     The logs know nothing of the fractures, which in rock of little contrast put an ordinary tie's gain out by a fifth.
     """
-    survey, patches = balance(survey, sectors)
+    survey, patches = balance(survey, sectors, balanced)
     problem = FractureProblem.build(LowFrequencyModel(survey), sectors, patches, blended)
     for _ in range(_ROUNDS):
         factors = sectors.members.T.float() @ _range_factors(problem)

@@ -11,7 +11,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
-from transunet_bi.fractures.methods import ImpedanceSettings
+from transunet_bi.fractures.methods import SectorSettings
 from transunet_bi.fractures.posterior import Posterior, steps_per_change
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.physics.anisotropy import modulus_weights
@@ -31,7 +31,7 @@ class NormalisedImpedance:
     note: str
 
     @classmethod
-    def of(cls, problem: FractureProblem, settings: ImpedanceSettings) -> "NormalisedImpedance":
+    def of(cls, problem: FractureProblem, settings: SectorSettings) -> "NormalisedImpedance":
         fractures, angle, azimuth = problem.orientation.fractures, settings.impedance_angle, settings.impedance_azimuth
         angle = max(map(sum, problem.sectors.ranges)) / 2 if angle is None else angle
         azimuth = fractures.normal_azimuth if azimuth is None else azimuth
@@ -53,14 +53,16 @@ class NormalisedImpedance:
 class Impedance:
     """Damped least squares for ln EI, whose damping is the covariance that the wells give it."""
 
-    def __init__(self, problem: FractureProblem, host: LowFrequencyModel, statistics: Statistics) -> None:
+    def __init__(
+        self, problem: FractureProblem, host: LowFrequencyModel, statistics: Statistics, substitution: Tensor
+    ) -> None:
         self.problem = problem
         self.mixing = torch.cat([problem.sectors.mean, problem.contrasts.mixing])
         count, g = host.survey.axis.count, torch.tensor([statistics.k], dtype=torch.float64)
         weights = self._weights(g)[..., 0] @ steps_per_change(g[0])
         statistics = replace(
             statistics,
-            error=_independent(statistics.error, problem.prior.spectrum),
+            error=_independent(_with_fluid(statistics, substitution), problem.prior.spectrum),
             rocks=_independent(statistics.rocks, problem.prior.spectrum),
             noise=_independent(statistics.noise, problem.contrasts.noise),
         )
@@ -88,6 +90,17 @@ class Impedance:
         sectors, fractures = self.problem.sectors, self.problem.orientation.fractures
         host = stack_weights(modulus_weights, g, sectors.angles)
         return torch.cat([host, fractures.weights(g, sectors.angles, sectors.azimuths)], -2)
+
+
+def _with_fluid(statistics: Statistics, substitution: Tensor) -> Spectrum:
+    """The error of the prior, with as much of a change of fluid as its variance of k does not hold already.
+
+    Wells that all met the same fluid would otherwise rule out the other. Beds are as thick as those of the Vp logs.
+    """
+    error, beds = statistics.error, statistics.rocks.power[0, 0]
+    lacking = (substitution[1, 1] / (2 * error.nyquist) - error.power[1, 1].mean()).clamp(min=0)
+    shape = (substitution / substitution[1, 1].clamp(min=1e-30))[..., None] * beds / beds.mean()
+    return Spectrum(error.power + lacking * shape, error.nyquist)
 
 
 def _independent(first: Spectrum, second: Spectrum) -> Spectrum:

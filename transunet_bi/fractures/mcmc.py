@@ -16,7 +16,6 @@ from transunet_bi.fractures.host import host_model
 from transunet_bi.fractures.impedance import Impedance
 from transunet_bi.fractures.methods import FractureMcmcSettings
 from transunet_bi.fractures.posterior import Posterior
-from transunet_bi.fractures.prior import FractureLog
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
 from transunet_bi.physics.anisotropy import weaknesses
@@ -53,34 +52,28 @@ class FractureMcmc(FractureInverter, Sampling):
         self.settings, self.uncertainty, self.seed = settings, uncertainty, seed
         model = host_model(problem)
         self.host, self.fluid = Solver(model, settings), fluid_model(model.survey, curves or {}, settings)
-        self.impedance = Impedance(problem, model, self.host.statistics)
+        self.impedance = Impedance(problem, model, self.host.statistics, self.fluid.substitution)
         self.halo, self.block_samples = self.host.halo, max(2**22 // (settings.chains * settings.draws), 1)
         self.bars = FractureBars.fit(self._left_out() if uncertainty else [])
-        self.notes += (self.fluid.note, *[self.bars.note] * uncertainty)
+        self.notes += (self.fluid.note, *self.bars.notes * uncertainty)
 
     def invert(self, block: Block) -> Estimate:
         prior, fractures = block.prior[block.wanted], self.problem.prior.at(block.grid)[block.wanted]
         posterior = self.impedance.posterior(self._impedance(block, prior.mean, fractures), prior.mean, fractures)
         generator = block_generator(block, self.seed)
         draws, accepted = self._sample(posterior, self.settings, generator)
-        vp, k, density = draws[..., :3, :].unbind(-2)
-        ln_elastic, fractures = torch.stack([vp, vp + k.log() / 2, density], -2), draws[..., 3:, :]
+        ln_elastic, fractures = _split(draws)
         mean = ln_elastic.mean((0, 1))
         if self.host.background_is_given:
-            ln_elastic, mean = (
-                ln_elastic - mean,
-                replace_low_frequencies(mean, prior.background, self.host.forward.interval),
-            )
-            ln_elastic += mean
-        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties_of(ln_elastic)))
-        centre, *bounds = _summary(fractures)
-        step = max(len(draws) // _THINNED_DRAWS, 1)
+            shift = replace_low_frequencies(mean, prior.background, self.host.forward.interval) - mean
+            mean, ln_elastic = mean + shift, ln_elastic + shift
+        found, step = _logged_summary(ln_elastic, fractures), max(len(draws) // _THINNED_DRAWS, 1)
+        host, reach = self.bars.applied(*found).split([3, 2], -2)
         others, counts = self._others(ln_elastic[::step], fractures[::step].clamp(min=0), generator)
-        parts = zip((centre, *self.bars.applied(centre, bounds)), others, strict=True)
-        values, *bounds = (torch.cat(part, 1) for part in parts)
+        values, *bounds = torch.cat([torch.cat([found[:1, :, 3:], found[0, :, 3:] + reach]), others], -2)
         diagnostics = diagnose(draws, accepted) | counts
         return FractureEstimate(
-            mean, (low, high), diagnostics, values=values, others=_OTHERS, value_bounds=tuple(bounds)
+            mean, (host[0], host[1]), diagnostics, values=values, others=_OTHERS, value_bounds=tuple(bounds)
         )
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:
@@ -111,13 +104,13 @@ class FractureMcmc(FractureInverter, Sampling):
 
     def _others(
         self, ln_elastic: Tensor, fractures: Tensor, generator: torch.Generator
-    ) -> tuple[tuple[Tensor, ...], dict[str, float]]:
+    ) -> tuple[Tensor, dict[str, float]]:
         """The estimate, P10 and P90 of `_OTHERS` from these draws, and how many samples have no clear fluid."""
         filling, (lame, shear) = self.fluid.fill(ln_elastic, generator), lame_constants(ln_elastic)
         fluid, normal = filling.share * lame, weaknesses(fractures, shear / (lame + 2 * shear))[0]
         dry = torch.stack(list(map(dry_normal_weakness, normal, lame, shear, fluid, filling.biot)))
         summary = _summary(torch.stack([fluid, lame - fluid, dry, self.elastic_impedance(ln_elastic, fractures)], -2))
-        summary[0][:, :2] = torch.stack([filling.expected * lame, (1 - filling.expected) * lame], -2).mean((0, 1))
+        summary[0, :, :2] = torch.stack([filling.expected * lame, (1 - filling.expected) * lame], -2).mean((0, 1))
         if filling.hydrocarbon is None:
             return summary, {}
         undecided = (filling.hydrocarbon.mean((0, 1)) - 0.5).abs() < _DECIDED - 0.5
@@ -126,31 +119,45 @@ class FractureMcmc(FractureInverter, Sampling):
     @torch.no_grad()
     def _left_out(self) -> list[Tensor]:
         """What `FractureBars.fit` takes. It is at the interval of the result, whose finest beds the bars must hold."""
-        model, axis = self.problem.model, self.problem.model.survey.stacks.axis
-        logs = {log.tied.well.name: log for log in self.problem.prior.logs}
-        pairs = [(well, logs[well.tied.well.name]) for well in model.held_out if well.tied.well.name in logs]
-        if not pairs:
-            return []
+        wells, axis = self.problem.model.held_out, self.problem.model.survey.stacks.axis
         short = self.settings.model_copy(update={"warm_up": min(self.settings.warm_up, 40), "draws": _THINNED_DRAWS})
-        posterior = Posterior.join([self._posterior_without(*pair) for pair in pairs])
+        posterior = Posterior.join([self._posterior_without(well) for well in wells])
         draws = self._sample(posterior, short, torch.Generator().manual_seed(self.seed))[0]
-        wells = []
-        for (_, log), found in zip(
-            pairs, resample(torch.stack(_summary(draws[..., 3:, :]), 1), axis.count), strict=True
-        ):
-            logged, measured = log.tied.well.sample(axis, log.curves)
-            wells.append(torch.cat([logged.float()[None], found.clamp(min=0)])[..., measured.all(0)])
-        return wells
+        found = resample(_logged_summary(*_split(draws)), axis.count).unbind(1)
+        return [torch.cat([self._logs(well)[None], x]) for well, x in zip(wells, found, strict=True)]
 
-    def _posterior_without(self, well: HeldOutWell, log: FractureLog) -> Posterior:
+    def _logs(self, well: HeldOutWell) -> Tensor:
+        """As `_logged_summary`, or NaN. The only well gives the host rock its own low frequencies, and so no test."""
+        model, bore = self.problem.model, well.tied.well
+        logs, axis = torch.full((5, len(well.tied.complete)), torch.nan), model.survey.stacks.axis
+        if len(model.held_out) > 1 and not bore.estimated:
+            logs[:3] = properties_of(bore.sample(axis)[0]).log().where(torch.from_numpy(well.tied.complete), torch.nan)
+        if log := self.problem.prior.log_of(bore.name):
+            values, measured = bore.sample(axis, log.curves)
+            logs[3:] = values.where(torch.from_numpy(measured), torch.nan)
+        return logs
+
+    def _posterior_without(self, well: HeldOutWell) -> Posterior:
         """Along a well, under the prior that the other wells give there."""
         model, track = self.problem.model, self.problem.model.survey.track(well.tied.well)
         block = Block.read(model.survey, model, track.grid, self.halo)
-        priors = model.held_out_prior(well).mean[None], self.problem.prior.without(log, track)[None]
+        priors = model.held_out_prior(well).mean[None], self.problem.prior.without(well.tied.well.name, track)[None]
         change = self._impedance(replace(block, wanted=track.mask(block.grid)), *priors)
         return self.impedance.posterior(track.follow(change)[None], *priors)
 
 
-def _summary(draws: Tensor) -> tuple[Tensor, ...]:
-    """The mean, P10 and P90 of (draw, chain, ...) values."""
-    return draws.mean((0, 1)), *percentiles(draws)
+def _split(draws: Tensor) -> tuple[Tensor, Tensor]:
+    """m as ln Vp, ln Vs and ln ρ, and as e and GFI."""
+    vp, k, density = draws[..., :3, :].unbind(-2)
+    return torch.stack([vp, vp + k.log() / 2, density], -2), draws[..., 3:, :]
+
+
+def _summary(draws: Tensor) -> Tensor:
+    """The mean, P10 and P90 of (draw, chain, ...) values, along the first axis."""
+    return torch.stack([draws.mean((0, 1)), *percentiles(draws)])
+
+
+def _logged_summary(ln_elastic: Tensor, fractures: Tensor) -> Tensor:
+    """The estimate, P10 and P90 of the logarithms of the three properties, and of e and GFI."""
+    host = torch.stack([properties_of(ln_elastic.mean((0, 1))), *percentiles(properties_of(ln_elastic))])
+    return torch.cat([host.log(), _summary(fractures)], -2)

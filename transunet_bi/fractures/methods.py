@@ -8,19 +8,21 @@ from transunet_bi.baselines.methods import AdmmSettings, McmcSettings
 from transunet_bi.settings import Settings
 
 
-class ImpedanceSettings(Settings):
+class SectorSettings(Settings):
+    balance: bool = True
+    """Estimate the gain of each sector. false keeps their recorded ratios, where processing preserved them."""
     impedance_angle: float | None = Field(None, ge=0, le=50)
     """The angle of incidence of `outputs=[elastic_impedance]`. null takes the middle of the farthest stack."""
     impedance_azimuth: float | None = Field(None, ge=-360, le=360)
     """Its azimuth, counted as the stacks' are. null takes the fractures' normal."""
 
 
-class FractureAdmmSettings(ImpedanceSettings, AdmmSettings):
+class FractureAdmmSettings(SectorSettings, AdmmSettings):
     fracture_lateral: NonNegativeFloat = 0.7
     """Takes the place of `lateral` for the fractures, whose signal is weaker. The other weights serve both steps."""
 
 
-class FractureMcmcSettings(ImpedanceSettings, McmcSettings):
+class FractureMcmcSettings(SectorSettings, McmcSettings):
     prior: Literal["gaussian", "cauchy"] = "gaussian"
     """Of the fractures about their low frequencies: gaussian, or cauchy, whose tails allow rare strong beds."""
     dry_poisson: float | None = Field(None, gt=0, lt=0.5)

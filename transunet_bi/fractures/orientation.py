@@ -7,8 +7,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.conditioning.neighbours import RADII
-from transunet_bi.fractures.balance import mean_products
+from transunet_bi.fractures.balance import SAMPLES_PER_FREEDOM, freedom_of, mean_products
 from transunet_bi.fractures.contrasts import noise_levels
 from transunet_bi.fractures.prior import FractureLog
 from transunet_bi.fractures.sectors import Sectors
@@ -21,8 +20,6 @@ _WELL_SIGMAS, _FIT_SIGMAS, _FIT_MARGIN = 2.5, 5.0, 0.02
 """The evidence that settles the ambiguity: in standard deviations, and as a share of the misfit."""
 _NEAR, _ROUNDING = 15.0, 1e-9
 """Degrees within which two normals agree, and the share of the stacks' energy below which a misfit means nothing."""
-_SAMPLES_PER_FREEDOM = 4
-"""Working samples for each independent value of a band-limited trace."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +70,7 @@ def _estimate(
     lead = "The azimuth is estimated from the stacks, and its 90° ambiguity"
     agreements = {n: _agreement(survey, sectors, patterns[n], logs) for n in (best, turned)}
     first, second = sorted(agreements, key=agreements.__getitem__, reverse=True)
-    logged = sum(piece.stop - piece.start for log in logs for piece in log.pieces) / _SAMPLES_PER_FREEDOM
+    logged = sum(piece.stop - piece.start for log in logs for piece in log.pieces) / SAMPLES_PER_FREEDOM
     if (agreements[first] - agreements[second]) / 2 * logged**0.5 > _WELL_SIGMAS:
         evidence = (
             f"{lead} is settled by the wells' FRACD and GFI curves: their synthetic correlates with the differences "
@@ -81,9 +78,8 @@ def _estimate(
         )
         return Orientation(candidates[first], "well curves", evidence)
     excess, channels = float(misfit[turned] / misfit[best]) - 1, len(sectors.split(patterns[best])[1])
-    freedom = max(len(lateral_means) / (2 * RADII[-1] + 1) ** 2, 1) * lateral_means.shape[-1] / _SAMPLES_PER_FREEDOM
     fit = f"a normal at {_NORMALS[turned]:g}° leaves {1 + excess:.2f} times as much unexplained"
-    if excess > _FIT_MARGIN and excess * channels * freedom > _FIT_SIGMAS**2:
+    if excess > _FIT_MARGIN and excess * channels * freedom_of(lateral_means) > _FIT_SIGMAS**2:
         evidence = f"{lead} is settled by how the differences between sectors change with angle: {fit}."
         return Orientation(candidates[best], "fit over angles", evidence)
     remedy = "Give `fractures: {normal_azimuth: DEGREES}`, since the other choice turns highs into lows."

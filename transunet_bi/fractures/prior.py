@@ -20,7 +20,7 @@ from transunet_bi.survey.wells import Track
 
 _WEAK_RANGE, _CLOSEST = (0.5, 10.0), 0.9
 """Bounds on the weak contrast's variance over what equal changes would give, and on the correlation of e with GFI."""
-_FAINTEST = 0.3
+_FAINTEST, _LEVEL = 0.3, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,13 @@ class FracturePrior:
     logs: Sequence[FractureLog] = ()
 
     @classmethod
-    def build(cls, survey: CalibratedSurvey, logs: Sequence[FractureLog], seen: Spectrum) -> "FracturePrior":
-        """The wells' spectrum takes the place of that `seen` in the seismic, unless they met next to no fractures."""
+    def build(
+        cls, survey: CalibratedSurvey, logs: Sequence[FractureLog], seen: Spectrum, clear: bool
+    ) -> "FracturePrior":
+        """The wells' spectrum takes the place of that `seen` in the seismic, unless they met next to no fractures.
+
+        Seismic that is not `clear` shows only its noise, and then overrules only wells whose curves are level.
+        """
         spread = _spread(seen)
         if not logs:
             return cls(seen, None, survey.axis, float(spread[0]))
@@ -68,7 +73,7 @@ class FracturePrior:
             replace(survey, trends=None),
             [replace(log.tied.well, ln_elastic=log.curves[[0, 1, 1]], filled=None, estimated=()) for log in logs],
         )
-        spectrum = logged if (_spread(logged) > _FAINTEST * spread).all() else seen
+        spectrum = logged if (_spread(logged) > (_FAINTEST * spread if clear else _LEVEL)).all() else seen
         return cls(spectrum, kriging, survey.axis, float(spread[0]), logs)
 
     @property
@@ -80,11 +85,14 @@ class FracturePrior:
         fractured = (density > 0) & np.isfinite(gas)
         return max(float(np.percentile(gas[fractured] / density[fractured], 99)), 1.0) if fractured.any() else 1.0
 
-    def without(self, log: FractureLog, track: Track) -> Tensor:
-        """(2, time) along that well, from the other wells. The only well stands beside its own mean."""
-        others = {other.tied.well.name for other in self.logs} - {log.tied.well.name}
-        if self.kriging and others:
-            return track.pick(replace(self, kriging=self.kriging.among(others)).at(track.grid))
+    def log_of(self, well: str) -> FractureLog | None:
+        return next((log for log in self.logs if log.tied.well.name == well), None)
+
+    def without(self, well: str, track: Track) -> Tensor:
+        """(2, time) along a well, from the other wells. The only one with curves stands beside their mean."""
+        log, others = self.log_of(well), {other.tied.well.name for other in self.logs} - {well}
+        if others or not log:
+            return track.pick(replace(self, kriging=self.kriging and self.kriging.among(others)).at(track.grid))
         mean = torch.cat([log.values[:, piece] for piece in log.pieces], -1).mean(-1, keepdim=True)
         return mean.float().expand(2, self.axis.count)
 

@@ -41,7 +41,7 @@ class FractureProblem:
         )
         ranges = _unit_operators(range_forward(survey.forward, sectors), survey.axis.count)
         seen = seen_spectrum(model, contrasts, patterns, ranges[sectors.ranges.index(max(sectors.ranges))])
-        return cls(model, sectors, orientation, contrasts, FracturePrior.build(survey, logs, seen))
+        return cls(model, sectors, orientation, contrasts, FracturePrior.build(survey, logs, seen, contrasts.clear))
 
     @cached_property
     def patterns(self) -> Tensor:

@@ -25,7 +25,7 @@ def fractures(options: FractureOptions) -> Metrics:
     sectors = Sectors.of(survey)
     curves, warnings = load_petrophysics(options.survey, survey) if method is FractureMcmc else ({}, [])
     survey = replace(survey, warnings=(*survey.warnings, *warnings))
-    problem = tied_problem(calibrate(survey), sectors, settings.neighbours)
+    problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
     inverter = (
         FractureAdmm(problem, settings, options.outputs)
         if isinstance(settings, FractureAdmmSettings)
