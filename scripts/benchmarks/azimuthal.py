@@ -101,7 +101,7 @@ class Experiment:
     """One well, the true wavelet and the true azimuth. The well gives the low frequencies and the statistics."""
 
     beds: Beds
-    reflectivity: dict[tuple[tuple[float, float], float], np.ndarray]
+    reflectivity: dict[tuple[tuple[float, float], int], np.ndarray]
     """By angle range and azimuth."""
     peak_hz: float
     dip: float

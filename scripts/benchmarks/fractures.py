@@ -157,7 +157,7 @@ def zhao_experiment(bench: Bench) -> None:
         Beds.drawn(0),
         ("p_modulus", "shear_modulus", "density", "gas_indicator", "fracture_density", "brittleness"),
     )
-    stacks = {((x, x + 0.01), y): beds.linear(x, y, 70) for x in range(0, 41, 2) for y in range(0, 180, 30)}
+    stacks = {((float(x), x + 0.01), y): beds.linear(x, y, 70) for x in range(0, 41, 2) for y in range(0, 180, 30)}
     settings = FractureAdmmSettings(balance=False, neighbours=False, lateral=0, fracture_lateral=0)
     header("SNR", "M", "μ", "ρ", "GFI", "e", "E/λ")
     for label, corners in (("Logs below 5 Hz", (3, 5)), ("Logs below 90 Hz", (60, 90))):

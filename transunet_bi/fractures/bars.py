@@ -9,8 +9,8 @@ from torch import Tensor
 from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 
 _NAMES = (*PROPERTIES, "fracture_density", "gas_indicator")
-_LIMITS = 0.7, 3.0
-"""On a factor. The wells also set the wavelets and the statistics, so they may not narrow the bars much."""
+_LIMITS = 0.5, 3.0
+"""On a factor. The wells also set the wavelets and the statistics, so they may at most halve the bars."""
 
 
 @dataclass(frozen=True, eq=False)
