@@ -32,9 +32,11 @@ def test_the_tie_recovers_wavelet_phase_polarity_gain_and_shifts(tmp_path, phase
     assert min(min(tied.correlations) for tied in survey.wells) > 0.95
 
 
-def test_a_well_with_another_wells_logs_gets_a_warning(copy):
+def test_a_well_with_wrong_checkshots_gets_a_warning(copy):
     (copy.path.parent / "W3.txt").write_text("MD TWT\n1500 990\n")
-    assert [warning[:19] for warning in calibrate(load_survey(copy.path)).warnings()][:1] == ["Well W3 ties poorly"]
+    warnings = calibrate(load_survey(copy.path)).warnings()
+    assert warnings[0].startswith("Well W3 would tie far better")
+    assert any(warning.startswith("Well W3 ties poorly") for warning in warnings)
 
 
 def test_well_names_stay_text(copy):
