@@ -153,6 +153,10 @@ def test_the_start_is_the_delay_or_else_minus_the_lag(path, fields, start):
     assert Cube.open(segy(path, fields=fields), Headers()).file.axis.start == pytest.approx(start)
 
 
+def test_the_lag_that_a_stored_result_kept_from_its_stack_is_no_start(path):
+    assert SegyFile.open(segy(path, fields={109: 0, 105: 200}, text=["Written by transunet-bi 0.1"])).axis.start == 0
+
+
 def test_an_interval_may_fill_all_16_bits(path):
     assert SegyFile.open(segy(path, fields={117: 40_000}, binary=[(3217, "u2", 40_000)])).axis.interval == 0.04
 

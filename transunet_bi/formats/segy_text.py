@@ -58,6 +58,7 @@ class TextHeader:
     cards: tuple[str, ...]
     """In lower case, without their numbers."""
     is_ours: bool
+    """Whether it heads one of our results. Early ones keep their stack's lag, whatever their own start."""
 
     @classmethod
     def of(cls, head: bytes) -> Self:
@@ -67,7 +68,7 @@ class TextHeader:
         lines = (line for record in records for line in re.split("[\r\n\x85]", record))
         cut = (line[start : start + 80] for line in lines for start in range(0, len(line), 80))
         cards = [" ".join(re.sub(r"^c ?\d{0,2}(?![a-z])", "", card).split()) for card in cut]
-        is_ours = any("written by transunet-bi" in card for card in cards)
+        is_ours = any(card.startswith("written by transunet-bi") for card in cards)
         # A survey's name states nothing.
         return cls(tuple(card for card in cards if card and not (is_ours and card.startswith("survey:"))), is_ours)
 

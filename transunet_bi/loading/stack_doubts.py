@@ -10,6 +10,7 @@ from transunet_bi.formats.units import LENGTHS
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.datums import SAME_HEIGHT_M
 from transunet_bi.loading.header_bytes import (
+    LINE_BYTES,
     MAP_KEY,
     REMEDY,
     described,
@@ -61,7 +62,8 @@ def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
     given = np.array([(grid.first[0] if w.inline is None else w.inline, w.crossline) for w in numbered]).reshape(-1, 2)
     missed = ~grid.holds(grid.nodes(given))
     most_miss = 2 * missed.sum() > len(missed)
-    no_grid = pairs and not (cube.map.projection or cube.map.doubt or cube.given.inline or cube.given.crossline)
+    guessed = cube.line_bytes != LINE_BYTES and not (cube.given.inline or cube.given.crossline)
+    no_grid = guessed and pairs and not (cube.map.projection or cube.map.doubt)
     if not (most_miss or no_grid):
         return
     rows, read = sample_rows(file), f"its line numbers ({described(cube.line_bytes)}) give {grid}"
