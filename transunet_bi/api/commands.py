@@ -84,12 +84,15 @@ def model_rock_physics(las: File, out: File, settings: Overrides = None) -> Resu
     return _run("rockphysics", settings, las=las, out=out)
 
 
-def synthesize(vp: File, vs: File, density: File, out: File, settings: Overrides = None) -> Result:
-    """Make a survey with known answers from an elastic model in SEG-Y. Its survey file is `survey.yaml`."""
+def synthesize(vp: File | None, vs: File | None, density: File | None, out: File, settings: Overrides = None) -> Result:
+    """Make a survey with known answers from an elastic model in SEG-Y. Its survey file is `survey.yaml`.
+
+    With the setting `{"earth": "demo"}`, the three paths are None.
+    """
     return _run("synthesize", settings, vp=vp, vs=vs, density=density, out=out)
 
 
-def _run(name: str, settings: Overrides, **paths: File) -> Result:
+def _run(name: str, settings: Overrides, **paths: File | None) -> Result:
     command = COMMANDS[name]
     options = options_from(command, {**(settings or {}), **paths})
     return Result((Path(dict(options)["out"]) / command.result).parent, command.load()(options))

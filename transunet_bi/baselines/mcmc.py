@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.laplace import laplace
 from transunet_bi.baselines.methods import McmcSettings
 from transunet_bi.baselines.sampler import convergence, sample
 from transunet_bi.baselines.solver import Solver, block_generator
@@ -62,7 +63,7 @@ def percentiles(values: Tensor) -> tuple[Tensor, Tensor]:
 
 
 class Mcmc(Solver, Sampling):
-    """The chains move in coordinates that would make the posterior a unit Gaussian if reflectivity were linear."""
+    """The chains move in coordinates that make the Laplace approximation of each trace's posterior a unit Gaussian."""
 
     name = "mcmc"
 
@@ -77,16 +78,23 @@ class Mcmc(Solver, Sampling):
     def invert(self, block: Block) -> Estimate:
         modes, generator = self.modes, block_generator(block, self.seed)
         observed, prior = self.observed(block)[block.wanted], block.prior[block.wanted]
-        linear = self.unexplained(observed, prior) @ modes.gain
+
+        def residuals(coefficients: Tensor) -> Tensor:
+            """Of the stacks and of the prior, each of unit variance."""
+            misfit = self.unexplained(observed, prior, coefficients @ modes.basis) @ modes.whitening
+            return torch.cat([misfit, coefficients], -1)
+
+        centre, root = laplace(residuals, self.unexplained(observed, prior) @ modes.gain, modes.spread)
+
+        def coefficients(position: Tensor) -> Tensor:
+            return centre + torch.einsum("...tu,tvu->...tv", position, root)
 
         def log_density(position: Tensor) -> Tensor:
-            coefficients = linear + modes.spread * position
-            misfit = self.unexplained(observed, prior, coefficients @ modes.basis) @ modes.whitening
-            return -(misfit.square().sum(-1) + coefficients.square().sum(-1)) / 2
+            return residuals(coefficients(position)).square().sum(-1) / -2
 
-        start = 1.5 * torch.randn(self.settings.chains, *linear.shape, generator=generator)
-        draws, accepted = sample(log_density, start, self.settings, generator)
-        ln_elastic = self.rocks(prior, (linear + modes.spread * draws) @ modes.basis)
+        start = 1.5 * torch.randn(self.settings.chains, *centre.shape, generator=generator)
+        draws, accepted = sample(log_density, start, self.settings, generator, split=True)
+        ln_elastic = self.rocks(prior, coefficients(draws) @ modes.basis)
         properties = properties_of(ln_elastic)
         # The mean of E/λ itself would be drawn toward its pole by a few draws.
         mean = ln_elastic.mean((0, 1))

@@ -12,23 +12,36 @@ _TARGET_ACCEPTANCE = 0.8
 
 
 def sample(
-    log_density: Callable[[Tensor], Tensor], start: Tensor, settings: McmcSettings, generator: torch.Generator
+    log_density: Callable[[Tensor], Tensor],
+    start: Tensor,
+    settings: McmcSettings,
+    generator: torch.Generator,
+    split: bool = False,
 ) -> tuple[Tensor, float]:
     """Draws (draw, chain, problem, dimension) and the share of proposals accepted.
 
     `log_density` takes positions shaped as `start`, (chain, problem, dimension), and is differentiable. The chains
     mix fastest where it is near a unit Gaussian. Each tunes its step during the warm-up, and then keeps it.
+
+    Split HMC (Shahbaba et al. 2014) follows the unit Gaussian exactly, and takes steps only for what differs from it.
+    Where that is little, far longer steps are accepted.
     """
 
     def evaluate(position: Tensor) -> tuple[Tensor, Tensor]:
         with torch.enable_grad():
             position = position.detach().requires_grad_()
             density = log_density(position)
-            return density.detach(), torch.autograd.grad(density.sum(), position)[0]
+            slope = torch.autograd.grad(density.sum(), position)[0]
+        return density.detach(), slope + position.detach() if split else slope
+
+    def drift(position: Tensor, momentum: Tensor, step: Tensor) -> tuple[Tensor, Tensor]:
+        if not split:
+            return position + step * momentum, momentum
+        return position * step.cos() + momentum * step.sin(), momentum * step.cos() - position * step.sin()
 
     position, (density, gradient) = start, evaluate(start)
     longest = math.log(0.6 * math.pi / settings.leapfrog_steps)  # a longer path only turns back on itself
-    log_step = torch.full((*density.shape, 1), min(longest, -0.25 * math.log(start.shape[-1])))
+    log_step = torch.full((*density.shape, 1), longest if split else min(longest, -0.25 * math.log(start.shape[-1])))
     draws, accepted = start.new_empty(settings.draws, *start.shape), 0.0
     for iteration in range(-settings.warm_up, settings.draws):
         jitter, draw = torch.rand(2, *log_step.shape, generator=generator)
@@ -36,8 +49,7 @@ def sample(
         energy = momentum.square().sum(-1) / 2 - density
         proposal, slope = position, gradient
         for _ in range(settings.leapfrog_steps):
-            momentum = momentum + step / 2 * slope
-            proposal = proposal + step * momentum
+            proposal, momentum = drift(proposal, momentum + step / 2 * slope, step)
             proposed, slope = evaluate(proposal)
             momentum = momentum + step / 2 * slope
         chance = (energy + proposed - momentum.square().sum(-1) / 2).clamp(max=0).exp().nan_to_num(0.0)[..., None]

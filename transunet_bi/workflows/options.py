@@ -161,10 +161,12 @@ class CompareOptions(Recipe, Options):
 
 
 class SynthesizeOptions(Acquisition, Options):
-    vp: Path
+    vp: Path | None = None
     """The model, as three SEG-Y volumes on one grid. Units are detected."""
-    vs: Path
-    density: Path
+    vs: Path | None = None
+    density: Path | None = None
+    earth: Literal["demo"] | None = None
+    """demo takes the demo's shale, with its horizons and planned lateral, in place of a model."""
     depth_step_m: float | None = Field(None, gt=0, le=1000)
     """For a model in depth, the distance between its samples. null means that it is in two-way time."""
     interval_ms: float = Field(2, ge=0.25, le=16)
