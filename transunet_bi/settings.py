@@ -37,8 +37,8 @@ class Settings(BaseModel):
 
 
 class CurveUnits(Settings):
-    depth: Literal["m", "ft", "0.1in"] | None = None
-    """Give a unit only where the file's is wrong and the values leave a doubt: m, ft or 0.1in."""
+    depth: Literal["m", "ft", "usft", "0.1in"] | None = None
+    """Give a unit only where the file's is wrong and the values leave a doubt: m, ft, usft or 0.1in."""
     vp: VelocityUnit | None = None
     """us/ft, us/m, km/s, m/s or ft/s."""
     vs: VelocityUnit | None = None

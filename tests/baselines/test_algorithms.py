@@ -4,8 +4,10 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_sylvester
+from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
+from transunet_bi.baselines.laplace import laplace
 from transunet_bi.baselines.methods import McmcSettings
 from transunet_bi.baselines.sampler import convergence, sample
 from transunet_bi.baselines.swarm import minimise
@@ -109,19 +111,38 @@ def test_the_swarm_finds_each_problems_global_minimum_among_many_local_ones():
     assert torch.allclose(best, centres, atol=0.01)
 
 
-def test_the_sampler_reproduces_a_known_gaussian_posterior():
+@pytest.mark.parametrize("split", [False, True])
+def test_the_sampler_reproduces_a_known_gaussian_posterior(split):
     operator, data = 0.8 * normal(0, 4, 3).float(), normal(2, 2, 4).float()
     covariance = torch.linalg.inv(operator.T @ operator + torch.eye(3))
 
     def log_density(x):
         return -((data - x @ operator.T).square().sum(-1) + x.square().sum(-1)) / 2
 
-    draws, accepted = sample(log_density, 3 * normal(3, 16, 2, 3).float(), McmcSettings(draws=600), seeded())
+    draws, accepted = sample(
+        log_density,
+        3 * normal(3, 16, 2, 3).float(),
+        McmcSettings(warm_up=100, draws=600, leapfrog_steps=5),
+        seeded(),
+        split,
+    )
     for problem, found in zip(data, draws.flatten(0, 1).unbind(1), strict=True):
         assert torch.allclose(found.mean(0), covariance @ operator.T @ problem, atol=0.03)
         assert torch.allclose(found.T.cov(), covariance, atol=0.03)
     assert 0.6 < accepted < 1
     assert convergence(draws)[0].max() < 1.02
+
+
+def test_the_laplace_approximation_is_scipys_least_squares_and_its_covariance():
+    operator, data = normal(0, 6, 3).float(), normal(1, 6).float()
+
+    def residuals(x):
+        return torch.cat([(x + 0.05 * x**2) @ operator.T - data, x], -1)
+
+    centre, root = laplace(residuals, torch.zeros(1, 3), torch.full((3,), 0.3))
+    best = least_squares(lambda x: residuals(torch.tensor(x).float()).numpy(), [0.1] * 3, diff_step=1e-2)
+    assert centre[0].tolist() == pytest.approx(best.x, abs=5e-3)
+    assert torch.allclose(root[0] @ root[0].T, torch.linalg.inv(torch.tensor(best.jac.T @ best.jac)).float(), atol=5e-3)
 
 
 def test_convergence_checks_match_the_theory_of_an_autoregressive_chain():

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 import pytest
 from surveys import edit, rewrite_stack
@@ -130,4 +132,15 @@ def test_predict_refuses_what_does_not_fit(copy, run, tmp_path, capsys, damage, 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(capsys, command):
     assert main([command, "--help"]) == 0
-    assert "overwrite=false" in capsys.readouterr().out
+    assert ("browser=true" if command == "view" else "overwrite=false") in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("command", "change", "cause"), [("check", {"horizon": []}, "mean `horizons`"), ("train", {"tops": "x"}, "no such")]
+)
+def test_a_mistake_in_the_survey_file_is_answered_before_any_numerical_library_loads(copy, command, change, cause):
+    edit(copy.path, lambda survey: survey.update(change))
+    arguments = [command, f"survey={copy.path}", f"out={copy.path.parent / 'out'}"]
+    code = f"import sys; from transunet_bi.cli.main import main; print(main({arguments!r}), 'numpy' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stdout, cause in done.stderr) == ("2 False\n", True)

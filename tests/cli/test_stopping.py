@@ -53,6 +53,7 @@ def test_every_command_ends_with_a_message_even_where_a_library_hides_the_signal
             raise bi.InputError("file", "cannot be read") from None
 
     monkeypatch.setattr(Command, "load", lambda command: workflow)
+    monkeypatch.setattr("transunet_bi.cli.main.refuse_evident_mistakes", lambda *_, **__: None)
     paths = [f"{key}=x" for key, field in COMMANDS[name].options.model_fields.items() if field.is_required()]
     before = handlers()
     assert main([name, *paths]) == 128 + number

@@ -6,13 +6,14 @@ from hypothesis import strategies as st
 from surveys import saved
 
 from transunet_bi.errors import InputError, Problems
-from transunet_bi.formats.deviation import DeviationEntry, read_deviation
-from transunet_bi.formats.horizon import HorizonEntry, read_horizon
+from transunet_bi.formats.deviation import read_deviation
+from transunet_bi.formats.entries import DeviationEntry, HorizonEntry, TimeDepthEntry, TopsEntry
+from transunet_bi.formats.horizon import read_horizon
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.surface import Surface
-from transunet_bi.formats.time_depth import TimeDepthEntry, commented_time_depth, read_time_depth
-from transunet_bi.formats.tops import TopsEntry, read_tops
+from transunet_bi.formats.time_depth import commented_time_depth, read_time_depth
+from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.survey_file import read_survey_file
 

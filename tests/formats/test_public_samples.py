@@ -7,12 +7,13 @@ import segyio
 from surveys import SHARED, needs_shared
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.deviation import DeviationEntry, minimum_curvature, read_deviation
-from transunet_bi.formats.horizon import HorizonEntry, read_horizon
+from transunet_bi.formats.deviation import minimum_curvature, read_deviation
+from transunet_bi.formats.entries import DeviationEntry, HorizonEntry, TimeDepthEntry
+from transunet_bi.formats.horizon import read_horizon
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.segy import SegyFile
-from transunet_bi.formats.time_depth import TimeDepthEntry, commented_time_depth, read_time_depth
+from transunet_bi.formats.time_depth import commented_time_depth, read_time_depth
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers

@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 from surveys import saved
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.deviation import DeviationEntry, read_deviation
-from transunet_bi.formats.horizon import HorizonEntry, read_horizon
+from transunet_bi.formats.deviation import read_deviation
+from transunet_bi.formats.entries import DeviationEntry, HorizonEntry, TimeDepthEntry, TopsEntry
+from transunet_bi.formats.horizon import read_horizon
 from transunet_bi.formats.stated import length_unit, level
-from transunet_bi.formats.time_depth import TimeDepthEntry, read_time_depth
-from transunet_bi.formats.tops import TopsEntry, read_tops
+from transunet_bi.formats.time_depth import read_time_depth
+from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
 
 US_FOOT = 1200 / 3937

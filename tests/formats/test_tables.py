@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from surveys import saved
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.deviation import DeviationEntry, read_deviation
-from transunet_bi.formats.horizon import HorizonEntry, read_horizon
+from transunet_bi.formats.deviation import read_deviation
+from transunet_bi.formats.entries import DeviationEntry, HorizonEntry, TimeDepthEntry
+from transunet_bi.formats.horizon import read_horizon
 from transunet_bi.formats.table import read_table
-from transunet_bi.formats.time_depth import TimeDepthEntry, read_time_depth
+from transunet_bi.formats.time_depth import read_time_depth
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.depth_to_time import Sonic
 

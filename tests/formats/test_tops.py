@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 from surveys import saved
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.tops import TopsEntry, read_tops
+from transunet_bi.formats.entries import TopsEntry
+from transunet_bi.formats.tops import read_tops
 
 
 def read(folder, text, encoding="utf-8", **keys):

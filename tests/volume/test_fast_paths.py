@@ -10,7 +10,7 @@ from surveys import lines_of
 
 import transunet_bi as bi
 from transunet_bi import inverter
-from transunet_bi.conditioning import neighbours
+from transunet_bi.conditioning import lattice, neighbours
 from transunet_bi.formats import text
 from transunet_bi.formats.table import table_chunks
 from transunet_bi.learning.inference import NetworkInverter
@@ -112,3 +112,9 @@ def test_a_horizon_on_a_coarser_grid_keeps_its_dip(made, monkeypatch):
     inner = survey.stacks.grid.between(lines_of(1, 1), lines_of(6, 8))
     assert survey.horizons[0].time.size == 20
     np.testing.assert_allclose(survey.horizons[0].at(inner), 1.102 + 0.002 * np.indices((6, 8))[0], atol=1e-6)
+
+
+def test_a_lattice_read_whole_equals_one_read_trace_by_trace(model, monkeypatch):
+    whole = lattice.Lattice.read(model.survey.stacks, model.survey.axis)
+    monkeypatch.setattr(lattice, "_DENSE", 0)
+    assert torch.allclose(whole.traces, lattice.Lattice.read(model.survey.stacks, model.survey.axis).traces, atol=1e-3)

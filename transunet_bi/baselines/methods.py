@@ -56,10 +56,10 @@ class QpsoSettings(SolverSettings):
 class McmcSettings(SolverSettings):
     name: Literal["mcmc"] = "mcmc"
     chains: int = Field(4, ge=2)
-    warm_up: NonNegativeInt = 100
-    draws: int = Field(300, ge=8)
+    warm_up: NonNegativeInt = 15
+    draws: int = Field(150, ge=8)
     """Kept from each chain."""
-    leapfrog_steps: PositiveInt = 5
+    leapfrog_steps: PositiveInt = 2
 
 
 MethodSettings = Annotated[BayesSettings | AdmmSettings | QpsoSettings | McmcSettings, Field(discriminator="name")]

@@ -15,6 +15,7 @@ from transunet_bi.cli.help import command_help, overview
 from transunet_bi.cli.summary import print_summary
 from transunet_bi.cli.sweep import finished_jobs
 from transunet_bi.errors import InputError
+from transunet_bi.loading.survey_file import refuse_evident_mistakes
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import Settings, suggest
@@ -89,6 +90,8 @@ def _run_command(command: Command, arguments: Arguments) -> None:
 
 
 def _run_job(command: Command, options: Settings) -> None:
+    if survey := dict(options).get("survey"):
+        refuse_evident_mistakes(survey, thorough=command.name == "check")
     keep_freed_memory()
     # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
     gc.disable()

@@ -4,7 +4,7 @@ Their number is bounded, so a larger survey has a coarser lattice, and the same 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -18,6 +18,8 @@ from transunet_bi.survey.stacks import Stacks
 
 _SIDE, _MOST_SAMPLES, _MOST_NODES = 3, 2**19, 2**17
 _TILE = 2**12
+_DENSE = 5
+"""Up to this spacing, reading all traces is quicker than seeking some."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +43,7 @@ class Lattice:
         for tile in stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9):
             part = nodes.between(tile.first, tile.last)
             if min(part.shape):
-                offsets = np.array(list(np.ndindex(*sides))) - sides // 2
-                read = [
-                    stacks.read(Grid(_moved(part.first, grid, offset), part.step, part.shape)) for offset in offsets
-                ]
-                traces, alive = (torch.stack(x, 2) for x in zip(*read, strict=True))
+                traces, alive = _around(stacks, part, sides, stride)
                 live[nodes.slices(part)] = kept = alive.any(-1)
                 means = resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
                 found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
@@ -68,3 +66,20 @@ class Lattice:
 def _moved(lines: tuple[int, int], grid: Grid, traces: np.ndarray) -> tuple[int, int]:
     inline, crossline = (lines + traces * grid.step).tolist()
     return inline, crossline
+
+
+def _around(stacks: Stacks, nodes: Grid, sides: np.ndarray, stride: int) -> tuple[Tensor, Tensor]:
+    """As `Stacks.read`, with a third axis for the traces around each node."""
+    grid, offsets = stacks.grid, np.array(list(np.ndindex(*sides)))
+    if stride > _DENSE:
+        read = [stacks.read(replace(nodes, first=_moved(nodes.first, grid, x - sides // 2))) for x in offsets]
+    else:
+        steps = np.floor_divide(nodes.step, grid.step)
+        rows, columns = (steps * np.subtract(nodes.shape, 1) + sides).tolist()
+        whole = stacks.read(Grid(_moved(nodes.first, grid, -(sides // 2)), grid.step, (rows, columns)))
+        parts = [
+            tuple(slice(x, x + n * s, s) for x, n, s in zip(at, nodes.shape, steps, strict=True)) for at in offsets
+        ]
+        read = [(whole[0][part], whole[1][part]) for part in parts]
+    traces, alive = (torch.stack(x, 2) for x in zip(*read, strict=True))
+    return traces, alive

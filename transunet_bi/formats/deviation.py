@@ -3,19 +3,17 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import PositiveInt
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats import stated
 from transunet_bi.formats.depth_columns import depth_columns, downwards, height_between
+from transunet_bi.formats.entries import DeviationEntry
 from transunet_bi.formats.table import Table
-from transunet_bi.formats.units import LENGTHS, LengthUnit, word
+from transunet_bi.formats.units import LENGTHS, word
 from transunet_bi.formats.well_tables import read_well_table, refuse_several_runs
-from transunet_bi.settings import FileEntry
 
 _OFFSETS = word("dx", "e.?w", r"\+?e/-?w", "x.?offset"), word("dy", "n.?s", r"\+?n/-?s", "y.?offset")
 _COORDINATES = word("x", "east", "easting", "utm.?[ex]"), word("y", "north", "northing", "utm.?[ny]")
@@ -25,17 +23,6 @@ _FAR = 20_000
 """A first station further than this from zero is on a map, and not measured from the well head."""
 _STEEPEST_START, _SHALLOW_M = 5.0, 100.0
 """A path that starts deeper and at more degrees than this cannot be taken as vertical above its first station."""
-
-
-class DeviationEntry(FileEntry):
-    columns: (
-        tuple[PositiveInt, PositiveInt, PositiveInt] | tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt] | None
-    ) = None
-    unit: LengthUnit | None = None
-    map_unit: LengthUnit | None = None
-    depth: Literal["tvd", "tvdss"] | None = None
-    tie_in: tuple[float, float, float] | None = None
-    well: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,19 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import PositiveInt
 
 from transunet_bi.choice import GIVEN
 from transunet_bi.errors import InputError
 from transunet_bi.formats import stated
+from transunet_bi.formats.entries import HorizonEntry
 from transunet_bi.formats.surface import Surface, is_surface, read_surface
 from transunet_bi.formats.table import Table, table_chunks
 from transunet_bi.formats.text import text_chunks
-from transunet_bi.formats.units import LengthUnit, word
-from transunet_bi.settings import FileEntry
+from transunet_bi.formats.units import word
 
 _IESX_ROW = re.compile(r"^(?:EOD)?[ \t]*([-+.\d]\S*[ \t]+\S+)(?:[ \t]+\d+){2}[ \t]+(\S+)(.*)", re.M)
 _IESX_LINES = re.compile(r"\s(\d+)\s+\S+\s+I\s*(\d+)")
@@ -39,15 +37,6 @@ _PLACES = {
     "coordinates": (word("x", "easting") + "(?!.?line)", word("y", "northing")),
     "lines": (word("il", "inl", "iline", "in.?line"), word("xl", "x.?line", "cross.?line")),
 }
-
-
-class HorizonEntry(FileEntry):
-    columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
-    places: Literal["lines", "coordinates"] | None = None
-    time_unit: Literal["s", "ms"] | None = None
-    map_unit: LengthUnit | None = None
-    name: str | None = None
-    name_column: PositiveInt | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,9 @@ import numpy as np
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
+from transunet_bi.formats.entries import FOOT
 from transunet_bi.formats.las import Curve, LasFile
-from transunet_bi.formats.units import FOOT, TIMES, time_unit_of, typical, unit_named
+from transunet_bi.formats.units import TIMES, time_unit_of, typical, unit_named
 from transunet_bi.physics.labels import CURVE_LABELS
 
 _MNEMONICS = {
@@ -131,11 +132,11 @@ class _Reader:
 
 
 def _may_be(name: str, curve: Curve) -> bool:
-    """VS in metres is vertical section, and DTS in degrees is temperature."""
+    """VS in metres is vertical section, DTS in degrees is temperature, and what `rockphysics` estimated is no log."""
     unit, description = curve.unit.lower().strip("[]()"), curve.description.lower()
     sonic = curve.mnemonic.startswith("DT") and unit == "usft"
     other = (_OTHER_UNITS.fullmatch(unit) and not sonic) or re.search(_OTHER_LOGS[name], description)
-    return not other and bool(np.isfinite(curve.values).any())
+    return not other and "by the shale model" not in description and bool(np.isfinite(curve.values).any())
 
 
 def _with_endings(name: str, las: LasFile) -> list[Curve]:

@@ -8,13 +8,12 @@ doubtful sample interval with 4 ms and says nothing.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
+from transunet_bi.formats.entries import SegyOverrides
 from transunet_bi.formats.segy_layout import (
     FILE_HEADER,
     FORMATS,
@@ -25,30 +24,12 @@ from transunet_bi.formats.segy_layout import (
 )
 from transunet_bi.formats.segy_samples import true_format, weights_apply
 from transunet_bi.formats.segy_text import MAP_UNIT_NAMES, MAP_UNITS, TextHeader, decoded
-from transunet_bi.formats.segy_traces import DEPTH_TRACE, POWERS_OF_TEN, SCAN_BYTES, SegyTraces
+from transunet_bi.formats.segy_traces import DEPTH_TRACE, SCAN_BYTES, SegyTraces
 from transunet_bi.formats.text import read_bytes
-from transunet_bi.formats.units import LengthUnit
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.settings import Settings
 
 _MOST_TEXT = FILE_HEADER + 20 * TEXT_HEADER
 _FIXED_POINT = 4
-
-
-def _a_scalar(value: int) -> int:
-    if abs(value) not in (1, *POWERS_OF_TEN):
-        raise ValueError("give a power of ten as SEG-Y has it: -100 divides by 100, and 10 multiplies by 10")
-    return value
-
-
-class SegyOverrides(Settings):
-    format: Literal["ibm", "float32", "float64", "int32", "int16", "int8"] | None = None
-    interval_ms: float | None = Field(None, ge=0.01, le=1000)
-    start_ms: float | None = Field(None, ge=-32_000, le=32_000)
-    domain: Literal["time"] | None = None
-    weights: bool | None = None
-    map_unit: LengthUnit | None = None
-    coordinate_scalar: Annotated[int, AfterValidator(_a_scalar)] | None = None
 
 
 _NO_OVERRIDES = SegyOverrides()

@@ -9,12 +9,12 @@ import numpy as np
 import segyio
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.entries import POWERS_OF_TEN
 from transunet_bi.formats.segy_layout import TRACE_HEADER, Layout
 from transunet_bi.formats.segy_samples import LARGEST_WEIGHT, zero_nulls
 
 SCAN_BYTES = 2**23
 LIVE_TRACE, DEAD_TRACE, DEPTH_TRACE = 1, 2, 25
-POWERS_OF_TEN = (10, 100, 1000, 10_000)
 _FIRST_EXTENSION = np.frombuffer(b"SEG00001" + "SEG00001".encode("cp037") + bytes(8), np.uint8).reshape(3, 8)
 _EXTENDED = {37: 129, 53: 65, 57: 73, 73: 97, 77: 105, 81: 113, 85: 121, 117: 145, 181: 161, 185: 169}
 """For a field of the trace header, the double that overrides it in the first extra header of revision 2."""
@@ -41,9 +41,10 @@ class SegyTraces:
     def rows(self, numbers: np.ndarray) -> np.ndarray:
         """The bytes of these traces, header first, with the shape (trace, byte)."""
         rows = np.empty((len(numbers), self.trace_bytes), np.uint8)
+        starts = self.layout.first_byte + rows.shape[1] * numbers.astype(np.int64)
         with self.path.open("rb") as file:
             for run in consecutive(numbers):
-                file.seek(self.layout.first_byte + int(numbers[run.start]) * self.trace_bytes)
+                file.seek(starts[run.start])
                 if file.readinto(rows[run].data) != rows[run].nbytes:
                     raise InputError(self.path, "became shorter while it was read. Run again once it is whole.")
         return rows

@@ -4,36 +4,23 @@ import re
 from dataclasses import dataclass
 from itertools import product, takewhile
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import Field, PositiveInt
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats import stated
 from transunet_bi.formats.depth_columns import column_kind, depth_columns, downwards, height_between
+from transunet_bi.formats.entries import TimeDepthEntry
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.table import Table, table_chunks
-from transunet_bi.formats.units import LENGTHS, TIMES, LengthUnit, time_unit_of, typical, unit_within, word
+from transunet_bi.formats.units import LENGTHS, TIMES, time_unit_of, typical, unit_within, word
 from transunet_bi.formats.well_tables import read_well_table, refuse_several_runs
-from transunet_bi.settings import FileEntry
 
 _WAYS = {"two_way": word("twt", "twtt", "two.?way", "2.?way"), "one_way": word("owt", "owtt", "one.?way", "1.?way")}
 _PREFERRED = ("md", "tvdss", "tvdsrd", "tvd", "mdss", "mdsrd", "mdgl", "tvdgl")
 _REPEAT_S = 0.005
 """Two shots at one depth in one well agree within this."""
-
-
-class TimeDepthEntry(FileEntry):
-    columns: tuple[PositiveInt, PositiveInt] | None = None
-    depth: Literal["md", "tvd", "tvdss", "tvdsrd"] | None = None
-    depth_unit: LengthUnit | None = None
-    depth_datum_m: float | None = Field(None, gt=-1000, lt=9000)
-    time: Literal["one_way", "two_way"] | None = None
-    time_unit: Literal["s", "ms"] | None = None
-    time_datum_m: float | None = Field(None, gt=-1000, lt=9000)
-    well: str | None = None
 
 
 @dataclass(frozen=True)

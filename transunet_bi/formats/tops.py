@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from pydantic import PositiveInt
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats import stated
 from transunet_bi.formats.depth_columns import depth_kind
+from transunet_bi.formats.entries import TopsEntry
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.units import LENGTHS, LengthUnit, without_nulls, word
-from transunet_bi.settings import FileEntry
+from transunet_bi.formats.units import LENGTHS, without_nulls, word
 
 _MAX_BYTES, _MAX_TITLES = 2**24, 200
 _NAMES = (
@@ -27,11 +26,6 @@ _NAMES = (
 _VERTICAL = word("tvd", "tvdss", "tvdmsl", "ss", "subsea", "z", "vertical")
 _MISSING = re.compile(r"|-+|nan|null|none|na|#?n/a", re.I)
 _REMEDY = "Add a header such as `Well,Surface,MD (m)`, or give `tops: {path: FILE, columns: [WELL, SURFACE, MD]}`."
-
-
-class TopsEntry(FileEntry):
-    columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
-    depth_unit: LengthUnit | None = None
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from typing import Literal
 
 import numpy as np
 
-FOOT = 0.3048
+from transunet_bi.formats.entries import FOOT
+
 LENGTHS = {"m": 1.0, "ft": FOOT, "usft": 1200 / 3937, "0.1in": 0.00254, "km": 1000.0, "cm": 0.01}
-LengthUnit = Literal["m", "ft", "usft"]
 TIMES = {"s": 1.0, "ms": 0.001}
 NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -32767.0, -32768.0, -99999.0, -999999.0)
 LENGTH_SPELLINGS = {

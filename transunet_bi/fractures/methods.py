@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from transunet_bi.baselines.methods import AdmmSettings, McmcSettings
 from transunet_bi.settings import Settings
@@ -23,6 +23,10 @@ class FractureAdmmSettings(SectorSettings, AdmmSettings):
 
 
 class FractureMcmcSettings(SectorSettings, McmcSettings):
+    warm_up: NonNegativeInt = 100
+    draws: int = Field(300, ge=8)
+    """Kept from each chain."""
+    leapfrog_steps: PositiveInt = 5
     prior: Literal["gaussian", "cauchy"] = "gaussian"
     """Of the fractures about their low frequencies: gaussian, or cauchy, whose tails allow rare strong beds."""
     dry_poisson: float | None = Field(None, gt=0, lt=0.5)

@@ -8,8 +8,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import median_filter
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.entries import FOOT
 from transunet_bi.formats.time_depth import TimeDepth
-from transunet_bi.formats.units import FOOT
 from transunet_bi.physics.filters import fill_gaps
 
 _SHORTEST_OVERLAP, _FURTHEST_SHOT, _END_LENGTH = 50, 1000, 30

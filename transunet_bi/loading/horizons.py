@@ -9,7 +9,8 @@ import numpy as np
 
 from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
-from transunet_bi.formats.horizon import HorizonEntry, Picks, read_horizon
+from transunet_bi.formats.entries import HorizonEntry
+from transunet_bi.formats.horizon import Picks, read_horizon
 from transunet_bi.formats.surface import Surface
 from transunet_bi.formats.units import LENGTHS, TIMES
 from transunet_bi.formats.well_tables import bare

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from torch import Tensor
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.units import FOOT
+from transunet_bi.formats.entries import FOOT
 from transunet_bi.loading.cube import Cube
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import interpolate

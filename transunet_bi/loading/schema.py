@@ -6,12 +6,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from transunet_bi.formats.deviation import DeviationEntry
-from transunet_bi.formats.horizon import HorizonEntry
-from transunet_bi.formats.segy import SegyOverrides
-from transunet_bi.formats.time_depth import TimeDepthEntry
-from transunet_bi.formats.tops import TopsEntry
-from transunet_bi.formats.units import FOOT, LengthUnit
+from transunet_bi.formats.entries import (
+    FOOT,
+    DeviationEntry,
+    HorizonEntry,
+    LengthUnit,
+    SegyOverrides,
+    TimeDepthEntry,
+    TopsEntry,
+)
 from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings, StressEntry
 
 FORMAT_VERSION = 1

@@ -72,6 +72,12 @@ class FileStacks(Stacks):
         return replace(self, source=self.source.guided_by(wells)) if isinstance(self.source, Gathers) else self
 
 
+def map_unit(stacks: Stacks) -> float:
+    """Metres in one unit of the coordinates, which need not lie on a grid."""
+    assert isinstance(stacks.source, StackFiles | Gathers)
+    return stacks.source.cubes[0].file.length_unit
+
+
 def trace_headers(stacks: Stacks, tile: Grid) -> np.ndarray:
     """The trace headers that results take, in file order."""
     assert isinstance(stacks.source, StackFiles | Gathers)

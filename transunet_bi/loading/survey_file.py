@@ -1,5 +1,6 @@
 """Reading the survey file."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ import yaml
 from pydantic import ValidationError
 
 from transunet_bi.errors import InputError, Problems
-from transunet_bi.formats.text import read_text
-from transunet_bi.loading.schema import SurveyEntries
+from transunet_bi.formats.text import read_bytes, read_text
+from transunet_bi.loading.schema import SurveyEntries, paths_in
 
 MAX_BYTES, MAX_VALUES, MAX_NESTING = 2**20, 100_000, 16
 
@@ -84,3 +85,19 @@ def _valid_part(values: dict[str, Any]) -> SurveyEntries:
                 holder = holder[part]
             del holder[place[-1]]
     return SurveyEntries()
+
+
+def refuse_evident_mistakes(path: Path, thorough: bool) -> None:
+    """Those in the file's own text, and paths that lead nowhere, before any numerical library is loaded.
+
+    A `thorough` command leaves a survey with a missing file to `load_survey`, which lists all its problems.
+    """
+    problems = Problems(path)
+    entries = read_survey_file(path, problems)
+    missing = [file for name in paths_in(entries) if not os.path.isfile(file := path.parent / name)]  # noqa: PTH113
+    if missing and thorough:
+        return
+    for file in missing:
+        with problems.noting():
+            read_bytes(file, 0)
+    problems.raise_any()

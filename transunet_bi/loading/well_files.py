@@ -185,5 +185,5 @@ def _own_times(las: LasFile, logs: Logs, name: str) -> list[TimeDepth]:
 
 
 def _estimate(name: str, las: LasFile) -> Choice:
-    method = "ESTIMATED by the shale model" if name == "vs" else "ESTIMATED by Gardner's relation"
+    method = "ESTIMATED by rock physics" if name == "vs" else "ESTIMATED by Gardner's relation"
     return Choice(f"{CURVE_LABELS[name]} curve", method, f"none among {las.listing}", f"curves: {{{name}: NAME}}")

@@ -10,8 +10,9 @@ from scipy.integrate import cumulative_trapezoid
 from torch import Tensor
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.entries import FOOT
 from transunet_bi.formats.segy import HeaderError
-from transunet_bi.formats.units import FOOT, typical
+from transunet_bi.formats.units import typical
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis

@@ -12,7 +12,8 @@ import numpy as np
 import xarray
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.segy import SegyFile, SegyOverrides
+from transunet_bi.formats.entries import SegyOverrides
+from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.text import read_text
 from transunet_bi.loading.header_bytes import LINE_BYTES, line_numbers
 from transunet_bi.physics.axis import DepthAxis, TimeAxis

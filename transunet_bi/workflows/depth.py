@@ -3,6 +3,7 @@
 import math
 
 from transunet_bi.formats.segy_writer import SegyWriter
+from transunet_bi.loading.stack_files import map_unit
 from transunet_bi.planning.depth_job import BLOCK_SAMPLES, DEPTH, DEPTH_ERROR, DepthJob, depth_axis
 from transunet_bi.report.depth_section import depth_section
 from transunet_bi.report.map_sheet import MapSheet
@@ -20,7 +21,10 @@ def depth(options: DepthOptions) -> Metrics:
     survey, conversion, folder = opened.survey, opened.conversion, run.folder
     job = DepthJob(conversion, opened.stress, depth_axis(conversion, options.unit, options.step, options.depths))
     index, projection = conversion.result.index, survey.stacks.projection
-    writers = {name: SegyWriter(staged_volume(folder, name), job.axis, projection) for name in job.names}
+    writers = {
+        name: SegyWriter(staged_volume(folder, name), job.axis, projection, map_unit(survey.stacks))
+        for name in job.names
+    }
     table = MapTable(folder.progress / "maps.bin", job.layers)
     with run.writing(opened.inputs, [MAPS, GEOMETRY, *(f"{name}.sgy" for name in reversed(job.names))]):
         report = opened.report("Depth")

@@ -8,11 +8,13 @@ from torch import Tensor
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
-from transunet_bi.formats.segy import SegyFile, SegyOverrides
+from transunet_bi.formats.entries import SegyOverrides
+from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.header_bytes import LINE_BYTES
+from transunet_bi.loading.stack_files import map_unit
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report, png
@@ -41,7 +43,8 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
     outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
     names, index = outputs.names, stacks.index.within(selection).renumbered()
     job = Job(survey, model, outputs, index, Maps(survey, outputs.cutoff, outputs.errors, model.kriging))
-    writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection) for name in names}
+    unit = map_unit(stacks)
+    writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection, unit) for name in names}
     table = MapTable(folder.progress / "maps.bin", job.maps.layers)
     description = [f"Method: {inverter.name}", f"Survey: {survey.source.name}"]
     description += [f"Brittle from an E/lambda of {outputs.cutoff:g}"] * (PROBABILITY in names)
