@@ -1,6 +1,7 @@
 """Time and memory from files to files, beside PyLops' solvers alone."""
 
 import shutil
+import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -11,7 +12,7 @@ import segyio
 from pylops.avo.prestack import PrestackInversion
 from pylops.utils.wavelets import ricker
 
-from benchmarks.bench import Bench, header, row
+from benchmarks.bench import COMMAND, PROPERTIES, Bench, header, row
 
 
 @cache
@@ -69,4 +70,21 @@ def scale(bench: Bench) -> None:
     _table(bench, large)
 
 
-SUITES = (speed, scale)
+def precision(bench: Bench) -> None:
+    """The network's error in 8 bits and in floats, and how soon the command line answers."""
+    header("Survey", "`precision=`", "MSE")
+    for name, truth in (("shale3d", "truth"), ("shale-field", "truth-survey")):
+        for kind in ("float", "int8"):
+            survey = bench.survey(name)
+            result = bench.run(kind, "predict", survey, f"model={bench.train(survey).folder}", f"precision={kind}")
+            scores = bench.score(result, truth)
+            row(name, result.metrics["method"]["precision"], " / ".join(f"{scores[p]['mse']:.4g}" for p in PROPERTIES))
+    (mistyped := survey.with_stem("mistyped")).write_text(survey.read_text().replace("horizons:", "horizon:"))
+    header("Command", "Time (s)")
+    for words in (["--help"], ["--version"], ["train", "--help"], ["check", f"survey={mistyped}", f"out={bench.work}"]):
+        started = time.perf_counter()
+        subprocess.run([COMMAND, *words], capture_output=True, check=False)
+        row(" ".join(word for word in words if "=" not in word), f"{time.perf_counter() - started:.2f}")
+
+
+SUITES = (speed, scale, precision)

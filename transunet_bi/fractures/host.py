@@ -18,6 +18,8 @@ from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.survey.geometry import Grid
 
 _ROUNDS, _LARGEST_STEP = 3, 1.5
+_LEAST_MODEL_ERROR = 0.05
+"""The fractures in these ties are fitted to the same traces, so the ties understate what the model gets wrong."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,6 +32,10 @@ class MeanSurvey(CalibratedSurvey):
     @cached_property
     def forward(self) -> ForwardModel:
         return range_forward(self.sectored.forward, self.sectors)
+
+    @cached_property
+    def model_error(self) -> float:
+        return max(super().model_error, _LEAST_MODEL_ERROR)
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
         stacks, live = self.sectored.read(grid)
