@@ -6,5 +6,6 @@ iterations: 800
 contraction: [1.0, 0.5]
 search_range: 0.5
 moved: 1
+surrogate: false
 start: prior
 neighbours: false

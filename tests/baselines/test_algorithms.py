@@ -7,6 +7,7 @@ from scipy.linalg import solve_sylvester
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
+from transunet_bi.baselines.admm import linear_form
 from transunet_bi.baselines.laplace import laplace
 from transunet_bi.baselines.methods import McmcSettings
 from transunet_bi.baselines.sampler import convergence, sample
@@ -19,8 +20,7 @@ from transunet_bi.baselines.total_variation import (
     difference_adjoint,
     shrink,
 )
-from transunet_bi.physics.forward import ForwardModel, stack_weights
-from transunet_bi.physics.perturbation import log_property_gradients
+from transunet_bi.physics.forward import ForwardModel, effective_angles, stack_weights
 from transunet_bi.physics.reflectivity import aki_richards_weights, fbd_weights, ypd_bi_weights
 from transunet_bi.physics.wavelet import ricker
 
@@ -61,14 +61,16 @@ def test_the_matrix_is_the_adjoint_of_the_convolution_in_a_dot_test(form, seed):
 
 @given(st.floats(0.05, 0.45), st.floats(0, 50))
 def test_the_published_forms_are_aki_richards_in_other_variables(k, angle):
-    k, angle = torch.tensor([k]).double(), torch.tensor([angle]).double()
-    brittleness, youngs, density = log_property_gradients(k)[..., 0]
-    variables = {
-        ypd_bi_weights: (brittleness, youngs, density),
-        fbd_weights: (youngs - brittleness + density, brittleness, density),
-    }
-    for form, rows in variables.items():
-        assert torch.allclose(torch.cat(form(k, angle)) @ torch.stack(rows), torch.cat(aki_richards_weights(k, angle)))
+    at = torch.tensor([k]).double(), torch.tensor([angle]).double()
+    for name in ("fbd", "ypd_bi", "velocities"):
+        form, gradients = linear_form(name, k)
+        assert torch.allclose(torch.cat(form(*at)) @ gradients, torch.cat(aki_richards_weights(*at)), atol=1e-6)
+
+
+@given(st.floats(0, 40), st.floats(0, 20))
+def test_the_effective_angle_has_the_mean_squared_sine_of_its_range(low, width):
+    mean = np.mean(np.sin(np.radians(np.linspace(low, low + width, 2001))) ** 2)
+    assert float(effective_angles([(low, low + width)]).deg2rad().sin() ** 2) == pytest.approx(mean, abs=2e-5)
 
 
 def test_the_sylvester_solve_agrees_with_scipy():
@@ -99,6 +101,32 @@ def test_admm_meets_the_optimality_conditions_of_the_convex_case():
         assert torch.allclose(subgradient[moving], steps[moving].sign(), atol=1e-3)
         gradient += weight * difference_adjoint(subgradient, axis)
     assert gradient.abs().max() < 1e-3
+    assert solver.residuals.within(1e-4)
+
+
+def test_admms_residuals_follow_their_definitions():
+    linear = normal(0, 1, 1, 3, 6).float()
+    solver = TotalVariation(SylvesterSolver(hessian(18), 2.0), {TIME: Penalty(torch.tensor(0.4))}, 1.0, 0 * linear)
+    steps = np.diff(solver.iterate(linear).numpy())
+    shrunken = np.sign(steps) * np.maximum(np.abs(steps) - 0.4 / 2, 0)
+    primal, dual = np.array([np.linalg.norm(steps - shrunken), 2 * np.linalg.norm(shrunken)]) / np.linalg.norm(steps)
+    assert (solver.residuals.primal, solver.residuals.dual) == pytest.approx((primal, dual), rel=1e-4)
+
+
+def test_a_misleading_surrogate_cannot_make_the_swarms_answer_worse_than_its_start():
+    def cost(x):
+        return x.square().sum(-1)
+
+    class Misleading:
+        def __init__(self, anchor):
+            self.downhill = torch.full_like(anchor[None], 5)
+
+        def __call__(self, x):
+            return cost(x - 5)
+
+    swarm = normal(0, 6, 3, 4).float()
+    best = minimise(cost, swarm, [0.8] * 120, 0.5, seeded(), Misleading)
+    assert torch.equal(cost(best), cost(swarm).amin(0))
 
 
 def test_the_swarm_finds_each_problems_global_minimum_among_many_local_ones():

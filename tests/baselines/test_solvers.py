@@ -4,12 +4,13 @@ import torch
 from surveys import WINDOW, lines_of, make_survey
 
 from transunet_bi.baselines.admm import Admm
-from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel
+from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel, NoSeismic
 from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.mcmc import Mcmc
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, QpsoSettings
 from transunet_bi.baselines.qpso import Qpso
+from transunet_bi.baselines.swarm_cost import Cost, Surrogate, log_moduli
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.inverter import Block
 from transunet_bi.loading.files import load_survey
@@ -51,16 +52,53 @@ def test_bayes_beats_its_prior_and_its_percentiles_hold(made, model):
 
 def test_qpso_beats_bayes_on_noise_free_data_with_strong_contrasts(tmp_path):
     made, model = prepared(tmp_path, noise=0, contrast=2.5, phase=0, wavelet={"ricker_hz": 30})
-    errors = [
-        np.mean((volumes(solver, model, (4, 3), (4, 6))["brittleness"] - made.brittleness[4, 3:7]) ** 2)
+    errors = [  # over 20 traces, since the seed alone moves the error of a few by more than the margin
+        np.mean((volumes(solver, model, (3, 0), (4, 9))["brittleness"] - made.brittleness[3:5].reshape(20, -1)) ** 2)
         for solver in (
             Qpso(model, QpsoSettings()),
-            Qpso(model, QpsoSettings(iterations=1)),  # where the swarm starts, which already beats bayes
+            Qpso(model, QpsoSettings(iterations=1)),  # near where the swarm starts, which already beats bayes
             Bayes(model, BayesSettings()),
             Bayes(model, BayesSettings(corrections=0)),
         )
     ]
     assert errors[0] < 0.97 * min(errors[1:]), errors
+
+
+def test_the_surrogate_has_the_full_costs_slope_and_nearly_its_curvature(model):
+    solver, generator = Qpso(model, QpsoSettings()), torch.Generator().manual_seed(0)
+    block = Block.read(model.survey, model, model.survey.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
+    modes, observed, prior = solver.modes, block.stacks[0], block.prior[0]
+    cost = Cost(solver.forward, modes, solver.cauchy_whitening, solver.settings, observed, prior.mean)
+    anchor = solver.unexplained(observed, prior) @ modes.gain
+    step = 0.2 * modes.spread * torch.randn(20, *anchor.shape, generator=generator)
+    slopes, curvatures = zip(
+        *(
+            (f(anchor + step) - f(anchor - step), f(anchor + step) + f(anchor - step) - 2 * f(anchor))
+            for f in (cost, Surrogate(cost, solver.response, anchor))
+        ),
+        strict=True,
+    )
+    assert (slopes[1] - slopes[0]).norm() < 0.02 * slopes[0].norm()
+    assert torch.allclose(*curvatures, rtol=0.1)
+
+
+def test_the_swarm_ends_in_one_place_with_the_surrogate_and_without(model):
+    start, quick, plain = (
+        invert(Qpso(model, QpsoSettings(**settings)), model, (4, 3), (4, 4)).ln_elastic
+        for settings in (
+            {"surrogate": False, "iterations": 1},
+            {},
+            {"surrogate": False, "particles": 12, "iterations": 1500},
+        )
+    )
+    assert 0 < (quick - plain).norm() < 0.25 * (start - plain).norm()
+
+
+def test_the_papers_preset_scores_every_move_in_full_and_keeps_to_its_range(model):
+    assert not method_from("qpso_paper", {}).surrogate
+    found = invert(Qpso(model, QpsoSettings(iterations=20, search_range=0.02)), model, (4, 3), (4, 3)).ln_elastic
+    ratio = (log_moduli(found) - log_moduli(invert(NoSeismic(), model, (4, 3), (4, 3)).ln_elastic)).exp()
+    assert float((ratio - 1).abs().max()) == pytest.approx(0.02, abs=1e-4)
 
 
 def test_the_papers_swarm_strays_without_the_low_frequency_constraint(made, model):
@@ -91,6 +129,27 @@ def test_admm_recovers_a_noise_free_blocky_model_within_five_percent(tmp_path, f
     assert error() < 0.93 * error(vertical=0, lateral=0)
     alone = volumes(BackgroundAlone(), model, (0, 0), (7, 9))["youngs_modulus"]
     assert np.abs(alone / true["youngs_modulus"].reshape(80, -1) - 1).mean() > 0.1
+
+
+def test_admm_stops_on_its_tolerance_near_the_converged_answer(model):
+    solvers = [Admm(model, AdmmSettings(tolerance=x, iterations=150)) for x in (0.01, 0.001, 0)]
+    usual, tight, endless = estimates = [invert(solver, model, (0, 0), (3, 4)) for solver in solvers]
+    summaries = [solver.summarise([{}, found.diagnostics]) for solver, found in zip(solvers, estimates, strict=True)]
+    assert [warnings for _, warnings in summaries] == [[], [], []]
+    assert usual.diagnostics["iterations"] < tight.diagnostics["iterations"] < endless.diagnostics["iterations"] == 150
+    for figures, _ in summaries[:2]:
+        assert 0 < max(figures["primal_residual"], figures["dual_residual"]) <= figures["tolerance"]
+    change = (endless.ln_elastic - invert(NoSeismic(), model, (0, 0), (3, 4)).ln_elastic).norm()
+    assert (
+        (tight.ln_elastic - endless.ln_elastic).norm() < (usual.ln_elastic - endless.ln_elastic).norm() < 0.05 * change
+    )
+
+
+def test_admm_keeps_nothing_from_one_block_to_the_next(model):
+    solver = Admm(model, AdmmSettings())
+    first, _, again = (invert(solver, model, corner, corner) for corner in ((0, 0), (7, 9), (0, 0)))
+    assert torch.equal(first.ln_elastic, again.ln_elastic)
+    assert first.diagnostics == again.diagnostics
 
 
 def test_the_single_trace_preset_lacks_only_the_lateral_penalty():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from surveys import TINY, edit, lines_of, read_cube, read_segy, write_well
+from surveys import TINY, WINDOW, edit, lines_of, read_cube, read_segy, write_well
 
 from transunet_bi.cli.main import main
 from transunet_bi.inverter import Block, Estimate
@@ -46,6 +46,19 @@ def test_every_method_writes_volumes_nearer_the_truth_than_its_prior(made, prior
     assert np.mean((list(traces.values()) - made.brittleness[4, 3:6]) ** 2) < 0.85 * prior_error
     assert (tmp_path / "brittleness_p10.sgy").exists() == (method in ("bayes", "mcmc"))
     assert (tmp_path / "lambda_rho.sgy").exists() == method.startswith("admm")
+    assert (tmp_path / "shear_modulus.sgy").exists() == method.startswith("qpso")
+    if method.startswith("qpso"):
+        _, vs, density = made.elastic[:, 4, 3:6, WINDOW]
+        shear = np.array(list(read_segy(tmp_path / "shear_modulus.sgy").values()))
+        assert np.abs(shear / (density * vs**2) - 1).mean() < 0.1
+
+
+def test_admm_reports_its_residuals_and_warns_when_it_is_cut_short(made, tmp_path):
+    metrics = run("invert", made, tmp_path, "method=admm", "method.iterations=2", "inlines=[18,18]")
+    found = metrics["method"]
+    assert (found["iterations"], found["unconverged_blocks"]) == (2, 1)
+    assert min(found["primal_residual"], found["dual_residual"]) > found["tolerance"]
+    assert any("ADMM has not converged in 1 of 1 blocks" in warning for warning in metrics["warnings"])
 
 
 def test_a_short_chain_warns_and_a_slow_solver_estimates_its_time(made, tmp_path, capsys, monkeypatch):

@@ -20,8 +20,8 @@ class BayesSettings(SolverSettings):
 
 class AdmmSettings(SolverSettings):
     name: Literal["admm"] = "admm"
-    form: Literal["fbd", "ypd_bi"] = "fbd"
-    """The variables that are kept blocky: λρ, E/λ and ρ (fbd), or E/λ, E and ρ (ypd_bi)."""
+    form: Literal["fbd", "ypd_bi", "velocities"] = "fbd"
+    """The variables that are kept blocky: λρ, E/λ and ρ (fbd); E/λ, E and ρ (ypd_bi); or Vp, Vs and ρ."""
     p: float = Field(0.7, gt=0, le=1)
     """The exponent of the penalty. 1 is the convex L1 case."""
     vertical: NonNegativeFloat = 0.1
@@ -32,18 +32,21 @@ class AdmmSettings(SolverSettings):
     """The weight of the pull toward the prior."""
     coupling: PositiveFloat = 1.0
     """ADMM's penalty parameter η."""
-    iterations: PositiveInt = 20
+    tolerance: float = Field(0.01, ge=0, lt=1)
+    """A block stops once its relative primal and dual residuals are both within this. 0 runs all the iterations."""
+    iterations: PositiveInt = 100
+    """The most that a block may take."""
     corrections: NonNegativeInt = 2
     """Times during the iterations to take what the linear model gets wrong out of the stacks."""
 
 
 class QpsoSettings(SolverSettings):
     name: Literal["qpso"] = "qpso"
-    particles: int = Field(12, ge=2)
-    iterations: PositiveInt = 1500
+    particles: int = Field(8, ge=2)
+    iterations: PositiveInt = 800
     contraction: tuple[PositiveFloat, PositiveFloat] = (1.0, 0.6)
     """β at the first and at the last iteration."""
-    moved: float = Field(0.3, gt=0, le=1)
+    moved: float = Field(0.15, gt=0, le=1)
     """The share of its dimensions in which a particle moves at once."""
     cauchy: float = Field(0.2, ge=0, le=1)
     """The share of the Cauchy prior in the regularisation. The low-frequency constraint has the rest."""
@@ -51,6 +54,8 @@ class QpsoSettings(SolverSettings):
     """Scatter the swarm about the answer of `bayes`, or about the prior."""
     search_range: float | None = Field(None, gt=0, lt=1)
     """Keep E, μ and ρ within this fraction of the prior."""
+    surrogate: bool = True
+    """Search a quicker model that the full one corrects. With false or a `search_range`, every move runs in full."""
 
 
 class McmcSettings(SolverSettings):

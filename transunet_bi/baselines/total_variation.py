@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import hypot
 
 import torch
 from torch import Tensor
@@ -29,6 +30,19 @@ class Penalty:
 
     weight: Tensor
     offset: Tensor | float = 0.0
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """ADMM's stopping criteria, each over the larger of ‖D·r‖ and the norm of the scaled dual variable."""
+
+    primal: float
+    """‖D·r − z‖: how far the model's steps are from their shrunken copy z."""
+    dual: float
+    """η·‖z − the z before‖."""
+
+    def within(self, tolerance: float) -> bool:
+        return self.primal <= tolerance and self.dual <= tolerance
 
 
 class SylvesterSolver:
@@ -67,14 +81,27 @@ class TotalVariation:
         self.solver, self.penalties, self.p = solver, penalties, p
         self.steps = {axis: start.diff(dim=axis) for axis in penalties}
         self.duals = {axis: torch.zeros_like(steps) for axis, steps in self.steps.items()}
+        self.residuals = Residuals(torch.inf, torch.inf)
 
     def iterate(self, linear_term: Tensor) -> Tensor:
         coupling, right = self.solver.coupling, linear_term.clone()
         for axis in self.penalties:
             right.add_(difference_adjoint(self.steps[axis] - self.duals[axis], axis), alpha=coupling)
         model = self.solver(right, [axis for axis in self.penalties if axis != TIME])
+        norms = []
         for axis, penalty in self.penalties.items():
-            target = model.diff(dim=axis).add_(self.duals[axis])
-            self.steps[axis] = shrink(target + penalty.offset, penalty.weight / coupling, self.p).sub_(penalty.offset)
-            self.duals[axis] = target.sub_(self.steps[axis])
+            own = model.diff(dim=axis)
+            target = own + self.duals[axis]
+            steps = shrink(target + penalty.offset, penalty.weight / coupling, self.p).sub_(penalty.offset)
+            duals = target.sub_(steps)
+            norms.append([_norm(x) for x in (self.duals[axis].sub_(duals), self.steps[axis].sub_(steps), own, duals)])
+            self.steps[axis], self.duals[axis] = steps, duals
+        primal, dual, *sizes = (hypot(*over_axes) for over_axes in zip(*norms, strict=True))
+        size = max(*sizes, 1e-20)
+        self.residuals = Residuals(primal / size, coupling * dual / size)
         return model
+
+
+def _norm(values: Tensor) -> float:
+    flat = values.flatten()
+    return float(flat.dot(flat).sqrt())

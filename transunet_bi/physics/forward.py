@@ -48,6 +48,11 @@ def tan_squared(angles: AngleRanges) -> Tensor:
     return torch.tensor([math.tan(math.radians(sum(pair) / 2)) ** 2 for pair in angles])
 
 
+def effective_angles(angles: AngleRanges) -> Tensor:
+    """For each range, the one angle that has its mean sin²θ, and so nearly its mean coefficient."""
+    return _angle_mean(_nodes(angles, torch.zeros(())).deg2rad().sin().square())[:, 0].sqrt().asin().rad2deg()
+
+
 def _nodes(angles: AngleRanges, like: Tensor) -> Tensor:
     """Gauss-Legendre nodes with the shape (stack, node, 1)."""
     low, high = np.array(angles, float).T[..., None]

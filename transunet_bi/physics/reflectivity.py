@@ -41,6 +41,12 @@ def aki_richards_weights(k: Tensor, angle: Tensor) -> Weights:
     return sec2 / 2 - 4 * k * sin2, -2 * sin2, 0.5 - 2 * k * sin2
 
 
+def velocity_weights(k: Tensor, angle: Tensor) -> Weights:
+    """The weights of ΔVp/Vp, ΔVs/Vs and Δρ/ρ: Aki and Richards' own form."""
+    sec2, sin2 = _trigonometry(angle)
+    return sec2 / 2, -4 * k * sin2, 0.5 - 2 * k * sin2
+
+
 def ypd_bi_weights(k: Tensor, angle: Tensor) -> Weights:
     """The weights of ΔBI/BI, ΔE/E and Δρ/ρ (Sun et al. 2025, Eq. 11)."""
     sec2, sin2 = _trigonometry(angle)
