@@ -1,5 +1,6 @@
 """Reproduces every figure in docs/benchmarks.md, through the installed command and an independent scorer.
 
+`papers` gives those of docs/papers.md instead. It makes its own data, and needs no kit.
 Results stay in the work folder, so a suite that was stopped carries on. Delete the folder to measure afresh.
 Run one suite at a time on an idle machine.
 """
@@ -7,10 +8,10 @@ Run one suite at a time on an idle machine.
 import argparse
 from pathlib import Path
 
-from benchmarks import accuracy, field, field_surveys, fractures, planning, recovery, shear, speed
+from benchmarks import accuracy, field, field_surveys, fractures, papers, planning, recovery, shear, speed
 from benchmarks.bench import Bench
 
-MODULES = field_surveys, accuracy, field, planning, fractures, shear, speed, recovery
+MODULES = field_surveys, accuracy, field, planning, fractures, papers, shear, speed, recovery
 SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -23,7 +24,7 @@ if __name__ == "__main__":
         "--kit", type=Path, default=ROOT.parent / "shared" / "tools", help="has make_survey.py, score.py"
     )
     arguments = parser.parse_args()
-    if not (arguments.kit / "make_survey.py").is_file():
+    if arguments.suites != ["papers"] and not (arguments.kit / "make_survey.py").is_file():
         parser.error(f"{arguments.kit} has no make_survey.py. Give --kit the folder of the benchmark kit.")
     for name in SUITES if "all" in arguments.suites else arguments.suites:
         print(f"\n## {name}\n", flush=True)
