@@ -50,14 +50,13 @@ class BlockySolver:
         self.operator, self.weighted = operator.T.float(), weighted.float()
         self.to_unknowns, self.to_change = to_unknowns.float(), torch.linalg.inv(to_unknowns).float()
 
-    def solve(self, unexplained: Callable[[Tensor | None], Tensor], prior: Tensor, live: Tensor) -> Tensor:
-        """The change to `prior`, (inline, crossline, variable, time), given what a flat change leaves unexplained."""
-        return self.solve_and_diagnose(unexplained, prior, live)[0]
-
-    def solve_and_diagnose(
+    def solve(
         self, unexplained: Callable[[Tensor | None], Tensor], prior: Tensor, live: Tensor
     ) -> tuple[Tensor, dict[str, float]]:
-        """As `solve`, with the block's diagnostics for `summarise_residuals`."""
+        """The change to `prior`, (inline, crossline, variable, time), given what a flat change leaves unexplained.
+
+        With it come the block's diagnostics for `summarise_residuals`.
+        """
         settings, live = self.settings, live[..., None]
         data = unexplained(None) * live
         unknowns = (data @ self.start).view(prior.shape)
@@ -125,7 +124,7 @@ class Admm(Solver):
 
     def invert(self, block: Block) -> Estimate:
         unexplained = partial(self.unexplained, self.observed(block), block.prior)
-        change, diagnostics = self.blocky.solve_and_diagnose(unexplained, variables_of(block.prior.mean), block.live)
+        change, diagnostics = self.blocky.solve(unexplained, variables_of(block.prior.mean), block.live)
         return Estimate(self.rocks(block.prior[block.wanted], change[block.wanted].flatten(1)), None, diagnostics)
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:

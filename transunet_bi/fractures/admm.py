@@ -1,12 +1,12 @@
 """The two-step TTI inversion (Zhao et al. 2024): fractures from differences between sectors, then the host rock."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import torch
 from torch import Tensor
 
-from transunet_bi.baselines.admm import OVERLAP, Admm, BlockySolver
+from transunet_bi.baselines.admm import OVERLAP, Admm, BlockySolver, summarise_residuals
 from transunet_bi.conditioning.neighbours import HALO
 from transunet_bi.fractures.estimate import FractureEstimate, FractureInverter
 from transunet_bi.fractures.host import host_model
@@ -39,11 +39,18 @@ class FractureAdmm(FractureInverter):
             stacks = problem.synthetic(weights, prior if change is None else prior + change.view_as(prior))
             return (observed - problem.contrasts.mixing.float() @ stacks).flatten(2)
 
-        fractures = prior + self.blocky.solve(unexplained, prior, block.live)
+        change, residuals = self.blocky.solve(unexplained, prior, block.live)
+        fractures = prior + change
         rest = (block.stacks - problem.synthetic(weights, fractures)) * block.live[..., None, None]
         host = self.host.invert(replace(block, stacks=problem.sectors.mean.float() @ rest))
-        fractures = fractures[block.wanted]
+        fractures, worst = fractures[block.wanted], {key: max(x, host.diagnostics[key]) for key, x in residuals.items()}
         if ELASTIC_IMPEDANCE not in self.extras:
-            return FractureEstimate(host.ln_elastic, values=fractures)
+            return FractureEstimate(host.ln_elastic, None, worst, values=fractures)
         values = torch.cat([fractures, self.elastic_impedance(host.ln_elastic, fractures.clamp(min=0))[:, None]], 1)
-        return FractureEstimate(host.ln_elastic, values=values, others=(ELASTIC_IMPEDANCE,))
+        return FractureEstimate(host.ln_elastic, None, worst, values=values, others=(ELASTIC_IMPEDANCE,))
+
+    def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:
+        """The residuals are the worse of the two steps'."""
+        figures, warnings = super().summarise(diagnostics)
+        residuals, unconverged = summarise_residuals(diagnostics, self.blocky.settings)
+        return {**figures, **residuals}, warnings + unconverged
