@@ -1,8 +1,10 @@
 import shutil
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 from hypothesis import settings
+from promises.pictures import blank_pictures
 from surveys import TINY, make_survey
 
 from transunet_bi.baselines.background import LowFrequencyModel
@@ -12,6 +14,14 @@ from transunet_bi.loading.files import load_survey
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def pictures_only_where_they_are_looked_at(request):
+    """Every figure is still built. Those of the shared runs, and of the tests named here, are drawn too."""
+    drawn = ("report", "planning", "gallery", "view", "rockphysics", "one_gather", "main_job", "compare_scores")
+    with nullcontext() if any(word in request.node.nodeid for word in drawn) else blank_pictures():
+        yield
 
 
 @pytest.fixture(scope="session")

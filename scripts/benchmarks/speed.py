@@ -81,7 +81,7 @@ def precision(bench: Bench) -> None:
             row(name, result.metrics["method"]["precision"], " / ".join(f"{scores[p]['mse']:.4g}" for p in PROPERTIES))
     (mistyped := survey.with_stem("mistyped")).write_text(survey.read_text().replace("horizons:", "horizon:"))
     header("Command", "Time (s)")
-    for words in (["--help"], ["--version"], ["train", "--help"], ["check", f"survey={mistyped}", f"out={bench.work}"]):
+    for words in (["--help"], ["--version"], ["train", "--help"], ["train", f"survey={mistyped}", f"out={bench.work}"]):
         started = time.perf_counter()
         subprocess.run([COMMAND, *words], capture_output=True, check=False)
         row(" ".join(word for word in words if "=" not in word), f"{time.perf_counter() - started:.2f}")

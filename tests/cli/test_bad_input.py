@@ -136,7 +136,8 @@ def test_every_command_has_help(capsys, command):
 
 
 @pytest.mark.parametrize(
-    ("command", "change", "cause"), [("check", {"horizon": []}, "mean `horizons`"), ("train", {"tops": "x"}, "no such")]
+    ("command", "change", "cause"),
+    [("invert", {"horizon": []}, "mean `horizons`"), ("train", {"tops": "x"}, "no such")],
 )
 def test_a_mistake_in_the_survey_file_is_answered_before_any_numerical_library_loads(copy, command, change, cause):
     edit(copy.path, lambda survey: survey.update(change))

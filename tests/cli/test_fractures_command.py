@@ -33,6 +33,7 @@ def test_admm_recovers_the_fractures_through_unequal_sector_gains(fractured, tmp
         assert band_correlation(found[:7], truth[:7]) > 0.95, name
         assert np.std(found[:7] - truth[:7]) < 0.5 * truth.std(), name
         assert not found[7, 0].any()
+    assert 0 < max(method["primal_residual"], method["dual_residual"]) <= method["tolerance"]
 
 
 def test_mcmc_writes_percentiles_and_warns_of_short_chains(fractured, tmp_path, capsys):

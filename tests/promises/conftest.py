@@ -16,7 +16,6 @@ from pathlib import Path
 import pytest
 import yaml
 from filelock import FileLock
-from promises.pictures import blank_pictures
 
 import transunet_bi as bi
 
@@ -39,12 +38,6 @@ class Release:
     def unfinished(self, job, parent):
         """A copy of the job's folder as it was midway."""
         return shutil.copytree(self.folder / "unfinished" / job, parent / job)
-
-
-@pytest.fixture(autouse=True)
-def _no_drawing():
-    with blank_pictures():
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -90,8 +90,8 @@ def _run_command(command: Command, arguments: Arguments) -> None:
 
 
 def _run_job(command: Command, options: Settings) -> None:
-    if survey := dict(options).get("survey"):
-        refuse_evident_mistakes(survey, thorough=command.name == "check")
+    if (survey := dict(options).get("survey")) and command.name != "check":  # which lists every problem in one pass
+        refuse_evident_mistakes(survey)
     keep_freed_memory()
     # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
     gc.disable()

@@ -1,6 +1,5 @@
 """Reading the survey file."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -87,17 +86,10 @@ def _valid_part(values: dict[str, Any]) -> SurveyEntries:
     return SurveyEntries()
 
 
-def refuse_evident_mistakes(path: Path, thorough: bool) -> None:
-    """Those in the file's own text, and paths that lead nowhere, before any numerical library is loaded.
-
-    A `thorough` command leaves a survey with a missing file to `load_survey`, which lists all its problems.
-    """
+def refuse_evident_mistakes(path: Path) -> None:
+    """Those in the file's own text, and paths that lead nowhere, before any numerical library is loaded."""
     problems = Problems(path)
-    entries = read_survey_file(path, problems)
-    missing = [file for name in paths_in(entries) if not os.path.isfile(file := path.parent / name)]  # noqa: PTH113
-    if missing and thorough:
-        return
-    for file in missing:
+    for name in paths_in(read_survey_file(path, problems)):
         with problems.noting():
-            read_bytes(file, 0)
+            read_bytes(path.parent / name, 0)
     problems.raise_any()
