@@ -17,8 +17,6 @@ data:
   geology:
     slide: 0.2
     inverted_share: 0
-  recording:
-    measured_flaws: false
 loss:
   mu: 0.62
   logarithm: false

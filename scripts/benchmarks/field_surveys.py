@@ -34,7 +34,6 @@ ABLATIONS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "washouts kept": ({"conditioning": {"washouts": False}}, {}),
     "no stack corrections": ({"conditioning": _RAW}, {}),
     "no new rocks": ({}, {"data.novelty": 0}),
-    "no measured flaws": ({}, {"data.recording.measured_flaws": False}),
     "no physics loss": ({}, {"loss.mu": 1}),
     "no Transformer": ({}, {"network.transformer_layers": 0}),
     "no gas": ({}, {"data.gas_share": 0, "data.geology.facies.charged_share": 0}),

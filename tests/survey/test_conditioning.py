@@ -4,17 +4,12 @@ import json
 
 import numpy as np
 import pytest
-import torch
 from scipy.ndimage import map_coordinates
 from surveys import ANGLES, edit, lines_of, make_survey, read_cube, write_segy
 
 import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.residual_flaws import ResidualFlaws
 from transunet_bi.calibration.steps import calibrate
-from transunet_bi.learning.beliefs import Recording
-from transunet_bi.learning.recording import Recorder
-from transunet_bi.learning.sampler import Sampler
 from transunet_bi.loading.files import load_survey
 
 SHAPE = 18, 30
@@ -109,29 +104,6 @@ def test_check_shows_the_stacks_and_the_ties_before_and_after(copy, tmp_path):
     page = (result.folder / "report.html").read_text(encoding="utf-8")
     assert "Stacks before and after conditioning" in page
     assert trial["size"] in page
-
-
-def test_the_flaws_that_remain_are_measured_at_the_wells(made, copy):
-    clean = ResidualFlaws.measure(calibrate(load_survey(made.path)))
-    assert clean.gain < 0.04
-    assert clean.moveout < 0.0005
-    spoil(copy, lambda stack, reach: moveout(stack, reach) * np.exp(0.2 * WAVE))
-    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
-    found = ResidualFlaws.measure(calibrate(load_survey(copy.path)))
-    assert found.gain == pytest.approx(
-        np.std([0.2 * WAVE[row, column, 0] for row, column, _ in WELLS.values()]), rel=0.4
-    )
-    assert found.moveout == pytest.approx(0.93 * 0.005 * (WAVE * np.cos(SAMPLE / 70)).std(), rel=0.4)
-
-
-def test_pseudo_wells_are_recorded_with_the_moveout_that_remains(copy):
-    spoil(copy, moveout)
-    edit(copy.path, lambda survey: survey.update(conditioning=OFF))
-    recorder = Recorder(calibrate(load_survey(copy.path)), Recording(noise_level=(1e-3, 1e-3), smear_spread=0))
-    step = torch.tensor([3.6, 1.85, 2.45]).log()[:, None] + 0.1 * (torch.arange(160) >= 80)
-    power = recorder.record(Sampler(200, 0), step.expand(200, 3, -1))[:, 0].square()
-    near, _, far = (power @ torch.arange(80.0) / power.sum(-1)).T
-    assert float((far - near).std()) * recorder.interval == pytest.approx(recorder.flaws.moveout, rel=0.3)
 
 
 def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(made, copy):

@@ -106,8 +106,6 @@ class Geology(Settings):
 
 
 class Recording(Settings):
-    measured_flaws: bool = True
-    """Add the residual moveout that the ties show, and raise the two gain errors to what they show."""
     gain_error: NonNegativeFloat = 0.04
     """The standard deviation of the logarithm of a gain that all stacks share."""
     stack_gain_error: NonNegativeFloat = 0.025

@@ -5,24 +5,18 @@ import math
 import torch
 from torch import Tensor
 
-from transunet_bi.calibration.residual_flaws import MOVEOUT_LENGTH, ResidualFlaws, moveout_reach
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.beliefs import Recording
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.sampler import Sampler
-from transunet_bi.physics.filters import resample, warp
+from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import exact_reflectivity
 from transunet_bi.physics.spectra import matrix_root
 
 
 class Recorder:
     def __init__(self, survey: CalibratedSurvey, beliefs: Recording) -> None:
-        self.beliefs, self.reach = beliefs, moveout_reach(survey.stacks.angles)[:, None]
-        found = ResidualFlaws.measure(survey) if beliefs.measured_flaws else ResidualFlaws(0, 0, 0)
-        self.flaws = ResidualFlaws(
-            max(found.gain, beliefs.gain_error), max(found.stack_gain, beliefs.stack_gain_error), found.moveout
-        )
-        self.noise, self.interval = survey.noise, survey.axis.interval
+        self.beliefs, self.noise, self.interval = beliefs, survey.noise, survey.axis.interval
         self.forward = survey.forward.at(self.interval / OVERSAMPLING)
         common, differences = self.noise.covariances
         # The differences between stacks show how noise falls from level to level. What is left in their mean is smear.
@@ -34,14 +28,12 @@ class Recorder:
         """Lateral means at the working interval, (trace, level, stack, time), from oversampled logs."""
         beliefs, reflectivity = self.beliefs, exact_reflectivity(ln_elastic, self.forward.angles)
         count, stacks = ln_elastic.shape[-1] // OVERSAMPLING, reflectivity.shape[-2]
-        gains = torch.exp(self.flaws.gain * sampler.normal(1, 1) + self.flaws.stack_gain * sampler.normal(stacks, 1))
-        reflectivity = _rotated(gains * reflectivity, math.radians(beliefs.phase_error_degrees) * sampler.normal(1, 1))
+        ln_gains = beliefs.gain_error * sampler.normal(1, 1) + beliefs.stack_gain_error * sampler.normal(stacks, 1)
+        phase = math.radians(beliefs.phase_error_degrees) * sampler.normal(1, 1)
+        reflectivity = _rotated(ln_gains.exp() * reflectivity, phase)
         # Neighbours differ where there are reflections: give those random strengths.
         strengths = sampler.normal(self.smear_mixing.shape[1], 1, reflectivity.shape[-1])
         traces = self.forward.convolve(torch.cat([reflectivity[:, None], strengths * reflectivity[:, None]], 1))
-        if self.flaws.moveout:
-            moveout = sampler.smooth(traces.shape[-1], MOVEOUT_LENGTH / self.forward.interval)[:, None]
-            traces[:, 0] = warp(traces[:, 0], self.flaws.moveout / self.forward.interval * self.reach * moveout)
         signal, smear = resample(traces, count).split([1, strengths.shape[1]], 1)
         smear = smear * (signal.std() / smear.std()) * torch.exp(beliefs.smear_spread * sampler.normal(1, 1, 1) - 0.25)
         noise = sampler.coloured(self.noise.single, count, self.interval, len(self.noise_mixing))

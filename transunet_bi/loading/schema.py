@@ -235,8 +235,6 @@ def paths_in(value: object) -> Iterator[Path]:
     """Every file that some entries name."""
     if isinstance(value, Path):
         yield value
-    elif isinstance(value, WellEntry):  # in the order that unfinished work has recorded
-        yield from paths_in((value.las, value.time_depth, value.deviation))
     elif isinstance(value, Settings | tuple):
         for part in value:
             yield from paths_in(part)
