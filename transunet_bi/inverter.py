@@ -90,7 +90,9 @@ class Estimate:
 
     def volumes(self, names: Sequence[str], count: int) -> dict[str, Tensor]:
         """(trace, time) values with `count` samples."""
-        properties = properties_of(resample(self.ln_elastic, count))
+        properties = self.ln_elastic.new_empty(*self.ln_elastic.shape[:-1], count)
+        for part in batches(properties):
+            properties[part] = properties_of(resample(self.ln_elastic[part], count))
         volumes = dict(zip(PROPERTIES, properties.unbind(-2), strict=True))
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.bounds or (), strict=False):
             values = properties * torch.exp(side * (side * resample(bound, count)).clamp(min=0))

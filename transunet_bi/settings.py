@@ -25,7 +25,9 @@ Angles = Annotated[tuple[float, float], AfterValidator(_angle_range)]
 class Settings(BaseModel):
     """Frozen, finite values with no unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
     @classmethod
     def parse(cls, values: object, source: object) -> Self:

@@ -106,7 +106,7 @@ class AkiRichards(ForwardModel):
     def at(self, interval: float) -> "AkiRichards":
         return AkiRichards(self.angles, self.wavelets, interval, self.tied_interval)
 
-    def exact(self, ln_elastic: Tensor) -> Tensor:
+    def exact(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
         weights = stack_weights(velocity_weights, Elastic.from_ln(ln_elastic).interface_k(), self.angles)
         return self.convolve((weights * relative_steps(ln_elastic.exp())[..., None, :, :]).sum(-2))
 

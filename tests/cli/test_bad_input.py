@@ -145,3 +145,11 @@ def test_a_mistake_in_the_survey_file_is_answered_before_any_numerical_library_l
     code = f"import sys; from transunet_bi.cli.main import main; print(main({arguments!r}), 'numpy' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.stdout, cause in done.stderr) == ("2 False\n", True)
+
+
+def test_invert_and_predict_start_without_the_slowest_imports():
+    slow = {"scipy.signal", "scipy.stats", "sympy", "lightning"}
+    code = (
+        f"import sys, transunet_bi.workflows.invert, transunet_bi.workflows.predict; print({slow} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -19,7 +19,7 @@ from transunet_bi.learning.network import Convolution, TransUNet
 from transunet_bi.learning.quantised import QuantisedNetwork
 from transunet_bi.loading import horizons
 from transunet_bi.loading.files import load_survey
-from transunet_bi.physics.forward import exact_reflectivity
+from transunet_bi.physics.forward import exact_reflectivity, one_angle_reflectivity
 
 
 def normal(*shape):
@@ -33,17 +33,41 @@ def delayed(traces, dips):
     return traces @ (weights[0] / weights[1].sum(1, keepdims=True)).T
 
 
-def test_the_sweep_equals_passing_each_trace_along_one_by_one():
-    traces, dips = normal(6, 2, 3, 30), (32 * normal(5, 2, 30).clamp(-3, 3)).round() / 32
+def passed_along(traces, radius, dips):
     expected = traces.numpy().copy()
     for source, column in np.ndindex(6, 2):
         for direction in (1, -1):
             moving = traces[source, column].numpy()
-            for row in range(source + direction, source + 4 * direction, direction):
+            for row in range(source + direction, source + (radius + 1) * direction, direction):
                 if 0 <= row < 6:
                     moving = delayed(moving, direction * dips[min(row, row - direction), column].numpy())
                     expected[row, column] += moving
-    np.testing.assert_allclose(neighbours._sum_along(traces, 3, neighbours._interpolators(dips)), expected, atol=1e-4)
+    return expected
+
+
+@pytest.mark.parametrize("steepest", [0.9, 1.5, 3])
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_sweep_equals_passing_each_trace_along_one_by_one(count, steepest):
+    sources, dips = normal(count, 6, 2, 3, 30), (32 * normal(5, 2, 30).clamp(-steepest, steepest)).round() / 32
+    narrow, wide = neighbours._sums_along(list(sources), [1, 3], dips)
+    np.testing.assert_allclose(narrow, passed_along(sources[0], 1, dips), atol=1e-4)
+    np.testing.assert_allclose(wide, passed_along(sources[-1], 3, dips), atol=1e-4)
+
+
+@pytest.mark.parametrize("levels", [[0], [2], [0, 2], [1, 2]])
+def test_some_levels_of_the_lateral_means_equal_those_among_all(levels):
+    stacks, live = normal(7, 8, 3, 30), torch.ones(7, 8, dtype=torch.bool)
+    some = neighbours.lateral_means_of(stacks, live, [neighbours.RADII[level] for level in levels])
+    assert torch.allclose(some, neighbours.lateral_means_of(stacks, live)[:, :, levels], atol=1e-6)
+
+
+def test_zoeppritz_at_one_angle_is_near_its_mean_over_each_range():
+    ln_elastic = torch.tensor([3.0, 1.5, 2.4]).log()[:, None] + 0.03 * normal(50, 3, 100)
+    ranges = [(0, 15), (15, 30), (30, 45)]
+    each_degree = [[(x, x) for x in np.arange(low + 0.5, high)] for low, high in ranges]
+    mean = torch.stack([exact_reflectivity(ln_elastic, angles).mean(1) for angles in each_degree], 1)
+    error = (one_angle_reflectivity(ln_elastic, ranges) - mean).std((0, 2)) / mean.std((0, 2))
+    assert error.max() < 0.006  # without the term in sec²θ, the far stack's is over 0.01
 
 
 def test_zoeppritz_in_chunks_equals_one_trace_at_a_time():

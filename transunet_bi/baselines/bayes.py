@@ -16,7 +16,7 @@ from transunet_bi.physics.perturbation import k_of, log_property_gradients, pert
 class Bayes(Solver):
     """change = C·Gᵀ(G·C·Gᵀ + N)⁻¹(stacks − synthetic of the prior). One matrix serves every trace."""
 
-    name = "bayes"
+    name, one_angle = "bayes", True
 
     def __init__(self, model: LowFrequencyModel, settings: BayesSettings, uncertainty: bool = True) -> None:
         super().__init__(model, settings)

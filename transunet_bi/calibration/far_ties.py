@@ -10,11 +10,12 @@ from typing import Self
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
-from scipy.signal import fftconvolve, hilbert
 
 from transunet_bi.calibration.tie import MAX_SHIFT
 from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.filters import full_convolution
 from transunet_bi.physics.forward import ForwardModel
+from transunet_bi.physics.spectra import analytic
 from transunet_bi.survey.wells import SHORTEST_LOG, Wellbore, all_three
 
 FAR_BETTER = "would tie far better"
@@ -42,15 +43,17 @@ class LagScan:
         pad = round(_REACH / axis.interval)
         ln_elastic, measured = well.sample(axis.padded(pad))
         logged = (all_three(measured) if well.filled is None else measured[0]) * 1.0
-        synthetic = logged * hilbert(forward.exact(ln_elastic).double().numpy())
+        synthetic = logged * analytic(forward.exact(ln_elastic).double()).numpy()
 
         def overlap(of_well: np.ndarray, of_seismic: np.ndarray) -> np.ndarray:
-            return np.asarray(fftconvolve(np.atleast_2d(of_well)[:, ::-1], np.atleast_2d(of_seismic), "valid", -1))
+            whole = full_convolution(np.atleast_2d(of_well)[:, ::-1], of_seismic)
+            return whole[:, axis.count - 1 : of_well.shape[-1]]
 
         recorded = np.asarray(observed.any(0), float)
         samples = overlap(logged, recorded)[0]
         energy = overlap(np.abs(synthetic) ** 2 / 2, recorded) * overlap(logged, observed**2)
-        envelope = np.abs(overlap(synthetic, observed)) / np.sqrt(energy.clip(1e-9 * energy.max() + 1e-300))
+        product = np.hypot(overlap(synthetic.real, observed), overlap(synthetic.imag, observed))
+        envelope = product / np.sqrt(energy.clip(1e-9 * energy.max() + 1e-300))
         correlations = np.where(samples * axis.interval > SHORTEST_LOG, envelope.mean(0).clip(0, 0.99), 0)
         power = np.abs(np.fft.rfft(observed)).mean(0) ** 2
         bandwidth = power.sum() ** 2 / (np.square(power).sum() + 1e-300) / axis.count

@@ -24,7 +24,7 @@ from transunet_bi.survey.wells import Wellbore, all_three
 
 MAX_SHIFT = 0.032
 _SHIFTS = torch.linspace(-MAX_SHIFT, MAX_SHIFT, 65, dtype=torch.float64)
-_FURTHEST_MOVE = 8.0
+_SCAN_VALUES, _FURTHEST_MOVE = 2**17, 8.0
 _SHIFT_SPREAD = 0.015
 _PHASE_SPREAD = math.radians(15)
 """The expected size of a checkshot's error, and of the phase differences between stacks."""
@@ -48,31 +48,32 @@ class _WellTraces:
         ln_elastic, measured = zip(*(well.sample(axis) for well in wells), strict=True)
         self.observed = _observed(wells, stacks)
         self.reflectivity = exact_reflectivity(torch.stack(ln_elastic), stacks.angles)
-        self.complete = [
+        complete = [
             all_three(row) if well.filled is None else row[0] & (row[1] | row[2])
             for well, row in zip(wells, measured, strict=True)
         ]
+        self.complete = torch.from_numpy(np.array(complete))
         self.frequencies = padded_frequencies(axis.count, self.interval, half_length + MAX_SHIFT)
 
     def synthetic(self, response: Tensor, shifts: Tensor) -> Tensor:
-        """(well, stack, time), from a (stack, frequency) response and one shift for each well."""
-        delay = torch.exp(-2j * math.pi * shifts[:, None, None] * self.frequencies)
+        """(..., well, stack, time), from a (stack, frequency) response and (..., well) shifts."""
+        delay = torch.exp(-2j * math.pi * shifts[..., None, None] * self.frequencies)
         return convolve(self.reflectivity, response * delay, self.interval)[..., self.pad : -self.pad]
 
     def mask(self, shifts: Tensor) -> Tensor:
-        """(well, 1, time): where the shifted logs are complete."""
-        moved = [np.roll(row, round(float(s) / self.interval)) for row, s in zip(self.complete, shifts, strict=True)]
-        return torch.from_numpy(np.array(moved)[:, None, self.pad : -self.pad]).double()
+        """(..., well, 1, time): where the shifted logs are complete."""
+        count, steps = self.complete.shape[-1], (shifts / self.interval).round().long()
+        places = (torch.arange(self.pad, count - self.pad) - steps[..., None]) % count
+        return self.complete[torch.arange(len(self.complete))[:, None], places][..., None, :].double()
 
     def scan(self, response: Tensor) -> Tensor:
         """Correlations (shift, well, stack). For a wavelet rotated by φ, take the real part of this times e^(−iφ)."""
         rows = []
-        for shift in _SHIFTS:
-            shifts = shift.expand(len(self.observed))
-            mask = self.mask(shifts)
-            parts = [correlation(mask * self.observed, mask * self.synthetic(response * r, shifts)) for r in (1, 1j)]
-            rows.append(torch.complex(*parts))
-        return torch.stack(rows)
+        for shifts in _SHIFTS.split(max(_SCAN_VALUES // self.reflectivity.numel(), 1)):
+            mask = self.mask(shifts[:, None])
+            synthetics = (mask * self.synthetic(response * turn, shifts[:, None]) for turn in (1, 1j))
+            rows.append(torch.complex(*(correlation(mask * self.observed, x) for x in synthetics)))
+        return torch.cat(rows)
 
 
 def seismic_at(well: Wellbore, stacks: Stacks) -> Tensor:

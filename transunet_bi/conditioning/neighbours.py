@@ -1,7 +1,9 @@
 """Means of neighbouring traces along the local dip, which keep reflections and lose noise."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 
 import torch
 from torch import Tensor
@@ -19,43 +21,55 @@ _MAX_DIP, _TAPS, _PHASES = 3, 5, 32
 """The steepest dip in samples a trace, the reach of the interpolator, and its steps within one sample."""
 
 
-def lateral_means_of(stacks: Tensor, live: Tensor) -> Tensor:
+def lateral_means_of(stacks: Tensor, live: Tensor, radii: Sequence[int] = RADII) -> Tensor:
     """From (inline, crossline, stack, time), zero where dead, to (inline, crossline, level, stack, time)."""
-    sums, counts = [stacks for _ in RADII], [live.to(stacks) for _ in RADII]
+    wide = sorted(radius for radius in radii if radius)
+    sums, counts = [stacks for _ in wide], [live.to(stacks) for _ in wide]
     for axis in (0, 1):
-        if stacks.shape[axis] == 1:
-            continue
-        dips = _dips(stacks.movedim(axis, 0).contiguous(), live.movedim(axis, 0))
-        interpolators = _interpolators(dips)
-        for level, radius in enumerate(RADII):
-            if radius:
-                sums[level] = _sum_along(sums[level].movedim(axis, 0), radius, interpolators).movedim(0, axis)
-                counts[level] = _box(counts[level], radius, axis)
-    return torch.stack([total / n.clamp(min=1)[..., None, None] for total, n in zip(sums, counts, strict=True)], 2)
+        if wide and stacks.shape[axis] > 1:
+            dips = _dips(stacks.movedim(axis, 0).contiguous(), live.movedim(axis, 0))
+            sources = sums[:1] if sums[0] is stacks else sums
+            sums = [x.movedim(0, axis) for x in _sums_along([x.movedim(axis, 0) for x in sources], wide, dips)]
+            counts = [_box(count, radius, axis) for count, radius in zip(counts, wide, strict=True)]
+    means = stacks.new_empty(*live.shape, len(radii), *stacks.shape[2:])
+    for level, radius in enumerate(radii):
+        if radius:
+            place = wide.index(radius)
+            means[:, :, level] = sums[place] / counts[place].clamp(min=1)[..., None, None]
+        else:
+            means[:, :, level] = stacks
+    return means
 
 
-def _sum_along(traces: Tensor, radius: int, interpolators: Tensor) -> Tensor:
-    """Each trace plus those within `radius` on the first axis, each passed along the dip from neighbour to neighbour.
+def _sums_along(sources: Sequence[Tensor], radii: Sequence[int], dips: Tensor) -> list[Tensor]:
+    """Each trace plus those within a radius on the first axis, each passed along the dip from neighbour to neighbour.
 
+    There is a source for each of the rising `radii`, or one for all, whose narrow sums are parts of its widest.
     The traces of a row are laid end to end, so that a sweep works on long arrays that stay in the cache.
     """
-    rows = pad(traces.transpose(1, 2), (_TAPS, _TAPS)).flatten(2)
-    total, length = rows.clone(), rows.shape[-1] - 2 * _TAPS
-    used = [row.nonzero()[:, 0].tolist() for row in interpolators.abs().amax(-1).T]  # gentle dips need fewer taps
+    rows = [pad(source.transpose(1, 2), (_TAPS, _TAPS)).flatten(2) for source in sources]
+    shared, length = len(rows) == 1, rows[0].shape[-1] - 2 * _TAPS
+    # Each source has a run of slots. Its slot n carries the sum of a row and the n rows behind it.
+    ends = list(radii if shared else accumulate(radii))
+    runs = [(0, ends[-1])] if shared else list(pairwise([0, *ends]))
+    totals, interpolators = [rows[0 if shared else n].clone() for n in range(len(radii))], _interpolators(dips)
+    reaches = (dips.abs().flatten(1).amax(1) + 3).int().clamp(max=_TAPS).tolist()  # gentle dips need fewer taps
     for direction in (1, -1):
-        # carried[n] is the sum of a row and the n rows behind it.
-        carried, moved = (rows.new_zeros(radius, *rows.shape[1:]) for _ in range(2))
+        carried, moved = (rows[0].new_zeros(ends[-1], *rows[0].shape[1:]) for _ in range(2))
         taps, result = carried.unfold(-1, length, 1).unbind(-2)[::direction], moved[..., _TAPS:-_TAPS]
-        for row in range(len(rows))[::direction][:-1]:
-            carried[0] = rows[row]
-            torch.add(moved[:-1], rows[row], out=carried[1:])
+        slots = [(carried[start], moved[start : end - 1], carried[start + 1 : end]) for start, end in runs]
+        sums = [moved[end - 1] for end in ends]
+        for row in range(len(rows[0]))[::direction][:-1]:
+            for source, (newest, behind, older) in zip(rows, slots, strict=True):
+                torch.add(behind, newest.copy_(source[row]), out=older)
             pair = min(row, row + direction)
-            (first, *others), weights = used[pair], interpolators[:, pair].unbind()
+            (first, *others), weights = range(_TAPS - reaches[pair], _TAPS + reaches[pair] + 1), interpolators[:, pair]
             torch.mul(taps[first], weights[first], out=result)
             for tap in others:
                 result.addcmul_(taps[tap], weights[tap])
-            total[row + direction] += moved[-1]
-    return total.unflatten(2, (traces.shape[1], -1))[..., _TAPS:-_TAPS].transpose(1, 2)
+            for total, arriving in zip(totals, sums, strict=True):
+                total[row + direction].add_(arriving)
+    return [total.unflatten(2, (dips.shape[1], -1))[..., _TAPS:-_TAPS].transpose(1, 2) for total in totals]
 
 
 def _box(values: Tensor, radius: int, axis: int) -> Tensor:
@@ -93,7 +107,7 @@ def _time_operators(count: int) -> tuple[Tensor, Tensor]:
 
 
 def _interpolators(dips: Tensor) -> Tensor:
-    """Lanczos weights (tap, pair, sample) that delay rows by their dips, laid out as `_sum_along` lays the rows."""
+    """Lanczos weights (tap, pair, sample) that delay rows by their dips, laid out as `_sums_along` lays the rows."""
     delays = torch.arange(-_MAX_DIP * _PHASES, _MAX_DIP * _PHASES + 1) / _PHASES
     distance = torch.arange(-_TAPS, _TAPS + 1)[:, None] + delays
     table = torch.sinc(distance) * torch.sinc(distance / 3) * (distance.abs() < 3)

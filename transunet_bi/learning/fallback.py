@@ -77,7 +77,8 @@ class Fallback(Settings):
         ).amax(1, True)
         familiar = (2 - excess).clamp(0, 1)
         if familiar.min() < 1:  # or a burst would spread along the trace through the inverse filter
-            lateral_means = predictor.physics.exact(prior.mean)[:, None].lerp(lateral_means, familiar[:, None])
+            synthetic = predictor.physics.exact(prior.mean, one_angle=True)
+            lateral_means = synthetic[:, None].lerp(lateral_means, familiar[:, None])
         share = tie_share * familiar
         found = predictor(lateral_means, prior, self.network_share, share)
         factor, widest = (torch.tensor(x)[:, None].to(lateral_means) for x in (self.spread_factor, self.prior_spread))

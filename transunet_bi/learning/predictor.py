@@ -116,7 +116,7 @@ class Predictor(nn.Module):
         mean, count = prior.mean, lateral_means.shape[-1]
         if count not in self._gains:
             self._gains[count] = LinearProblem.build(self.physics, self.statistics, count).gain.T.float().contiguous()
-        unexplained = self.observed(lateral_means) - self.physics.exact(mean)
+        unexplained = self.observed(lateral_means) - self.physics.exact(mean, one_angle=True)
         start = (unexplained.flatten(1) @ self._gains[count].to(lateral_means)).view(mean.shape)
         return torch.cat([stacks, variables_of(prior.background), prior.detail, start], 1), start
 

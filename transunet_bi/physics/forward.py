@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import torch
@@ -24,12 +24,34 @@ _NODES, _SHARES = np.polynomial.legendre.leggauss(3)
 
 def exact_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
     """Zoeppritz coefficients averaged over each angle range, with the shape (..., stack, interface)."""
-    step = max(_CACHED_VALUES // (len(angles) * len(_NODES) * ln_elastic.shape[-1]), 1)
+    return _angle_mean(_zoeppritz_at(ln_elastic, _nodes(angles, ln_elastic)))
+
+
+def one_angle_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
+    """`exact_reflectivity` in a third of the time: Zoeppritz at each range's effective angle.
+
+    To first order in the contrasts, only the term sec²θ·ΔVp/2Vp is not linear in sin²θ. Its mean is put right.
+    """
+    degrees, missed = (x.to(ln_elastic) for x in _one_angle(tuple((low, high) for low, high in angles)))
+    coefficients = _zoeppritz_at(ln_elastic, degrees[:, None, None])[..., 0, :]
+    return torch.addcmul(coefficients, missed[:, None], ln_elastic[..., :1, :].diff())
+
+
+@lru_cache(maxsize=8)
+def _one_angle(angles: AngleRanges) -> tuple[Tensor, Tensor]:
+    with torch.inference_mode(False):  # a cached tensor must stay usable in training
+        degrees = effective_angles(angles)
+        mean = _angle_mean(_nodes(angles, degrees).deg2rad().cos() ** -2)[:, 0]
+        return degrees, (mean - degrees.deg2rad().cos() ** -2) / 2
+
+
+def _zoeppritz_at(ln_elastic: Tensor, degrees: Tensor) -> Tensor:
+    """(..., stack, node, interface), at angles with the shape (stack, node, 1)."""
+    step = max(_CACHED_VALUES // (degrees.numel() * ln_elastic.shape[-1]), 1)
     if ln_elastic[..., 0, 0].numel() > step:
-        parts = [exact_reflectivity(part, angles) for part in ln_elastic.flatten(0, -3).split(step)]
+        parts = [_zoeppritz_at(part, degrees) for part in ln_elastic.flatten(0, -3).split(step)]
         return torch.cat(parts).unflatten(0, ln_elastic.shape[:-2])
-    above, below = Elastic.from_ln(ln_elastic[..., None, None, :, :]).interfaces()
-    return _angle_mean(zoeppritz(above, below, _nodes(angles, ln_elastic)))
+    return zoeppritz(*Elastic.from_ln(ln_elastic[..., None, None, :, :]).interfaces(), degrees)
 
 
 def stack_weights(form: LinearForm, k: Tensor, angles: AngleRanges) -> Tensor:
@@ -104,14 +126,16 @@ class ForwardModel:
         """How many samples away a reflection is still felt."""
         return math.ceil(max(wavelet.half_length for wavelet in self.wavelets) / self.interval)
 
-    def exact(self, ln_elastic: Tensor) -> Tensor:
-        return self.convolve(exact_reflectivity(ln_elastic, self.angles))
+    def exact(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
+        """Zoeppritz synthetics. `one_angle` is quicker, and serves a linear solver."""
+        return self.convolve((one_angle_reflectivity if one_angle else exact_reflectivity)(ln_elastic, self.angles))
 
-    def exact_smooth(self, ln_elastic: Tensor) -> Tensor:
+    def exact_smooth(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
         """`exact` for the smooth earth that coarse samples stand for, whose steps are smaller than theirs."""
         if self.interval < 1.5 * self.tied_interval:
-            return self.exact(ln_elastic)
-        return resample(self._finer.exact(resample(ln_elastic, 2 * ln_elastic.shape[-1])), ln_elastic.shape[-1])
+            return self.exact(ln_elastic, one_angle)
+        count = ln_elastic.shape[-1]
+        return resample(self._finer.exact(resample(ln_elastic, 2 * count), one_angle), count)
 
     @cached_property
     def _finer(self) -> "ForwardModel":

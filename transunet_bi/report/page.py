@@ -3,6 +3,8 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -26,12 +28,12 @@ class Report:
     title: str
     metrics: dict[str, Any]
     figures: dict[str, Figure | bytes] = field(default_factory=dict)
-    """By caption, each drawn or already a `png`."""
+    """By caption, each drawn or already a PNG."""
     template: str = "page.html"
 
     def write(self, folder: Path) -> None:
         templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
-        pictures = {caption: x if isinstance(x, bytes) else png(x) for caption, x in self.figures.items()}
+        pictures = dict(zip(self.figures, pngs(self.figures.values()), strict=True))
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
@@ -41,12 +43,24 @@ class Report:
         (folder / REPORT).write_text(page, encoding="utf-8")
 
 
-def png(figure: Figure) -> bytes:
+def pngs(figures: Iterable[Figure | bytes]) -> list[bytes]:
+    """Each is compressed on another core while the next is drawn."""
+    with ThreadPoolExecutor(1) as pool:
+        started = [x if isinstance(x, bytes) else pool.submit(_compressed, _drawn(x)) for x in figures]
+    return [x if isinstance(x, bytes) else x.result() for x in started]
+
+
+def _drawn(figure: Figure) -> io.BytesIO:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(picture, format="png", dpi=100, metadata={"Software": None}, pil_kwargs={"compress_level": 2})
-    return picture.getvalue()
+        figure.savefig(picture, format="tiff", dpi=100)
+    return picture
+
+
+def _compressed(picture: io.BytesIO) -> bytes:
+    Image.open(picture).convert("RGB").save(smaller := io.BytesIO(), "PNG", compress_level=2)
+    return smaller.getvalue()
 
 
 def _address(picture: bytes) -> str:

@@ -17,7 +17,7 @@ from transunet_bi.loading.header_bytes import LINE_BYTES
 from transunet_bi.loading.stack_files import map_unit
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
-from transunet_bi.report.page import Report, png
+from transunet_bi.report.page import Report, pngs
 from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
@@ -104,11 +104,9 @@ def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: Map
     if sections.wells:
         figures["Logs and estimates"], figures["Crossplots"] = well_logs(sections.wells), crossplots(sections.wells)
     figures["Data residuals"], report.metrics["explained_share"] = sections.residuals()
-    for name, caption, figure in (
-        ("zones", "Maps", sheet.side_by_side([MEAN, THICKNESS, WIDTH])),
-        ("slices", "Horizon slices", sheet.in_threes(SLICE)),
-    ):
-        figures[caption] = picture = png(figure)
+    zones, slices = pngs([sheet.side_by_side([MEAN, THICKNESS, WIDTH]), sheet.in_threes(SLICE)])
+    for name, caption, picture in (("zones", "Maps", zones), ("slices", "Horizon slices", slices)):
+        figures[caption] = picture
         (maps_folder / f"{name}.png").write_bytes(picture)
     if outputs.errors:
         figures["Uncertainty"] = sections.uncertainty()
