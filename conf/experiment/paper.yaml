@@ -1,6 +1,8 @@
 # @package _global_
 # The recipe of Sun et al. (2025). docs/methods/paper-recipe.md lists where it departs from the paper.
 network:
+  widths: [32, 48, 64]
+  token_width: 64
   transformer_layers: 12
   neighbours: false
   guided: false

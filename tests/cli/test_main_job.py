@@ -152,5 +152,11 @@ def test_fine_tuning_starts_from_the_run_and_takes_in_a_new_well(copy, run, tmp_
     train_and_predict(copy, tmp_path, f"init={run}", "experiment=fine_tune", "seed=5")
     before, after = (TrainedModel.load(folder).predictor.network.stem.weight for folder in (run, tmp_path / "run"))
     assert 0 < (after - before).norm() < 0.2 * before.norm()
-    assert main(["train", f"survey={copy.path}", f"out={tmp_path / 'other'}", f"init={run}"]) == 2
-    assert "Add `network.widths=[8,8] network.token_width=8`" in capsys.readouterr().err
+
+
+def test_fine_tuning_keeps_the_widths_of_its_run_unless_others_are_asked_for(made, run, tmp_path, capsys):
+    command = ["train", f"survey={made.path}", f"out={tmp_path}", f"init={run}", "trainer.max_steps=2"]
+    assert main([*command, "network.widths=[8,12]"]) == 2
+    assert "Add `network.widths=[8,8]`" in capsys.readouterr().err
+    assert main(command) == 0
+    assert TrainedModel.load(tmp_path).predictor.settings.widths == (8, 8)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pylops.avo.avo import akirichards
 
-from transunet_bi.physics.anisotropy import FractureSet, fluid_weights, weakness_weights, weaknesses
+from transunet_bi.physics.anisotropy import FractureSet, modulus_weights, weakness_weights, weaknesses
 
 RATIOS, ANGLES, AZIMUTHS, DIPS = st.floats(0.05, 0.45), st.floats(0, 50), st.floats(-360, 360), st.floats(0, 90)
 
@@ -67,6 +67,7 @@ def test_the_fluid_form_is_aki_richards(frame, shear, fluid, angle, changed):
 
     rock = np.array([frame, shear, 2.4, fluid])
     steps = np.log(velocities(*rock * np.exp(1e-6 * np.eye(4)[changed])) / velocities(*rock)) / 1e-6
-    saturated, dry = shear / (frame + fluid + 2 * shear), shear / (frame + 2 * shear)
-    expected = np.ravel(akirichards(np.array([angle]), saturated**0.5)) @ steps
-    assert float(fluid_weights(*tensors(saturated, dry, angle))[changed]) == pytest.approx(expected, abs=1e-5)
+    modulus, g = frame + fluid + 2 * shear, shear / (frame + fluid + 2 * shear)
+    expected = np.ravel(akirichards(np.array([angle]), g**0.5)) @ steps
+    changes = [(frame / modulus, 0, 0), (2 * g, g, 0), (0, 0, 1), (fluid / modulus, 0, 0)][changed]
+    assert np.dot([float(x) for x in modulus_weights(*tensors(g, angle))], changes) == pytest.approx(expected, abs=1e-5)

@@ -87,8 +87,8 @@ class TransUNet(nn.Module):
         self,
         inputs: int,
         outputs: int,
-        widths: Sequence[int] = (32, 48, 64),
-        token_width: int = 64,
+        widths: Sequence[int] = (32, 32, 48),
+        token_width: int = 48,
         transformer_layers: int = 2,
     ) -> None:
         super().__init__()

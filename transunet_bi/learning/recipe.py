@@ -9,9 +9,10 @@ from transunet_bi.settings import Settings
 
 
 class NetworkSettings(Settings):
-    widths: tuple[PositiveInt, ...] = Field((32, 48, 64), min_length=1, max_length=5)
+    widths: tuple[PositiveInt, ...] = Field((32, 32, 48), min_length=1, max_length=5)
     """Channels at each level of the U-net. Each level halves the sampling."""
-    token_width: int = Field(64, gt=0, multiple_of=4)
+    token_width: int = Field(48, gt=0, multiple_of=4)
+    """Channels at the bottleneck. With `init`, this and `widths` are that run's, unless they are changed."""
     transformer_layers: NonNegativeInt = 2
     neighbours: bool = True
     """Also show the network means of the neighbouring traces."""
@@ -54,7 +55,7 @@ class LossSettings(Settings):
 
 
 class TrainerSettings(Settings):
-    max_steps: PositiveInt = 1200
+    max_steps: PositiveInt = 1600
     epochs: PositiveInt | None = None
     """Shuffled passes over a fixed set. Training ends after these or after `max_steps`, whichever comes first."""
     optimizer: Literal["muon", "adam"] = "muon"

@@ -109,7 +109,7 @@ class _Sums:
         return whole
 
     def add(self, nodes: np.ndarray, times: np.ndarray) -> None:
-        self._join(nodes, times ** np.arange(3)[:, None])
+        self._join(nodes, np.array([np.ones_like(times), times, times * times]))
 
     def _join(self, nodes: np.ndarray, sums: np.ndarray) -> None:
         self.nodes, order = np.unique(np.r_[self.nodes, nodes], return_inverse=True)

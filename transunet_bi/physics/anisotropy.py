@@ -33,20 +33,9 @@ def weaknesses(fractures: Tensor, g: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def modulus_weights(g: Tensor, angle: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """The weights of ΔM/M, g·Δμ/μ and Δρ/ρ: `fluid_weights` with λ_d and f gathered in M = λ_d + f + 2μ."""
+    """The weights of ΔM/M, g·Δμ/μ and Δρ/ρ, with M = λ_d + f + 2μ. No angle tells λ_d from f."""
     sin2 = angle.deg2rad().sin().square() * torch.ones_like(g)
     return 0.25 / (1 - sin2), -2 * sin2, 0.5 - 0.25 / (1 - sin2)
-
-
-def fluid_weights(saturated: Tensor, dry: Tensor, angle: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-    """The weights of Δλ_d/λ_d, Δμ/μ, Δρ/ρ and Δf/f, from g of the saturated and of the dry rock.
-
-    The fluid term is f = λ − λ_d. Its weight and that of λ_d both vary as sec²θ, so no angle tells them apart.
-    """
-    sin2 = angle.deg2rad().sin().square()
-    sec2, frame = 1 / (1 - sin2), saturated / dry
-    lame, fluid = (frame - 2 * saturated) * sec2 / 4, (1 - frame) * sec2 / 4
-    return lame, saturated * (sec2 / 2 - 2 * sin2), 0.5 - sec2 / 4, fluid
 
 
 @dataclass(frozen=True)

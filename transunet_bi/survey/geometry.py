@@ -122,7 +122,9 @@ class TraceIndex:
 
     def locate(self, grid: Grid) -> np.ndarray:
         """The trace number at each node of `grid`, or −1."""
-        lines, numbers = self.within(grid).traces()
+        runs = self.within(grid)
+        between = ((runs.step == 0) & ((runs.first - grid.first) % grid.step != 0)).any(1)  # lines that it skips
+        lines, numbers = replace(runs, count=np.where(between, 0, runs.count)).traces()
         nodes, off_grid = np.divmod(lines - grid.first, grid.step)
         on_grid = ~off_grid.any(1)
         located = np.full(grid.shape, -1)

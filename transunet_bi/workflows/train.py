@@ -15,6 +15,7 @@ from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import DESCRIPTION, WEIGHTS, TrainedModel, model_files
+from transunet_bi.learning.recipe import NetworkSettings
 from transunet_bi.learning.training import Board, fit
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.elastic import properties_of
@@ -33,12 +34,13 @@ def train(options: TrainOptions) -> Metrics:
     run = Run(options)
     survey = load_survey(options.survey, earlier_result=options.background)
     start = _starting_model(options, len(survey.stacks.angles))
+    recipe = options.model_copy(update={"network": start.predictor.settings}) if start else options
     model = LowFrequencyModel(calibrate(survey))
     held_out = [_held_out(model, well) for well in model.held_out]
 
     with run.writing([*survey.files, *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
         board = Board(run.folder.staged / TENSORBOARD, partial(_draw, held_out))
-        trained, errors = fit(model, options, options.seed, run.folder.progress, board, start)
+        trained, errors = fit(model, recipe, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
         report, wells = survey_report("Training", model)
         evidence = Evidence.gather(NetworkInverter(trained, model.survey, device=options.device), model)
@@ -69,8 +71,10 @@ def _starting_model(options: TrainOptions, stacks: int) -> TrainedModel | None:
     start = TrainedModel.load(options.init)
     if (theirs := len(start.predictor.physics.angles)) != stacks:
         raise InputError(options.init, f"was trained on {theirs} stacks, and this survey has {stacks}. Drop `init=`.")
-    ours = dict(options.network)
-    if differing := [f"network.{key}={json.dumps(x)}" for key, x in start.predictor.settings if x != ours[key]]:
+    ours, defaults = dict(options.network), dict(NetworkSettings())
+    free = [key for key in ("widths", "token_width") if ours[key] == defaults[key]]
+    unlike = {key: x for key, x in start.predictor.settings if x != ours[key] and key not in free}
+    if differing := [f"network.{key}={json.dumps(x)}" for key, x in unlike.items()]:
         overrides = " ".join(setting.replace(" ", "") for setting in differing)
         raise InputError(options.init, f"holds a network of another shape. Add `{overrides}`.")
     return start
