@@ -1,5 +1,6 @@
 """The one interface of the network and of every solver: a block of traces in, an estimate out."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -17,6 +18,8 @@ from transunet_bi.survey.geometry import Grid
 
 P90_SIGMAS = 1.2815516
 _BATCH_SAMPLES = 2**15
+_WIDEST_BAR = math.log(1000)
+"""A bar this wide already says that nothing is known, and a wider one could overflow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +98,7 @@ class Estimate:
             properties[part] = properties_of(resample(self.ln_elastic[part], count))
         volumes = dict(zip(PROPERTIES, properties.unbind(-2), strict=True))
         for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.bounds or (), strict=False):
-            values = properties * torch.exp(side * (side * resample(bound, count)).clamp(min=0))
+            values = properties * torch.exp(side * (side * resample(bound, count)).clamp(0, _WIDEST_BAR))
             volumes |= {f"{name}_{percentile}": x for name, x in zip(PROPERTIES, values.unbind(-2), strict=True)}
         return {name: volumes[name] if name in volumes else derived(name, properties) for name in names}
 

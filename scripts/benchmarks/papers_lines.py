@@ -51,7 +51,8 @@ class Line:
         own_background: bool = False,
     ) -> Survey:
         """The wavelet is known. White noise, at this ratio of RMS amplitudes, is in each of a stack's `fold` traces."""
-        forward = ForwardModel(tuple(angles), (ricker(ricker_hz, self.interval),) * len(angles), *[self.interval] * 2)
+        wavelets = (ricker(ricker_hz, self.interval),) * len(angles)
+        forward = ForwardModel(tuple(angles), wavelets, self.interval, self.interval)
         padded = torch.nn.functional.pad(self.ln_elastic, (forward.reach,) * 2, "replicate")
         stacks = equation(forward, padded)[..., forward.reach : -forward.reach].numpy()
         if snr:

@@ -103,10 +103,7 @@ def li_experiment() -> None:
 class AkiRichards(ForwardModel):
     """Answers a solver's calls for exact synthetics with the linear approximation, at each interface's own k."""
 
-    def at(self, interval: float) -> "AkiRichards":
-        return AkiRichards(self.angles, self.wavelets, interval, self.tied_interval)
-
-    def exact(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
+    def exact(self, ln_elastic: Tensor) -> Tensor:
         weights = stack_weights(velocity_weights, Elastic.from_ln(ln_elastic).interface_k(), self.angles)
         return self.convolve((weights * relative_steps(ln_elastic.exp())[..., None, :, :]).sum(-2))
 

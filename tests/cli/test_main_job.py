@@ -156,7 +156,8 @@ def test_fine_tuning_starts_from_the_run_and_takes_in_a_new_well(copy, run, tmp_
 
 def test_fine_tuning_keeps_the_widths_of_its_run_unless_others_are_asked_for(made, run, tmp_path, capsys):
     command = ["train", f"survey={made.path}", f"out={tmp_path}", f"init={run}", "trainer.max_steps=2"]
-    assert main([*command, "network.widths=[8,12]"]) == 2
-    assert "Add `network.widths=[8,8]`" in capsys.readouterr().err
+    for widths in ("[8,12]", "[32,32,48]"):  # the second is what a new network gets
+        assert main([*command, f"network.widths={widths}"]) == 2
+        assert "Add `network.widths=[8,8]`" in capsys.readouterr().err
     assert main(command) == 0
     assert TrainedModel.load(tmp_path).predictor.settings.widths == (8, 8)

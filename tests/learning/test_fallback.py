@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import torch
 
-from transunet_bi.inverter import Block
+from transunet_bi.inverter import Block, Estimate
 from transunet_bi.learning.examples import Simulator
 from transunet_bi.learning.fallback import Fallback, network_share
 from transunet_bi.learning.inference import NetworkInverter
@@ -39,6 +39,26 @@ def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, model):
     assert ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2)).tolist() == pytest.approx(
         [0.8] * 3, abs=0.025
     )
+
+
+def test_bars_learned_from_examples_known_by_heart_give_way_to_one_width_that_holds_four_in_five(run, model):
+    predictor, simulator = TrainedModel.load(run).predictor, Simulator(model, DataSettings())
+    head = predictor.network.head
+    head.weight[3:] = torch.randn(head.weight[3:].shape, generator=torch.Generator().manual_seed(0))
+    head.bias[3:] = -10  # next to nothing in most places, and large in a few
+    first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
+    found = Fallback.fit(predictor, first, None, 1.0).predict(predictor, second.lateral_means, second.prior, 1)
+    error = (second.properties / properties_of(found.ln_elastic)).log()
+    inside = ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2))
+    assert inside.tolist() == pytest.approx([0.8] * 3, abs=0.025)
+    assert (found.bounds[1].amax((0, 2)) < 4 * error.std((0, 2))).all()
+
+
+def test_no_bar_overflows():
+    rock = torch.tensor([3.0, 1.6, 2.4]).log()[None, :, None].expand(1, 3, 20)
+    wild = torch.full_like(rock, 200)
+    volumes = Estimate(rock, (-wild, wild)).volumes(["density_p10", "density_p90"], 40)
+    assert [float(x.mean()) for x in volumes.values()] == pytest.approx([0.0024, 2400], rel=1e-3)
 
 
 def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, model, block):

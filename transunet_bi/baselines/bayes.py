@@ -16,11 +16,13 @@ from transunet_bi.physics.perturbation import k_of, log_property_gradients, pert
 class Bayes(Solver):
     """change = C·Gᵀ(G·C·Gᵀ + N)⁻¹(stacks − synthetic of the prior). One matrix serves every trace."""
 
-    name, one_angle = "bayes", True
+    name = "bayes"
 
     def __init__(self, model: LowFrequencyModel, settings: BayesSettings, uncertainty: bool = True) -> None:
         super().__init__(model, settings)
         self.settings, self.uncertainty = settings, uncertainty
+        if settings.corrections:
+            self.forward = self.forward.at_one_angle
         self.gain = self.problem.gain.T.float()
         self.resolution = self.problem.operator.T.float() @ self.gain
 

@@ -16,9 +16,6 @@ from transunet_bi.physics.perturbation import perturb
 class Solver(Inverter):
     """Seeks the `perturbation` of the prior that explains the stacks."""
 
-    one_angle = False
-    """Whether its synthetics may take each stack at one angle."""
-
     def __init__(self, model: LowFrequencyModel, settings: SolverSettings) -> None:
         survey = model.survey
         self.forward, self.count = survey.forward, survey.axis.count
@@ -48,7 +45,7 @@ class Solver(Inverter):
     def unexplained(self, observed: Tensor, prior: Prior, change: Tensor | None = None) -> Tensor:
         """The stacks less the exact synthetic of the changed prior, flattened."""
         ln_elastic = prior.mean if change is None else perturb(prior.mean, change.unflatten(-1, (3, -1)))
-        return (observed - self.forward.exact_smooth(ln_elastic, self.one_angle)).flatten(-2)
+        return (observed - self.forward.exact_smooth(ln_elastic)).flatten(-2)
 
 
 def block_generator(block: Block, seed: int) -> torch.Generator:

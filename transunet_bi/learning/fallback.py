@@ -18,6 +18,8 @@ _IGNORANT, _UNEXPLAINED = 0.25, 0.1
 """From these, the network and the linear answer count alike."""
 _AMPLITUDE_REACH = 8
 """Working samples on each side."""
+_MEMORISED = 5
+"""Learned bars that need a larger factor than this describe examples that the network knows by heart."""
 
 
 def tie_share(correlation: float) -> float:
@@ -44,6 +46,8 @@ class Fallback(Settings):
     """Calibrates the network's P10 and P90."""
     prior_spread: Triple
     """ln(P90/estimate) of the prior alone."""
+    even_bars: bool = False
+    """One width for each property stands in for the learned bars."""
 
     @classmethod
     def fit(cls, predictor: Predictor, pseudo: Examples, wells: Examples | None, share: float) -> Self:
@@ -52,22 +56,23 @@ class Fallback(Settings):
         The wells are too few and too like the training logs to set the width alone, and pseudo-wells are not real
         seismic, so the factor is the geometric mean of what each asks for.
         """
-        factors, spreads = [], []
+        factors, even_factors, spreads = [], [], []
         for examples in [pseudo] if wells is None else [pseudo, wells]:
-            prediction, true = (
-                predictor(examples.lateral_means, examples.prior, share),
-                properties_of(examples.ln_elastic),
-            )
+            prediction, true = predictor(examples.lateral_means, examples.prior, share), examples.properties
             error, known = (true / properties_of(prediction.ln_elastic)).log(), examples.known[:, 0] > 0
             needed = torch.maximum(error / prediction.low, error / prediction.high)
             factors.append(needed.transpose(0, 1)[:, known].quantile(0.8, 1))
+            even_factors.append((error.abs() / predictor.spread_scale).transpose(0, 1)[:, known].quantile(0.8, 1))
             prior_error = (true / properties_of(examples.prior.mean)).log().transpose(0, 1)[:, known]
             spreads.append(P90_SIGMAS * prior_error.square().mean(1).sqrt())
+        learned, even = (torch.stack(x).log().mean(0).exp() for x in (factors, even_factors))
+        memorised = not learned.max() <= _MEMORISED
         return cls(
             network_share=share,
             loudest=_rms_amplitude(predictor.observed(pseudo.lateral_means)).amax((0, 2)).tolist(),
-            spread_factor=torch.stack(factors).log().mean(0).exp().tolist(),
+            spread_factor=(even if memorised else learned).tolist(),
             prior_spread=torch.stack(spreads).amax(0).tolist(),
+            even_bars=memorised,
         )
 
     def predict(self, predictor: Predictor, lateral_means: Tensor, prior: Prior, tie_share: float) -> Estimate:
@@ -77,12 +82,13 @@ class Fallback(Settings):
         ).amax(1, True)
         familiar = (2 - excess).clamp(0, 1)
         if familiar.min() < 1:  # or a burst would spread along the trace through the inverse filter
-            synthetic = predictor.physics.exact(prior.mean, one_angle=True)
+            synthetic = predictor.physics.at_one_angle.exact(prior.mean)
             lateral_means = synthetic[:, None].lerp(lateral_means, familiar[:, None])
         share = tie_share * familiar
         found = predictor(lateral_means, prior, self.network_share, share)
         factor, widest = (torch.tensor(x)[:, None].to(lateral_means) for x in (self.spread_factor, self.prior_spread))
-        low, high = (side.maximum(widest).lerp(side, share) for side in (-factor * found.low, factor * found.high))
+        sides = [predictor.spread_scale.expand_as(found.high)] * 2 if self.even_bars else [-found.low, found.high]
+        low, high = (side.maximum(widest).lerp(side, share) for side in (factor * x for x in sides))
         return Estimate(
             found.ln_elastic, (-low, high), {"samples": excess.numel(), "unfamiliar": int((excess > 1).sum())}
         )

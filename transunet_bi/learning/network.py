@@ -13,6 +13,7 @@ from torch.nn import functional
 from transunet_bi.errors import InputError
 
 HEADS = 4
+WIDTHS, TOKEN_WIDTH = (32, 32, 48), 48
 _ATTENTION_REACH = 12
 """Tokens on each side. Attention depends on distance alone, so a network trained on crops takes any window."""
 
@@ -87,8 +88,8 @@ class TransUNet(nn.Module):
         self,
         inputs: int,
         outputs: int,
-        widths: Sequence[int] = (32, 32, 48),
-        token_width: int = 48,
+        widths: Sequence[int] = WIDTHS,
+        token_width: int = TOKEN_WIDTH,
         transformer_layers: int = 2,
     ) -> None:
         super().__init__()

@@ -11,7 +11,7 @@ from transunet_bi.calibration.noise import blend
 from transunet_bi.conditioning.neighbours import RADII
 from transunet_bi.inverter import Prior
 from transunet_bi.learning.device import uses_bfloat16
-from transunet_bi.learning.network import TransUNet
+from transunet_bi.learning.network import TOKEN_WIDTH, WIDTHS, TransUNet
 from transunet_bi.learning.recipe import NetworkSettings
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import replace_low_frequencies
@@ -39,13 +39,15 @@ class Predictor(nn.Module):
         self, settings: NetworkSettings, physics: ForwardModel, statistics: Statistics, level_weights: Tensor
     ) -> None:
         super().__init__()
-        self.settings, self.physics, self.statistics = settings, physics, statistics
+        widths, token_width = settings.widths or WIDTHS, settings.token_width or TOKEN_WIDTH
+        self.settings = settings.model_copy(update={"widths": widths, "token_width": token_width})
+        self.physics, self.statistics = physics, statistics
         self.precision, self.background_trust = "auto", 1.0
         self.stand_in: Callable[[Tensor], Tensor] | None = None
         """A faster twin of the network, for prediction."""
         self._gains: dict[int, Tensor] = {}
         inputs = len(physics.angles) * (len(RADII) if settings.neighbours else 1) + 9 * settings.guided
-        self.network = TransUNet(inputs, 9, settings.widths, settings.token_width, settings.transformer_layers)
+        self.network = TransUNet(inputs, 9, widths, token_width, settings.transformer_layers)
         self.register_buffer("level_weights", level_weights.float())
         self.register_buffer("input_mean", torch.zeros(inputs))
         self.register_buffer("whitening", torch.eye(inputs))
@@ -116,7 +118,7 @@ class Predictor(nn.Module):
         mean, count = prior.mean, lateral_means.shape[-1]
         if count not in self._gains:
             self._gains[count] = LinearProblem.build(self.physics, self.statistics, count).gain.T.float().contiguous()
-        unexplained = self.observed(lateral_means) - self.physics.exact(mean, one_angle=True)
+        unexplained = self.observed(lateral_means) - self.physics.at_one_angle.exact(mean)
         start = (unexplained.flatten(1) @ self._gains[count].to(lateral_means)).view(mean.shape)
         return torch.cat([stacks, variables_of(prior.background), prior.detail, start], 1), start
 

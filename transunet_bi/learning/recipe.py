@@ -9,10 +9,10 @@ from transunet_bi.settings import Settings
 
 
 class NetworkSettings(Settings):
-    widths: tuple[PositiveInt, ...] = Field((32, 32, 48), min_length=1, max_length=5)
-    """Channels at each level of the U-net. Each level halves the sampling."""
-    token_width: int = Field(48, gt=0, multiple_of=4)
-    """Channels at the bottleneck. With `init`, this and `widths` are that run's, unless they are changed."""
+    widths: tuple[PositiveInt, ...] | None = Field(None, min_length=1, max_length=5)
+    """Channels at each level, which halves the sampling. None is [32, 32, 48], or with `init` that run's."""
+    token_width: int | None = Field(None, gt=0, multiple_of=4)
+    """Channels at the bottleneck. None is 48, or with `init` that run's."""
     transformer_layers: NonNegativeInt = 2
     neighbours: bool = True
     """Also show the network means of the neighbouring traces."""

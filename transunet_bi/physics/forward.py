@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,7 +12,13 @@ from torch import Tensor
 
 from transunet_bi.physics.elastic import K_CAP, Elastic
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.reflectivity import aki_richards_weights, relative_steps, ypd_bi_weights, zoeppritz
+from transunet_bi.physics.reflectivity import (
+    aki_richards_weights,
+    relative_steps,
+    velocity_weights,
+    ypd_bi_weights,
+    zoeppritz,
+)
 from transunet_bi.physics.wavelet import Wavelet
 
 AngleRanges = Sequence[tuple[float, float]]
@@ -24,7 +30,7 @@ _NODES, _SHARES = np.polynomial.legendre.leggauss(3)
 
 def exact_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
     """Zoeppritz coefficients averaged over each angle range, with the shape (..., stack, interface)."""
-    return _angle_mean(_zoeppritz_at(ln_elastic, _nodes(angles, ln_elastic)))
+    return _mean_zoeppritz(ln_elastic, _nodes(angles, ln_elastic))
 
 
 def one_angle_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
@@ -33,7 +39,7 @@ def one_angle_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
     To first order in the contrasts, only the term sec²θ·ΔVp/2Vp is not linear in sin²θ. Its mean is put right.
     """
     degrees, missed = (x.to(ln_elastic) for x in _one_angle(tuple((low, high) for low, high in angles)))
-    coefficients = _zoeppritz_at(ln_elastic, degrees[:, None, None])[..., 0, :]
+    coefficients = _mean_zoeppritz(ln_elastic, degrees[:, None, None])
     return torch.addcmul(coefficients, missed[:, None], ln_elastic[..., :1, :].diff())
 
 
@@ -41,17 +47,19 @@ def one_angle_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
 def _one_angle(angles: AngleRanges) -> tuple[Tensor, Tensor]:
     with torch.inference_mode(False):  # a cached tensor must stay usable in training
         degrees = effective_angles(angles)
-        mean = _angle_mean(_nodes(angles, degrees).deg2rad().cos() ** -2)[:, 0]
-        return degrees, (mean - degrees.deg2rad().cos() ** -2) / 2
+        k = degrees.new_zeros(1)  # the weight of Vp does not depend on it
+        mean = stack_weights(velocity_weights, k, angles)[:, 0, 0]
+        return degrees, mean - velocity_weights(k, degrees)[0]
 
 
-def _zoeppritz_at(ln_elastic: Tensor, degrees: Tensor) -> Tensor:
-    """(..., stack, node, interface), at angles with the shape (stack, node, 1)."""
-    step = max(_CACHED_VALUES // (degrees.numel() * ln_elastic.shape[-1]), 1)
+def _mean_zoeppritz(ln_elastic: Tensor, nodes: Tensor) -> Tensor:
+    """(..., stack, interface), from `_nodes` or from one node for each stack."""
+    step = max(_CACHED_VALUES // (nodes.numel() * ln_elastic.shape[-1]), 1)
     if ln_elastic[..., 0, 0].numel() > step:
-        parts = [_zoeppritz_at(part, degrees) for part in ln_elastic.flatten(0, -3).split(step)]
+        parts = [_mean_zoeppritz(part, nodes) for part in ln_elastic.flatten(0, -3).split(step)]
         return torch.cat(parts).unflatten(0, ln_elastic.shape[:-2])
-    return zoeppritz(*Elastic.from_ln(ln_elastic[..., None, None, :, :]).interfaces(), degrees)
+    coefficients = zoeppritz(*Elastic.from_ln(ln_elastic[..., None, None, :, :]).interfaces(), nodes)
+    return _angle_mean(coefficients) if nodes.shape[1] > 1 else coefficients[..., 0, :]
 
 
 def stack_weights(form: LinearForm, k: Tensor, angles: AngleRanges) -> Tensor:
@@ -116,26 +124,33 @@ class ForwardModel:
     wavelets: tuple[Wavelet, ...]
     interval: float
     tied_interval: float
+    one_angle: bool = False
+    """Whether `exact` takes each stack at one angle, which is quicker and serves a linear answer."""
     _responses: dict[int, Tensor] = field(default_factory=dict, init=False, repr=False)
 
     def at(self, interval: float) -> "ForwardModel":
-        return ForwardModel(self.angles, self.wavelets, interval, self.tied_interval)
+        return replace(self, interval=interval)
+
+    @cached_property
+    def at_one_angle(self) -> "ForwardModel":
+        return replace(self, one_angle=True)
 
     @property
     def reach(self) -> int:
         """How many samples away a reflection is still felt."""
         return math.ceil(max(wavelet.half_length for wavelet in self.wavelets) / self.interval)
 
-    def exact(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
-        """Zoeppritz synthetics. `one_angle` is quicker, and serves a linear solver."""
-        return self.convolve((one_angle_reflectivity if one_angle else exact_reflectivity)(ln_elastic, self.angles))
+    def exact(self, ln_elastic: Tensor) -> Tensor:
+        """Zoeppritz synthetics."""
+        reflectivity = one_angle_reflectivity if self.one_angle else exact_reflectivity
+        return self.convolve(reflectivity(ln_elastic, self.angles))
 
-    def exact_smooth(self, ln_elastic: Tensor, one_angle: bool = False) -> Tensor:
+    def exact_smooth(self, ln_elastic: Tensor) -> Tensor:
         """`exact` for the smooth earth that coarse samples stand for, whose steps are smaller than theirs."""
         if self.interval < 1.5 * self.tied_interval:
-            return self.exact(ln_elastic, one_angle)
+            return self.exact(ln_elastic)
         count = ln_elastic.shape[-1]
-        return resample(self._finer.exact(resample(ln_elastic, 2 * count), one_angle), count)
+        return resample(self._finer.exact(resample(ln_elastic, 2 * count)), count)
 
     @cached_property
     def _finer(self) -> "ForwardModel":

@@ -15,7 +15,6 @@ from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import DESCRIPTION, WEIGHTS, TrainedModel, model_files
-from transunet_bi.learning.recipe import NetworkSettings
 from transunet_bi.learning.training import Board, fit
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.elastic import properties_of
@@ -71,8 +70,8 @@ def _starting_model(options: TrainOptions, stacks: int) -> TrainedModel | None:
     start = TrainedModel.load(options.init)
     if (theirs := len(start.predictor.physics.angles)) != stacks:
         raise InputError(options.init, f"was trained on {theirs} stacks, and this survey has {stacks}. Drop `init=`.")
-    ours, defaults = dict(options.network), dict(NetworkSettings())
-    free = [key for key in ("widths", "token_width") if ours[key] == defaults[key]]
+    ours = dict(options.network)
+    free = [key for key in ("widths", "token_width") if ours[key] is None]
     unlike = {key: x for key, x in start.predictor.settings if x != ours[key] and key not in free}
     if differing := [f"network.{key}={json.dumps(x)}" for key, x in unlike.items()]:
         overrides = " ".join(setting.replace(" ", "") for setting in differing)
