@@ -12,7 +12,7 @@ import transunet_bi as bi
 from transunet_bi.baselines.admm import Admm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.bayes import Bayes
-from transunet_bi.baselines.folds import leave_out
+from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.evaluation.error_bars import ErrorBars, Misses
@@ -146,7 +146,7 @@ def test_with_many_wells_each_is_out_of_its_own_ties_and_prior_in_few_folds(tmp_
     wells = {f"W{n}": (1 + 5 * (n % 2), 3 * n, 0) for n in range(13)}
     made = make_survey(tmp_path, shape=(8, 40), wells=wells)
     whole = LowFrequencyModel(calibrate(load_survey(made.path)))
-    folds = leave_out(whole)
+    folds = [leave_out(whole, names) for names in groups_to_leave_out(whole)]
     assert len(folds) == 3
     assert sorted(tied.well.name for fold in folds for tied, _ in fold.wells) == sorted(wells)
     for fold in folds:

@@ -19,14 +19,14 @@ class Fold:
     """Each tied as a blind well is, with the prior of all wells but itself."""
 
 
-def leave_out(model: LowFrequencyModel) -> list[Fold]:
-    """Every well with measured logs is in one fold. With a single such well there is none."""
+def groups_to_leave_out(model: LowFrequencyModel) -> list[list[str]]:
+    """Every well with measured logs is in one group. With a single such well there is none."""
     names = [tied.well.name for tied in model.survey.wells if not tied.well.estimated]
     count = len(names) if len(names) <= _MOST_FOLDS else max(_WELL_TIES // len(names), 2)
-    return [_fold(model, names[start::count]) for start in range(count)] if len(names) > 1 else []
+    return [names[start::count] for start in range(count)] if len(names) > 1 else []
 
 
-def _fold(whole: LowFrequencyModel, names: list[str]) -> Fold:
+def leave_out(whole: LowFrequencyModel, names: list[str]) -> Fold:
     model = LowFrequencyModel(recalibrate(whole.survey, names))
     absent = model.survey.shifted([well for well in model.survey.source.wells if well.name in names])
     if len(absent) == 1:

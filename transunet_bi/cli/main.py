@@ -17,6 +17,7 @@ from transunet_bi.cli.sweep import finished_jobs
 from transunet_bi.errors import InputError
 from transunet_bi.loading.survey_file import refuse_evident_mistakes
 from transunet_bi.memory import keep_freed_memory
+from transunet_bi.processes import allow_forks
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import COMMANDS, Command
@@ -36,6 +37,7 @@ def console() -> None:
             sys.stderr.flush()
             os._exit(0)
 
+    allow_forks()
     status.append(main())
     sys.exit(status[0])
 

@@ -5,6 +5,7 @@ Their number is bounded, so a larger survey has a coarser lattice, and the same 
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import torch
@@ -13,6 +14,7 @@ from torch import Tensor
 
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
+from transunet_bi.processes import side_by_side
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stacks import Stacks
 
@@ -40,13 +42,17 @@ class Lattice:
         stride = max(math.ceil(crowding ** (1 / max((sides > 1).sum(), 1))), _SIDE)
         nodes = grid.between(_moved(grid.first, grid, sides // 2), grid.last).coarser(stride)
         live, found = torch.zeros(nodes.shape, dtype=torch.bool), dict[tuple[int, ...], Tensor]()
-        for tile in stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9):
-            part = nodes.between(tile.first, tile.last)
-            if min(part.shape):
-                traces, alive = _around(stacks, part, sides, stride)
-                live[nodes.slices(part)] = kept = alive.any(-1)
-                means = resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
-                found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
+        tiles = stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9)
+        parts = [part for tile in tiles if min((part := nodes.between(tile.first, tile.last)).shape)]
+
+        def means_around(part: Grid) -> tuple[Tensor, Tensor]:
+            traces, alive = _around(stacks, part, sides, stride)
+            kept = alive.any(-1)
+            return kept, resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
+
+        for part, (kept, means) in zip(parts, side_by_side([partial(means_around, x) for x in parts]), strict=True):
+            live[nodes.slices(part)] = kept
+            found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
         rows = [found[key] for key in sorted(found)]
         means = torch.stack(rows) if rows else torch.zeros(0, len(stacks.angles), axis.count)
         return cls(nodes, np.divide(nodes.step, grid.step), axis, live, means)

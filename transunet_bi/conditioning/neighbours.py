@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 
 import torch
@@ -35,7 +35,7 @@ def lateral_means_of(stacks: Tensor, live: Tensor, radii: Sequence[int] = RADII)
     for level, radius in enumerate(radii):
         if radius:
             place = wide.index(radius)
-            means[:, :, level] = sums[place] / counts[place].clamp(min=1)[..., None, None]
+            torch.div(sums[place], counts[place].clamp(min=1)[..., None, None], out=means[:, :, level])
         else:
             means[:, :, level] = stacks
     return means
@@ -52,8 +52,9 @@ def _sums_along(sources: Sequence[Tensor], radii: Sequence[int], dips: Tensor) -
     # Each source has a run of slots. Its slot n carries the sum of a row and the n rows behind it.
     ends = list(radii if shared else accumulate(radii))
     runs = [(0, ends[-1])] if shared else list(pairwise([0, *ends]))
-    totals, interpolators = [rows[0 if shared else n].clone() for n in range(len(radii))], _interpolators(dips)
+    totals = [rows[0 if shared else n].clone() for n in range(len(radii))]
     reaches = (dips.abs().flatten(1).amax(1) + 3).int().clamp(max=_TAPS).tolist()  # gentle dips need fewer taps
+    interpolators = [_interpolator(phases, reach) for phases, reach in zip(_phases(dips), reaches, strict=True)]
     for direction in (1, -1):
         carried, moved = (rows[0].new_zeros(ends[-1], *rows[0].shape[1:]) for _ in range(2))
         taps, result = carried.unfold(-1, length, 1).unbind(-2)[::direction], moved[..., _TAPS:-_TAPS]
@@ -62,11 +63,11 @@ def _sums_along(sources: Sequence[Tensor], radii: Sequence[int], dips: Tensor) -
         for row in range(len(rows[0]))[::direction][:-1]:
             for source, (newest, behind, older) in zip(rows, slots, strict=True):
                 torch.add(behind, newest.copy_(source[row]), out=older)
-            pair = min(row, row + direction)
-            (first, *others), weights = range(_TAPS - reaches[pair], _TAPS + reaches[pair] + 1), interpolators[:, pair]
-            torch.mul(taps[first], weights[first], out=result)
-            for tap in others:
-                result.addcmul_(taps[tap], weights[tap])
+            weights = interpolators[min(row, row + direction)]
+            first, *others = zip(taps[_TAPS - len(weights) // 2 :], weights, strict=False)
+            torch.mul(*first, out=result)
+            for tap, weight in others:
+                result.addcmul_(tap, weight)
             for total, arriving in zip(totals, sums, strict=True):
                 total[row + direction].add_(arriving)
     return [total.unflatten(2, (dips.shape[1], -1))[..., _TAPS:-_TAPS].transpose(1, 2) for total in totals]
@@ -106,14 +107,20 @@ def _time_operators(count: int) -> tuple[Tensor, Tensor]:
     return (cosine_basis(count).T @ slopes).float(), (torch.exp(-0.5 * distance**2) * (distance.abs() < 4)).float()
 
 
-def _interpolators(dips: Tensor) -> Tensor:
-    """Lanczos weights (tap, pair, sample) that delay rows by their dips, laid out as `_sums_along` lays the rows."""
+def _phases(dips: Tensor) -> Tensor:
+    """(pair, sample): the column of `_lanczos` for each dip, laid out as `_sums_along` lays the rows."""
+    return pad(((dips + _MAX_DIP) * _PHASES + 1.5).int(), (_TAPS, _TAPS)).flatten(1)[:, _TAPS:-_TAPS]
+
+
+def _interpolator(phases: Tensor, reach: int) -> list[Tensor]:
+    """The weights of each tap within `reach`, which delay a row by its dips."""
+    return [tap.index_select(0, phases) for tap in _lanczos()[_TAPS - reach : _TAPS + reach + 1]]
+
+
+@cache
+def _lanczos() -> Tensor:
+    """(tap, phase). The first column silences the gaps between traces."""
     delays = torch.arange(-_MAX_DIP * _PHASES, _MAX_DIP * _PHASES + 1) / _PHASES
     distance = torch.arange(-_TAPS, _TAPS + 1)[:, None] + delays
     table = torch.sinc(distance) * torch.sinc(distance / 3) * (distance.abs() < 3)
-    table = pad(table / table.sum(0), (1, 0)).to(dips)  # the first entry silences the gaps between traces
-    index = pad(((dips + _MAX_DIP) * _PHASES + 1.5).int(), (_TAPS, _TAPS)).flatten(1)[:, _TAPS:-_TAPS]
-    weights, flat = dips.new_empty(len(table), index.numel()), index.flatten()
-    for row, out in zip(table, weights, strict=True):
-        torch.index_select(row, 0, flat, out=out)
-    return weights.view(len(table), *index.shape)
+    return pad(table / table.sum(0), (1, 0))

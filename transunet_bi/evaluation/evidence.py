@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.bayes import Bayes
-from transunet_bi.baselines.folds import leave_out
+from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.evaluation.error_bars import ErrorBars, Misses, WithErrorBars
 from transunet_bi.evaluation.error_correlation import ErrorCorrelation
@@ -18,6 +18,7 @@ from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.physics.elastic import properties_of
+from transunet_bi.processes import side_by_side
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.wells import Wellbore
@@ -40,18 +41,23 @@ class Evidence:
     @classmethod
     def gather(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
         """`bayes` stands in for a method that is too slow to fit once for each well."""
-        misses, borrowed, method, repeated = [], [], inverter.name, set(copies(model))
-        network = inverter.model if isinstance(inverter, NetworkInverter) else None
+        network, repeated = inverter.model if isinstance(inverter, NetworkInverter) else None, set(copies(model))
         stand_in = cache(lambda: Bayes(model, BayesSettings(neighbours=inverter.halo > 0)))
-        for fold in leave_out(model):
+
+        def score(names: list[str]) -> tuple[str, list[Misses], list[Misses]]:
+            fold, misses, borrowed = leave_out(model, names), [], []
             solver = inverter.refitted(fold.model) or stand_in().refitted(fold.model)
-            method = solver.name
             for tied, own in fold.wells:
                 if tied.complete.any() and tied.well.name not in repeated:
                     well = WellComparison.of(own, tied)
                     misses.append(Misses.of(well.inverted(solver, own), own))
                     if network and inverter.uncertainty:
                         borrowed.append(misses[-1].with_bars_of(well.inverted(inverter, own)))
+            return solver.name, misses, borrowed
+
+        misses, borrowed, method = list[Misses](), list[Misses](), inverter.name
+        for name, own, others in side_by_side([partial(score, names) for names in groups_to_leave_out(model)]):
+            misses, borrowed, method = misses + own, borrowed + others, name
         order = [tied.well.name for tied in model.wells]
         misses.sort(key=lambda miss: order.index(miss.well.name))
         bars = None

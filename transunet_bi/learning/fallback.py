@@ -1,5 +1,6 @@
 """The out-of-distribution fallback: how far to believe a trained network, and how wide its error bars must be."""
 
+from functools import lru_cache
 from typing import Self
 
 import torch
@@ -98,5 +99,10 @@ def _rms_amplitude(stacks: Tensor) -> Tensor:
     """The running amplitude of the mean of the stacks, and of their differences: (trace, 2, time)."""
     mean = stacks.mean(1, keepdim=True)
     power = torch.cat([mean.square(), (stacks - mean).square().mean(1, keepdim=True)], 1)
-    width = 2 * _AMPLITUDE_REACH + 1
-    return torch.nn.functional.avg_pool1d(power, width, 1, _AMPLITUDE_REACH, count_include_pad=False).sqrt()
+    return (power.clamp(max=1e30) @ _running_mean(power.shape[-1]).to(power)).sqrt()  # zero times infinity is NaN
+
+
+@lru_cache(maxsize=4)
+def _running_mean(count: int) -> Tensor:
+    near = (torch.arange(count)[:, None] - torch.arange(count)).abs() <= _AMPLITUDE_REACH
+    return near / near.sum(0)

@@ -85,6 +85,8 @@ class Cube:
     def read(self, grid: Grid, axis: TimeAxis) -> Tensor:
         """Traces as (inline, crossline, time), zero where there is none."""
         located = self.index.locate(grid).ravel()
+        if located.size and located[0] >= 0 and (np.diff(located) > 0).all():  # whole, and in the file's order
+            return self.at(self.file.rows(located), axis).float().unflatten(0, grid.shape)
         nodes = np.flatnonzero(located >= 0)
         nodes = nodes[np.argsort(located[nodes], kind="stable")]
         traces = torch.zeros(located.size, axis.count)

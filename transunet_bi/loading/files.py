@@ -1,10 +1,12 @@
 """Reading and checking everything that a survey file names."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.entries import HorizonEntry
 from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.datums import SeismicDatum
@@ -15,11 +17,13 @@ from transunet_bi.loading.placing import place
 from transunet_bi.loading.planned_wells import load_planned_well
 from transunet_bi.loading.schema import WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
+from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.survey_file import read_survey_file
 from transunet_bi.loading.tops import with_tops
 from transunet_bi.loading.velocities import load_velocities
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.physics.wavelet import Wavelet, ricker
+from transunet_bi.processes import worked_ahead
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import StackFacts, Survey
 
@@ -58,12 +62,11 @@ def load_survey(
             if stacks:
                 placed = place(well, files, stacks, path, warnings)
                 wells.append(files.without_washouts(placed, stacks.axis) if entries.conditioning.washouts else placed)
-    for horizon in entries.horizons:
+    for loaded in worked_ahead([partial(_horizons, folder, horizon, opened) for horizon in entries.horizons]):
         with problems.noting():
-            if opened:
-                horizons += load_horizons(folder, horizon, opened, warnings)
-            else:
-                check_horizon(folder, horizon)
+            surfaces, doubts = loaded()
+            horizons += surfaces
+            warnings += doubts
     for own in [stack.wavelet for stack in entries.stacks] or [None] * len(entries.angles):
         with problems.noting():
             wavelets.append(_wavelet(own or entries.wavelet, path, opened.axis.interval if opened else 0.001, choices))
@@ -128,6 +131,14 @@ def load_survey(
         choices=choices,
         warnings=tuple(warnings),
     )
+
+
+def _horizons(folder: Path, entry: HorizonEntry, stacks: FileStacks | None) -> tuple[list[Horizon], list[str]]:
+    """Those of one file, and the warnings about them."""
+    warnings: list[str] = []
+    if stacks is None:
+        check_horizon(folder, entry)
+    return load_horizons(folder, entry, stacks, warnings) if stacks else [], warnings
 
 
 def _wavelet(

@@ -15,7 +15,6 @@ from transunet_bi.physics.filters import resample
 from transunet_bi.physics.reflectivity import (
     aki_richards_weights,
     relative_steps,
-    velocity_weights,
     ypd_bi_weights,
     zoeppritz,
 )
@@ -47,9 +46,8 @@ def one_angle_reflectivity(ln_elastic: Tensor, angles: AngleRanges) -> Tensor:
 def _one_angle(angles: AngleRanges) -> tuple[Tensor, Tensor]:
     with torch.inference_mode(False):  # a cached tensor must stay usable in training
         degrees = effective_angles(angles)
-        k = degrees.new_zeros(1)  # the weight of Vp does not depend on it
-        mean = stack_weights(velocity_weights, k, angles)[:, 0, 0]
-        return degrees, mean - velocity_weights(k, degrees)[0]
+        mean = _angle_mean(_nodes(angles, degrees).deg2rad().cos() ** -2)[:, 0]
+        return degrees, (mean - degrees.deg2rad().cos() ** -2) / 2
 
 
 def _mean_zoeppritz(ln_elastic: Tensor, nodes: Tensor) -> Tensor:

@@ -22,6 +22,7 @@ class MapSheet:
     """Writes every trace to the text files, and keeps a grid of bounded size for ZMAP files and pictures."""
 
     def __init__(self, maps: MapTable, survey: Survey, selection: Grid, folder: Path) -> None:
+        self.maps, self.folder = maps, folder
         self.layers, self.stacks, self.wells = maps.layers, survey.stacks, survey.wells
         nodes = min(_MAX_NODES, _MAX_VALUES // len(maps.layers))
         self.grid = selection.coarser(math.ceil(math.sqrt(selection.shape[0] * selection.shape[1] / nodes)))
@@ -30,27 +31,32 @@ class MapSheet:
         stems = file_names(
             [f"{x.kind} {x.where}" for x in exported.values()], [x.percentile for x in exported.values()]
         )
-        paths = {number: folder / f"{stem}.txt" for number, stem in zip(exported, stems, strict=True)}
+        self.paths = {number: folder / f"{stem}.txt" for number, stem in zip(exported, stems, strict=True)}
         folder.mkdir(exist_ok=True)
-        places = "inline crossline x y" if self.stacks.projection else "inline crossline"
-        for number, path in paths.items():
-            path.write_text(f"# {places} {maps.layers[number].kind}\n", encoding="utf-8")
         for lines, values in maps.chunks():
-            self._append(paths, lines, values)
             self.values[tuple(((lines - self.grid.first) // self.grid.step).T)] = values
+
+    def write_text(self) -> None:
+        places = "inline crossline x y" if self.stacks.projection else "inline crossline"
+        for number, path in self.paths.items():
+            path.write_text(f"# {places} {self.layers[number].kind}\n", encoding="utf-8")
+        for lines, values in self.maps.chunks():
+            self._append(lines, values)
+
+    def write_grids(self) -> None:
         if (projection := self.stacks.projection) and min(self.grid.shape) > 1:
             steps = projection.matrix * np.array(self.grid.step)[:, None]
-            for number, path in paths.items() if np.linalg.matrix_rank(steps) == 2 else ():
+            for number, path in self.paths.items() if np.linalg.matrix_rank(steps) == 2 else ():
                 surface = Surface(path.stem, projection.coordinates(self.grid.first), steps, self.values[..., number])
                 write_zmap(path.with_suffix(".zmap"), surface, _MAX_NODES)
 
-    def _append(self, paths: dict[int, Path], lines: np.ndarray, values: np.ndarray) -> None:
+    def _append(self, lines: np.ndarray, values: np.ndarray) -> None:
         """One format string for all rows is several times as fast as one for each."""
         projection = self.stacks.projection
         places = np.column_stack([lines, projection.coordinates(lines)]) if projection else lines
         layout = ("%d %d %.2f %.2f %%.6g\n" if projection else "%d %d %%.6g\n") * len(lines)
         rows = (layout % tuple(places.ravel().tolist())).splitlines(keepends=True)
-        for number, path in paths.items():
+        for number, path in self.paths.items():
             known = np.isfinite(values[:, number])
             kept = rows if known.all() else [rows[row] for row in np.flatnonzero(known)]
             with path.open("a", encoding="utf-8") as file:

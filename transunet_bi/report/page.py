@@ -3,9 +3,9 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,10 @@ from PIL import Image
 
 from transunet_bi.evaluation.scores import QUANTITIES
 from transunet_bi.physics.labels import LABELS
+from transunet_bi.processes import side_by_side
 from transunet_bi.volume.folder import REPORT
 
+Drawing = Figure | Callable[[], Figure]
 MAX_PICTURE_BYTES = 800_000
 """A report has at most 12 pictures, which take a third more as text."""
 
@@ -27,38 +29,34 @@ class Report:
 
     title: str
     metrics: dict[str, Any]
-    figures: dict[str, Figure | bytes] = field(default_factory=dict)
-    """By caption, each drawn or already a PNG."""
+    figures: dict[str, Drawing | bytes] = field(default_factory=dict)
+    """By caption: each still to be drawn, or a PNG."""
     template: str = "page.html"
+
+    def pictures(self, *chores: Callable[[], None]) -> dict[str, bytes]:
+        """Draws what is not yet a PNG on all cores, beside the `chores`."""
+        waiting = {caption: partial(png, x) for caption, x in self.figures.items() if not isinstance(x, bytes)}
+        tasks: list[Callable[[], bytes | None]] = [*chores, *waiting.values()]
+        drawn = side_by_side(tasks)[len(chores) :]
+        self.figures |= {caption: x for caption, x in zip(waiting, drawn, strict=True) if x}
+        return {caption: x for caption, x in self.figures.items() if isinstance(x, bytes)}
 
     def write(self, folder: Path) -> None:
         templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
-        pictures = dict(zip(self.figures, pngs(self.figures.values()), strict=True))
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
             properties={name: LABELS[name] for name in QUANTITIES} | {"p_impedance": "P-impedance (km/s·g/cm³)"},
-            figures={caption: _address(picture) for caption, picture in pictures.items()},
+            figures={caption: _address(picture) for caption, picture in self.pictures().items()},
         )
         (folder / REPORT).write_text(page, encoding="utf-8")
 
 
-def pngs(figures: Iterable[Figure | bytes]) -> list[bytes]:
-    """Each is compressed on another core while the next is drawn."""
-    with ThreadPoolExecutor(1) as pool:
-        started = [x if isinstance(x, bytes) else pool.submit(_compressed, _drawn(x)) for x in figures]
-    return [x if isinstance(x, bytes) else x.result() for x in started]
-
-
-def _drawn(figure: Figure) -> io.BytesIO:
-    picture = io.BytesIO()
+def png(drawing: Drawing) -> bytes:
+    figure, picture = drawing if isinstance(drawing, Figure) else drawing(), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(picture, format="tiff", dpi=100)
-    return picture
-
-
-def _compressed(picture: io.BytesIO) -> bytes:
     Image.open(picture).convert("RGB").save(smaller := io.BytesIO(), "PNG", compress_level=2)
     return smaller.getvalue()
 

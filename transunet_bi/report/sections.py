@@ -1,6 +1,6 @@
 """Sections through the wells: the result, its error bars, and what it leaves unexplained."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +49,7 @@ class Sections:
         widths = {name: map(np.subtract, self._of(f"{name}_p90"), self._of(f"{name}_p10")) for name in PROPERTIES}
         return self._draw([_Row(f"P90 − P10\n{LABELS[name]}", "plasma", list(x)) for name, x in widths.items()])
 
-    def residuals(self) -> tuple[Figure, float]:
+    def residuals(self) -> tuple[Callable[[], Figure], float]:
         """Of the nearest and the furthest stack. Also the share of all stacks' energy that the result explains."""
         stacks, observed, left = self.survey.stacks, [], []
         for grid, volumes in zip(self.grids, self.volumes, strict=True):
@@ -66,7 +66,7 @@ class Sections:
                 text = f"{label}\n{stacks.names[stack]} (reflectivity)"
                 rows.append(_Row(text, "gray", [traces[:, stack] for traces in panels], (-peak, peak)))
         energy, unexplained = (sum(float(np.square(x).sum()) for x in panels) for panels in (observed, left))
-        return self._draw(rows), 1 - unexplained / energy if energy else 0.0
+        return lambda: self._draw(rows), 1 - unexplained / energy if energy else 0.0
 
     def _of(self, name: str) -> list[np.ndarray]:
         return [volumes[name].numpy() for volumes in self.volumes]

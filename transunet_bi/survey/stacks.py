@@ -68,7 +68,7 @@ class Stacks:
         traces = self.source.read(grid, self.axis.padded(pad))
         inside = traces[..., pad : pad + self.axis.count]
         live = (inside.amax(-1) != inside.amin(-1)).all(-1)  # a level trace holds zero, or some null
-        traces[~live] = 0
+        traces[(~live).nonzero(as_tuple=True)] = 0  # a mask would take a pass over every sample
         return traces, live
 
     def sample(self) -> Tensor:

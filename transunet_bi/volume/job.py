@@ -36,9 +36,12 @@ class Job:
         values, volumes = torch.full((len(rows), len(self.maps.layers)), torch.nan), {}
         if estimate:
             values[live] = self.maps.measure(block.grid, block.wanted, estimate.ln_elastic, found)[rows[live]]
+        in_order = live.all() and torch.equal(rows, torch.arange(len(rows)))
         for name in self.outputs.names:
-            traces = found.pop(name)[rows] if estimate else torch.zeros(len(rows), count)
-            traces[~live] = 0
+            traces = found.pop(name) if estimate else torch.zeros(1, count)
+            if not in_order:
+                traces = traces[rows]
+                traces[~live] = 0
             require_finite(traces, inverter, self.survey, tile)
             volumes[name] = traces.numpy()
         diagnostics = {"dead": int((~live).sum()), **(estimate.diagnostics if estimate else {})}

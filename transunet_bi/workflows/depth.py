@@ -49,5 +49,6 @@ def depth(options: DepthOptions) -> Metrics:
         (folder.staged / MAPS).mkdir(exist_ok=True)
         if job.layers:
             sheet = MapSheet(table, survey, index.grid(), folder.staged / MAPS)
-            report.figures["Horizons in depth"] = sheet.side_by_side([DEPTH, DEPTH_ERROR])
+            report.figures["Horizons in depth"] = lambda: sheet.side_by_side([DEPTH, DEPTH_ERROR])
+            report.pictures(sheet.write_text, sheet.write_grids)
         return run.finish(report)

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,7 @@ def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[We
     """`survey_evidence`, with its figures."""
     survey, (metrics, wells) = model.survey, survey_evidence(model)
     report = Report(f"{title}: {survey.source.name}", metrics)
-    report.figures["Base map"] = survey_figures.base_map(survey.source)
-    report.figures["Well ties"] = survey_figures.ties(survey, [*model.wells, *survey.blind_wells])
-    report.figures["Wavelets, with their polarity"] = survey_figures.wavelets(survey)
+    report.figures["Base map"] = partial(survey_figures.base_map, survey.source)
+    report.figures["Well ties"] = partial(survey_figures.ties, survey, [*model.wells, *survey.blind_wells])
+    report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
     return report, wells

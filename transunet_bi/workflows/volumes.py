@@ -1,6 +1,7 @@
 """From an inverter to volumes, maps, well curves and their report, the same for every method."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from torch import Tensor
@@ -17,7 +18,7 @@ from transunet_bi.loading.header_bytes import LINE_BYTES
 from transunet_bi.loading.stack_files import map_unit
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
-from transunet_bi.report.page import Report, pngs
+from transunet_bi.report.page import Report
 from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
@@ -71,7 +72,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
         report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff}
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
-        _illustrate(report, outputs, Sections(survey, selection, read, wells), sheet, folder.staged / MAPS)
+        _illustrate(report, outputs, Sections(survey, selection, read, wells), sheet)
         return run.finish(report)
 
 
@@ -96,17 +97,18 @@ def along_wells(
     return [(well.with_volumes(volumes), volumes) for well, volumes in curves]
 
 
-def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: MapSheet, maps_folder: Path) -> None:
+def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: MapSheet) -> None:
     figures, chance = report.figures, [name for name in outputs.asked if name == PROBABILITY]
-    figures["Sections, with the logs laid over them"] = sections.result(
-        [*PROPERTIES, *outputs.inverter.extras, *chance]
-    )
+    shown = [*PROPERTIES, *outputs.inverter.extras, *chance]
+    figures["Sections, with the logs laid over them"] = partial(sections.result, shown)
     if sections.wells:
-        figures["Logs and estimates"], figures["Crossplots"] = well_logs(sections.wells), crossplots(sections.wells)
+        figures["Logs and estimates"] = partial(well_logs, sections.wells)
+        figures["Crossplots"] = partial(crossplots, sections.wells)
     figures["Data residuals"], report.metrics["explained_share"] = sections.residuals()
-    zones, slices = pngs([sheet.side_by_side([MEAN, THICKNESS, WIDTH]), sheet.in_threes(SLICE)])
-    for name, caption, picture in (("zones", "Maps", zones), ("slices", "Horizon slices", slices)):
-        figures[caption] = picture
-        (maps_folder / f"{name}.png").write_bytes(picture)
+    figures["Maps"] = partial(sheet.side_by_side, [MEAN, THICKNESS, WIDTH])
+    figures["Horizon slices"] = partial(sheet.in_threes, SLICE)
     if outputs.errors:
-        figures["Uncertainty"] = sections.uncertainty()
+        figures["Uncertainty"] = sections.uncertainty
+    pictures = report.pictures(sheet.write_text, sheet.write_grids)
+    for name, caption in (("zones", "Maps"), ("slices", "Horizon slices")):
+        (sheet.folder / f"{name}.png").write_bytes(pictures[caption])
