@@ -66,9 +66,13 @@ class Block:
         wanted[grid.slices(tile)] = live[grid.slices(tile)]
         return cls(grid, stacks, live, wanted, prior.at(grid, live))
 
-    def lateral_means(self) -> Tensor:
+    def lateral_means(self, radii: Sequence[int] = neighbours.RADII) -> Tensor:
         """The lateral means of the wanted traces: (trace, level, stack, time)."""
-        return neighbours.lateral_means_of(self.stacks, self.live)[self.wanted]
+        nodes = self.wanted.nonzero().T.tolist()
+        rows, columns = (slice(min(x, default=0), max(x, default=0) + 1) for x in nodes)
+        means = neighbours.lateral_means_of(self.stacks, self.live, radii, (rows, columns))
+        wanted = self.wanted[rows, columns]
+        return means.flatten(0, 1) if wanted.all() else means[wanted]
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,17 @@ def test_some_levels_of_the_lateral_means_equal_those_among_all(levels):
     assert torch.allclose(some, neighbours.lateral_means_of(stacks, live)[:, :, levels], atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("shape", "part"),
+    [((14, 13), np.s_[5:9, 5:8]), ((14, 13), np.s_[:1, 9:]), ((1, 13), np.s_[:, 4:6]), ((9, 1), np.s_[3:, :])],
+)
+def test_the_lateral_means_of_a_part_equal_those_among_all(shape, part):
+    live = normal(*shape) > -1
+    stacks = normal(*shape, 3, 30) * live[..., None, None]
+    some = neighbours.lateral_means_of(stacks, live, part=part)
+    assert torch.allclose(some, neighbours.lateral_means_of(stacks, live)[part], atol=1e-6)
+
+
 def test_zoeppritz_at_one_angle_is_near_its_mean_over_each_range():
     ln_elastic = torch.tensor([3.0, 1.5, 2.4]).log()[:, None] + 0.03 * normal(50, 3, 100)
     ranges = [(0, 15), (15, 30), (30, 45)]

@@ -1,6 +1,7 @@
 """Multi-trace inversion with the anisotropic total p-variation penalty (Li et al. 2025)."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import torch
@@ -123,7 +124,8 @@ class Admm(Solver):
         return Admm(model, self.blocky.settings) if self.count * len(model.wells) <= _CHEAP_SAMPLES else None
 
     def invert(self, block: Block) -> Estimate:
-        unexplained = partial(self.unexplained, self.observed(block), block.prior)
+        observed = self.observed(replace(block, wanted=torch.ones_like(block.live))).view_as(block.stacks)
+        unexplained = partial(self.unexplained, observed, block.prior)
         change, diagnostics = self.blocky.solve(unexplained, variables_of(block.prior.mean), block.live)
         return Estimate(self.rocks(block.prior[block.wanted], change[block.wanted].flatten(1)), None, diagnostics)
 

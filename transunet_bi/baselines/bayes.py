@@ -37,7 +37,7 @@ class Bayes(Solver):
         return other
 
     def invert(self, block: Block) -> Estimate:
-        observed, prior = self.observed(block)[block.wanted], block.prior[block.wanted]
+        observed, prior = self.observed(block), block.prior[block.wanted]
         return Estimate.join([self._solve(observed[part], prior[part]) for part in batches(observed)])
 
     def _solve(self, observed: Tensor, prior: Prior) -> Estimate:

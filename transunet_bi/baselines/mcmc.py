@@ -77,7 +77,7 @@ class Mcmc(Solver, Sampling):
 
     def invert(self, block: Block) -> Estimate:
         modes, generator = self.modes, block_generator(block, self.seed)
-        observed, prior = self.observed(block)[block.wanted], block.prior[block.wanted]
+        observed, prior = self.observed(block), block.prior[block.wanted]
 
         def residuals(coefficients: Tensor) -> Tensor:
             """Of the stacks and of the prior, each of unit variance."""

@@ -41,7 +41,7 @@ class Qpso(Solver):
 
     def invert(self, block: Block) -> Estimate:
         settings, modes, generator = self.settings, self.modes, block_generator(block, self.seed)
-        observed, prior = self.observed(block)[block.wanted], block.prior[block.wanted]
+        observed, prior = self.observed(block), block.prior[block.wanted]
         cost = Cost(self.forward, modes, self.cauchy_whitening, settings, observed, prior.mean)
         scatter = torch.randn(settings.particles, len(observed), len(modes.spread), generator=generator)
         scatter[0] = 0

@@ -26,12 +26,12 @@ class Solver(Inverter):
         self.problem = LinearProblem.build(self.forward, self.statistics, self.count)
 
     def observed(self, block: Block) -> Tensor:
-        """(inline, crossline, stack, time)."""
+        """The wanted traces: (trace, stack, time)."""
         if self.level_weights is None:
-            return block.stacks
+            return block.stacks[block.wanted]
         levels = self.level_weights.any(0)
         radii = [radius for radius, used in zip(neighbours.RADII, levels, strict=True) if used]
-        return blend(neighbours.lateral_means_of(block.stacks, block.live, radii), self.level_weights[:, levels])
+        return blend(block.lateral_means(radii), self.level_weights[:, levels])
 
     def rocks(self, prior: Prior, change: Tensor) -> Tensor:
         """The logs for a flattened change. A given background keeps its low frequencies; a kriged one may move."""

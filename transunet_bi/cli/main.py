@@ -37,6 +37,7 @@ def console() -> None:
             sys.stderr.flush()
             os._exit(0)
 
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or NumPy's idle threads spin on the cores that we need
     allow_forks()
     status.append(main())
     sys.exit(status[0])

@@ -21,17 +21,22 @@ _MAX_DIP, _TAPS, _PHASES = 3, 5, 32
 """The steepest dip in samples a trace, the reach of the interpolator, and its steps within one sample."""
 
 
-def lateral_means_of(stacks: Tensor, live: Tensor, radii: Sequence[int] = RADII) -> Tensor:
-    """From (inline, crossline, stack, time), zero where dead, to (inline, crossline, level, stack, time)."""
+def lateral_means_of(
+    stacks: Tensor, live: Tensor, radii: Sequence[int] = RADII, part: tuple[slice, slice] = (slice(None), slice(None))
+) -> Tensor:
+    """From (inline, crossline, stack, time), zero where dead, to (inline, crossline, level, stack, time) in `part`."""
     wide = sorted(radius for radius in radii if radius)
     sums, counts = [stacks for _ in wide], [live.to(stacks) for _ in wide]
     for axis in (0, 1):
         if wide and stacks.shape[axis] > 1:
-            dips = _dips(stacks.movedim(axis, 0).contiguous(), live.movedim(axis, 0))
+            dips = _dips_across(stacks.movedim(axis, 0), live.movedim(axis, 0), part[0] if axis else slice(None))
             sources = sums[:1] if sums[0] is stacks else sums
             sums = [x.movedim(0, axis) for x in _sums_along([x.movedim(axis, 0) for x in sources], wide, dips)]
             counts = [_box(count, radius, axis) for count, radius in zip(counts, wide, strict=True)]
-    means = stacks.new_empty(*live.shape, len(radii), *stacks.shape[2:])
+        kept = (slice(None),) * axis + (part[axis],)
+        sums, counts = [x[kept] for x in sums], [x[kept] for x in counts]
+    stacks = stacks[part]
+    means = stacks.new_empty(*stacks.shape[:2], len(radii), *stacks.shape[2:])
     for level, radius in enumerate(radii):
         if radius:
             place = wide.index(radius)
@@ -80,6 +85,13 @@ def _box(values: Tensor, radius: int, axis: int) -> Tensor:
         total.narrow(axis, 0, length).add_(values.narrow(axis, offset, length))
         total.narrow(axis, offset, length).add_(values.narrow(axis, 0, length))
     return total
+
+
+def _dips_across(stacks: Tensor, live: Tensor, columns: slice) -> Tensor:
+    """The `_dips` in these columns of the second axis."""
+    start, stop, _ = columns.indices(live.shape[1])
+    near = slice(max(start - _DIP_RADIUS, 0), stop + _DIP_RADIUS)
+    return _dips(stacks[:, near].contiguous(), live[:, near])[:, start - near.start : stop - near.start]
 
 
 def _dips(stacks: Tensor, live: Tensor) -> Tensor:

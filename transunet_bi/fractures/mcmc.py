@@ -89,7 +89,7 @@ class FractureMcmc(FractureInverter, Sampling):
     def _impedance(self, block: Block, ln_elastic: Tensor, fractures: Tensor) -> Tensor:
         """The change in ln EI from the prior, in each channel of the wanted traces."""
         problem, means = self.problem, self.problem.sectors.mean.float()
-        host = self.host.observed(replace(block, stacks=means @ block.stacks))[block.wanted]
+        host = self.host.observed(replace(block, stacks=means @ block.stacks))
         contrasts = problem.observed(block.stacks, block.live)[block.wanted]
         observed = torch.cat([host - self.host.forward.exact_smooth(ln_elastic), contrasts], 1)
         synthetic = self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
+from threading import BoundedSemaphore
 from typing import Protocol, TypeVar
 
 import torch
@@ -38,9 +39,12 @@ class Threads:
         """On an error or an interruption, the blocks under way are finished and recorded first."""
         queue = iter(tiles.items())
         threads = self.workers + 1  # the extra one computes while another waits for the disk
+        core = BoundedSemaphore(self.workers)
 
         def work(number: int, tile: Grid) -> None:
-            record(number, job.run(tile))
+            with core:
+                product = job.run(tile)
+            record(number, product)
 
         running: set[Future[None]] = set()
         try:
