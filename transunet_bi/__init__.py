@@ -3,6 +3,7 @@
 The names here are the public API. Everything in the submodules may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,10 @@ if TYPE_CHECKING:
     from transunet_bi.learning.network import TransUNet
     from transunet_bi.loading.array_wells import Well
     from transunet_bi.physics.layer import PhysicsLayer
+
+# ONNX Runtime uploads telemetry and stores a device id unless this is set before it is first imported. It is set
+# here, so that it also holds in worker processes and in programs that import ONNX Runtime after this package.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __all__ = [
     "InputError",
