@@ -1,8 +1,9 @@
-"""The release, from the git history, and today's answers to the same jobs. Each is made once, for all test processes.
+"""The releases, from the git history, and today's answers to their jobs. Each is made once, for all test processes.
 
-These tests reach today's code through `main` and the names of `transunet_bi` alone.
+These tests reach today's code through `main` and the names that the docs offer, and nothing else.
 """
 
+import hashlib
 import io
 import json
 import os
@@ -16,21 +17,24 @@ from pathlib import Path
 import pytest
 import yaml
 from filelock import FileLock
+from promises.releases import RELEASES
 
 import transunet_bi as bi
 
-RELEASE = "380353e"
 ROOT = Path(__file__).parents[2]
 
 
 @dataclass
 class Release:
     folder: Path
+    surveys: Path
     jobs: dict[str, list[str]]
     """The arguments of each job, but for `out=`."""
     commands: dict[str, dict]
     python: dict
     survey_files: list[dict]
+    user_program: dict | None = None
+    """What `user_program.run` gave, in the releases that can run it."""
 
     def finished(self, job):
         return self.folder / "finished" / job
@@ -49,29 +53,37 @@ def common_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def release(common_folder):
-    source, stored, log = (common_folder / name for name in ("source", "stored", "release.log"))
-    with FileLock(common_folder / "release.lock"):
-        if not log.exists():
-            _extract(source)
-            stored.mkdir()
-            path = os.pathsep.join(map(str, (source, source / "tests")))
-            command = [sys.executable, Path(__file__).with_name("record_release.py"), source]
-            environment = os.environ | {"PYTHONPATH": path, "OMP_NUM_THREADS": "1"}
-            with log.open("wb") as file:
-                subprocess.run(command, cwd=stored, env=environment, stdout=file, stderr=file, check=False)
-    if not (stored / "record.json").exists():
-        pytest.fail(f"Release {RELEASE} did not run:\n{log.read_text('utf-8')[-3000:]}", pytrace=False)
-    return Release(stored, **json.loads((stored / "record.json").read_text("utf-8")))
+def surveys(common_folder):
+    """The folder of the surveys, as the tests of the first release wrote them."""
+    folder = common_folder / "surveys"
+    source = _source_of(RELEASES[0], common_folder)
+    _run_once("write_surveys.py", [], source, folder / "true_brittleness.npy")
+    return folder
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(params=RELEASES)
+def release(request, common_folder, surveys):
+    """Each release in turn. A test of only some gives their commits with `parametrize(..., indirect=True)`."""
+    commit = request.param
+    source = _source_of(commit, common_folder)
+    record = common_folder / f"stored-{commit}" / "record.json"
+    _run_once("record_release.py", [commit, source, surveys], source, record)
+    return Release(record.parent, surveys, **json.loads(record.read_text("utf-8")))
+
+
+@pytest.fixture
 def today(release, common_folder):
-    """Gives the folder of an unbroken run of a job, made by the Python function that the release's docs name."""
+    """Gives the folder of an unbroken run of a job, made by the Python function that the release's docs name.
+
+    Releases share the run of a job that has the same arguments in each.
+    """
 
     def folder_of(job):
-        out, done = common_folder / "today" / job, common_folder / f"{job}.done"
-        with FileLock(common_folder / f"{job}.lock"):
+        digest = hashlib.sha256(json.dumps(release.jobs[job]).encode()).hexdigest()
+        run = f"{job}-{digest[:8]}"
+        out = common_folder / "today" / run
+        done = common_folder / f"{run}.done"
+        with FileLock(common_folder / f"{run}.lock"):
             if not done.exists():
                 command, *arguments = release.jobs[job]
                 function = release.python["functions"][command]
@@ -89,11 +101,39 @@ def today(release, common_folder):
     return folder_of
 
 
-def _extract(folder):
+def _source_of(commit, common_folder):
+    """The folder that holds a release's files, from the git history."""
+    folder = common_folder / f"source-{commit}"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            _extract(commit, folder)
+    return folder
+
+
+def _extract(commit, folder):
     if not shutil.which("git"):
         pytest.skip("git is not installed")
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
-        pytest.skip(f"release {RELEASE} is not in this checkout's git history")
+        pytest.skip(f"release {commit} is not in this checkout's git history")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+
+
+def _run_once(script, arguments, source, last_file):
+    """Run one of these scripts on the release in `source`. It works in the folder of the last file that it writes."""
+    folder = last_file.parent
+    log = folder.with_suffix(".log")
+    with FileLock(folder.with_suffix(".lock")):
+        if not log.exists():
+            folder.mkdir()
+            command = [sys.executable, Path(__file__).with_name(script), *arguments]
+            environment = os.environ | {
+                "PYTHONPATH": os.pathsep.join([str(source), str(source / "tests")]),
+                "OMP_NUM_THREADS": "1",
+                "ORT_DISABLE_TELEMETRY": "1",  # the releases leave ONNX Runtime's telemetry on
+            }
+            with log.open("wb") as file:
+                subprocess.run(command, cwd=folder, env=environment, stdout=file, stderr=file, check=False)
+    if not last_file.exists():
+        pytest.fail(f"{script} failed on {source.name}:\n{log.read_text('utf-8')[-3000:]}", pytrace=False)

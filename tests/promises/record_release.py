@@ -1,6 +1,7 @@
-"""Run as a script, with a release and its tests/ on the path: store what its users have, and list what it offers.
+"""Run as a script, with a release on the path: store what its users have, and list what it offers.
 
-It writes into the working folder: `surveys/`, `finished/JOB`, `unfinished/JOB`, and `record.json`.
+Its arguments are the release's commit, its source folder, and the folder of the shared surveys. It writes into the
+working folder: `finished/JOB`, `unfinished/JOB`, `saved_network/` where the release can save one, and `record.json`.
 """
 
 # The modules are the release's, so their order must not depend on today's layout.
@@ -16,88 +17,80 @@ from pathlib import Path
 from typing import Annotated, Literal, get_args, get_origin
 from unittest.mock import patch
 
-import numpy as np
-from fractures.azimuthal import make_fractured
+import user_program
 from pictures import blank_pictures
 from pydantic import BaseModel, TypeAdapter, ValidationError
-from surveys import ANGLES, TINY, WINDOW, lines_of, make_survey, read_cube, write_segy
+from releases import NEVER_FINISHED, jobs_of, since
+from signatures import parameters_of
 
 import transunet_bi as bi
-from transunet_bi.cli.commands import COMMANDS
-from transunet_bi.cli.config import defaults
 from transunet_bi.cli.main import main
 from transunet_bi.learning.module import InversionModule
-from transunet_bi.survey.schema import SurveyEntries
 from transunet_bi.volume.executors import Threads
 
-HERE, RELEASE = Path.cwd(), Path(sys.argv[1])
-TINY_SURVEY, WIDE, FRACTURED = (HERE / "surveys" / name for name in ("tiny", "wide", "fractured"))
-SURVEY, WIDE_SURVEY, FRACTURED_SURVEY = (f"survey={x / 'survey.yaml'}" for x in (TINY_SURVEY, WIDE, FRACTURED))
-WIDE_SHAPE = (8, 870)
-AT_THE_BLIND_WELL = ["inlines=[18,18]", "crosslines=[103,105]"]
-SHORT_CHAINS = ["method=mcmc", "method.warm_up=0", "method.draws=8"]
-JOBS = {
-    "check": ["check", SURVEY],
-    "train": ["train", SURVEY, *TINY],
-    "predict": ["predict", WIDE_SURVEY, f"model={HERE / 'finished' / 'train'}"],
-    "bayes": ["invert", WIDE_SURVEY],
-    "admm": ["invert", SURVEY, "method=admm", *AT_THE_BLIND_WELL],
-    "qpso": ["invert", SURVEY, "method=qpso", "method.iterations=5", *AT_THE_BLIND_WELL],
-    "mcmc": ["invert", SURVEY, *SHORT_CHAINS, *AT_THE_BLIND_WELL],
-    "compare": ["compare", SURVEY, "methods=[bayes,transunet]", *TINY],
-    "fractures_admm": ["fractures", FRACTURED_SURVEY, *AT_THE_BLIND_WELL],
-    "fractures_mcmc": ["fractures", FRACTURED_SURVEY, *SHORT_CHAINS, *AT_THE_BLIND_WELL],
-    "rockphysics": ["rockphysics", f"las={TINY_SURVEY / 'W1.las'}"],
-    "synthesize": ["synthesize", *(f"{x}={TINY_SURVEY / x}.sgy" for x in ("vp", "vs", "density")), "wells=2"],
-    "demo": ["demo", *TINY],
-    "default_train": ["train", SURVEY, "trainer.checkpoint_steps=1"],
-}
-SAMPLE_VALUES = (True, 1, 30, "a", [5, 15], [1, 2, 3], [[5, 15]])
+COMMIT = sys.argv[1]
+SOURCE = Path(sys.argv[2])
+SURVEYS = Path(sys.argv[3])
+HERE = Path.cwd()
+JOBS = jobs_of(COMMIT, SURVEYS, HERE / "finished")
+STOPPED_AFTER_A_BLOCK = ("predict", "bayes", "depth")
+STOPPED_AFTER_A_CHECKPOINT = {"train": "*.ckpt", "compare": "1-transunet/*.ckpt", NEVER_FINISHED: "*.ckpt"}
+"""The checkpoint that each job waits for, within its folder of progress."""
+SAMPLE_VALUES = (1, 30, 2000, "a", [5, 15], [0, 0], [1, 2, 3], [[5, 15]])
+MADE_BY_THEIR_METHODS = ("Survey", "Network")
+"""Classes whose constructors the docs do not offer."""
 
+if COMMIT in since("6d7095c"):
+    from transunet_bi.loading.schema import SurveyEntries
+    from transunet_bi.physics.labels import OUTPUTS
+    from transunet_bi.workflows.commands import COMMANDS
+    from transunet_bi.workflows.presets import options_from
 
-def write_surveys():
-    """The wide survey is the tiny one, mirrored along the crosslines until it takes more than one block."""
-    made = make_survey(TINY_SURVEY)
-    np.save(HERE / "true_brittleness.npy", made.brittleness)
-    lines = [lines_of(*node) for node in np.ndindex(made.brittleness.shape[:2])]
-    for name, values in zip(("vp", "vs", "density"), made.elastic[..., WINDOW], strict=True):
-        write_segy(TINY_SURVEY / f"{name}.sgy", lines, values.reshape(len(lines), -1))
-    shutil.copytree(TINY_SURVEY, WIDE)
-    nodes = list(np.ndindex(WIDE_SHAPE))
-    for name in ANGLES:
-        cube = read_cube(WIDE / f"{name}.sgy")
-        cube = np.pad(cube, [(0, 0), (0, WIDE_SHAPE[1] - cube.shape[1]), (0, 0)], "symmetric")
-        write_segy(WIDE / f"{name}.sgy", [lines_of(*node) for node in nodes], cube.reshape(len(nodes), -1))
-    np.savetxt(WIDE / "top.txt", [(*lines_of(*node), 1100 + 2 * node[0]) for node in nodes], "%d")
-    FRACTURED.mkdir()
-    make_fractured(FRACTURED)
+    def defaults(command, choice):
+        """The options of a command after a choice such as ["method=admm"]."""
+        paths = {key: "PATH" for key, field in command.options.model_fields.items() if field.is_required()}
+        return options_from(command, paths | dict(word.split("=") for word in choice))
+
+else:
+    from transunet_bi.cli.commands import COMMANDS
+    from transunet_bi.cli.config import defaults
+    from transunet_bi.survey.schema import SurveyEntries
+
+    OUTPUTS = ()
 
 
 @contextmanager
 def copied_midway(job):
     """Copy the job's folder while it runs, which gives what `kill -9` would leave."""
-    out, copy = HERE / "finished" / job, HERE / "unfinished" / job
-    run_blocks, training_step = Threads.run, InversionModule.training_step
+    out = HERE / "finished" / job
+    copy = HERE / "unfinished" / job
+    run_blocks = Threads.run
+    training_step = InversionModule.training_step
 
     def after_one_block(self, work, tiles, record):
         first, *others = tiles.items()
-        assert others, "WIDE_SHAPE fits in one block"
         run_blocks(self, work, dict([first]), record)
-        shutil.copytree(out, copy)
+        if others and not copy.exists():
+            shutil.copytree(out, copy)
         run_blocks(self, work, dict(others), record)
 
     def after_a_checkpoint(self, *arguments):
-        pattern = "1-transunet/*.ckpt" if job == "compare" else "*.ckpt"
-        if not copy.exists() and any((out / "unfinished" / "progress").glob(pattern)):
+        checkpoints = (out / "unfinished" / "progress").glob(STOPPED_AFTER_A_CHECKPOINT[job])
+        if not copy.exists() and any(checkpoints):
             shutil.copytree(out, copy)
-            if job == "default_train":
+            if job == NEVER_FINISHED:
                 raise KeyboardInterrupt
         return training_step(self, *arguments)
 
-    with (
-        patch.object(Threads, "run", after_one_block if job in ("predict", "bayes") else run_blocks),
-        patch.object(InversionModule, "training_step", training_step if job == "demo" else after_a_checkpoint),
-    ):
+    if job in STOPPED_AFTER_A_BLOCK:
+        with patch.object(Threads, "run", after_one_block):
+            yield
+        assert copy.exists(), f"{job} fits in one block"
+    elif job in STOPPED_AFTER_A_CHECKPOINT:
+        with patch.object(InversionModule, "training_step", after_a_checkpoint):
+            yield
+        assert copy.exists(), f"{job} wrote no checkpoint"
+    else:
         yield
 
 
@@ -106,7 +99,7 @@ def run_jobs():
         for job, arguments in JOBS.items():
             with copied_midway(job):
                 status = main([*arguments, f"out={HERE / 'finished' / job}"])
-            assert status == (130 if job == "default_train" else 0), job
+                assert status == (130 if job == NEVER_FINISHED else 0), job
 
 
 def listed_options(*arguments):
@@ -125,17 +118,26 @@ def words_of(annotation):
     return [word for part in within(annotation) if get_origin(part) is Literal for word in get_args(part)]
 
 
+def fields_in(options, prefix=""):
+    """The field behind each dotted key of some options, however deep it is nested."""
+    for name, value in options:
+        if isinstance(value, BaseModel):
+            yield from fields_in(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", type(options).model_fields[name]
+
+
 def option_values(command, choice):
-    """Each key that --help lists, with its default and every other word that it takes."""
-    options, values = defaults(command, choice), {}
-    for key, default in listed_options(command.name, *choice).items():
-        if "|" not in default:
-            *parents, name = key.split(".")
-            holder = options
-            for parent in parents:
-                holder = getattr(holder, parent)
-            words = [] if default.startswith("[") else words_of(type(holder).model_fields[name].annotation)
-            values[key] = list(dict.fromkeys([default, *words]))
+    """Each key that the command accepts, with its default and every other word that it takes."""
+    listed = listed_options(command.name, *choice)
+    values = {}
+    for key, field in fields_in(defaults(command, choice)):
+        assert key in listed, f"`{command.name} --help` does not list {key}"
+        default = listed[key]
+        words = [] if default.startswith("[") else words_of(field.annotation)
+        if key == "outputs":
+            words = [f"[{','.join(OUTPUTS)}]"]
+        values[key] = list(dict.fromkeys([default, *words]))
     return values
 
 
@@ -166,9 +168,10 @@ def every_key(schema, turn):
             entries[name] = [entry] if get_origin(field.annotation) is tuple else entry
         elif words := words_of(field.annotation):
             entries[name] = words[turn % len(words)]
+        elif bool in within(field.annotation):
+            entries[name] = True
         else:
-            samples = SAMPLE_VALUES if field.annotation is bool else SAMPLE_VALUES[1:]
-            entries[name] = next(value for value in samples if accepts(field, value))
+            entries[name] = next(value for value in SAMPLE_VALUES if accepts(field, value))
     return entries
 
 
@@ -179,24 +182,41 @@ def most_words(schema):
     )
 
 
+def public_callables():
+    """The dotted names of the package's functions, its classes, and the public methods that those define."""
+    for name in bi.__all__:
+        value = getattr(bi, name)
+        if callable(value) and name not in MADE_BY_THEIR_METHODS:
+            yield name
+        if inspect.isclass(value):
+            methods = [key for key in vars(value) if not key.startswith("_") and inspect.isroutine(getattr(value, key))]
+            yield from (f"{name}.{method}" for method in methods)
+
+
+def rock_physics_functions():
+    """The dotted names of the functions that docs/rockphysics.md offers."""
+    page = (SOURCE / "docs/rockphysics.md").read_text("utf-8")
+    for module, function in re.findall(r"`(\w+)\.(\w+)`", page):
+        if (SOURCE / "transunet_bi" / "rockphysics" / f"{module}.py").exists():
+            yield f"rockphysics.{module}.{function}"
+
+
 def python_api():
-    table = re.findall(r"^\| `(\w+)\(.*\)` \| `(\w+)` \|$", (RELEASE / "docs/python.md").read_text("utf-8"), re.M)
-    signatures = {
-        name: [(p.name, p.kind.name, repr(p.default)) for p in inspect.signature(getattr(bi, name)).parameters.values()]
-        for name in (*dict(table), "Result", "InputError")
-    }
+    page = (SOURCE / "docs/python.md").read_text("utf-8")
+    table = re.findall(r"^\| `(\w+)\(.*\)` \| `(\w+)`", page, re.MULTILINE)
     return {
         "names": bi.__all__,
-        "functions": {command: function for function, command in table},
-        "signatures": signatures,
+        "functions": {command: function for function, command in table if command in COMMANDS},
+        "signatures": {name: parameters_of(name) for name in (*public_callables(), *rock_physics_functions())},
         "error_bases": [base.__name__ for base in bi.InputError.__mro__],
     }
 
 
 if __name__ == "__main__":
-    assert Path(bi.__file__).is_relative_to(RELEASE), f"{bi.__file__} is not the release"
-    write_surveys()
-    run_jobs()
+    assert Path(bi.__file__).is_relative_to(SOURCE), f"{bi.__file__} is not the release"
     record = {"jobs": JOBS, "commands": command_line(), "python": python_api()}
     record["survey_files"] = [every_key(SurveyEntries, turn) for turn in range(most_words(SurveyEntries))]
+    if COMMIT in since("6d7095c"):
+        record["user_program"] = user_program.run(SURVEYS / "tiny", HERE / "saved_network")
+    run_jobs()
     (HERE / "record.json").write_text(json.dumps(record), encoding="utf-8")

@@ -1,21 +1,25 @@
-"""A program written against the release keeps working."""
+"""A program written against a release keeps working."""
 
-import inspect
 import json
 import re
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 
 import lasio
+import numpy as np
 import pytest
 import yaml
+from promises import user_program
+from promises.releases import RELEASES, finished_jobs, since
+from promises.signatures import NO_DEFAULT, parameters_of
 
 import transunet_bi as bi
 from transunet_bi.cli.main import main
 
-JOBS = ["check", "train", "predict", "bayes", "admm", "qpso", "mcmc", "compare"]
-JOBS += ["fractures_admm", "fractures_mcmc", "rockphysics", "synthesize", "demo"]
+FINISHED_JOBS = [(commit, job) for commit in RELEASES for job in finished_jobs(commit)]
+FILES_WITH_NAMES = ("metrics.json", "*.las", "*.csv", "maps/*.txt")
 
 
 def files_in(folder):
@@ -36,18 +40,24 @@ def contents_of(path):
     """The names within a file that a program may look up."""
     if path.name == "metrics.json":
         return keys_in(json.loads(path.read_text("utf-8")))
-    return {f"{curve.mnemonic}.{curve.unit}" for curve in lasio.read(path, ignore_data=True).curves}
+    if path.suffix == ".las":
+        return {f"{curve.mnemonic}.{curve.unit}" for curve in lasio.read(path, ignore_data=True).curves}
+    header = path.read_text("utf-8").partition("\n")[0]
+    if path.suffix == ".csv":
+        return set(header.split(","))
+    return set(enumerate(header.removeprefix("#").split()))  # a map's columns are read by their place
 
 
-def test_the_jobs_cover_every_command(release):
-    assert {release.jobs[job][0] for job in JOBS} == set(release.commands)
+def test_the_jobs_cover_every_command_that_writes_files(release):
+    commands_run = {command for command, *_ in release.jobs.values()}
+    assert commands_run == set(release.commands) - {"view"}
 
 
-@pytest.mark.parametrize("job", JOBS)
-def test_output_files_metrics_keys_and_las_curves_remain(release, today, job):
+@pytest.mark.parametrize(("release", "job"), FINISHED_JOBS, indirect=["release"])
+def test_output_files_metrics_keys_curves_and_columns_remain(release, today, job):
     old, new = release.finished(job), today(job)
     assert sorted(files_in(old) - files_in(new)) == []
-    for path in (*old.rglob("metrics.json"), *old.rglob("*.las")):
+    for path in (path for pattern in FILES_WITH_NAMES for path in old.rglob(pattern)):
         name = path.relative_to(old)
         assert sorted(contents_of(path) - contents_of(new / name)) == [], name
 
@@ -113,18 +123,48 @@ def test_python_names_remain(release):
     assert not set(release.python["error_bases"]) - {base.__name__ for base in bi.InputError.__mro__}
 
 
+def parameters_today(name):
+    """Importing the subpackage `view` hides the function `view`, so a new process is asked about that one."""
+    if name != "view":
+        return parameters_of(name)
+    script = Path(__file__).with_name("signatures.py")
+    return json.loads(subprocess.check_output([sys.executable, script, name]))
+
+
 def test_python_signatures_only_gain_optional_parameters(release):
+    """A parameter that can be given by position keeps its position, and one with a default keeps that default."""
     for name, old in release.python["signatures"].items():
-        new = list(inspect.signature(getattr(bi, name)).parameters.values())
-        for (parameter, kind, default), now in zip(old, new[: len(old)], strict=True):
-            assert (now.name, now.kind.name) == (parameter, kind), name
-            assert default in (repr(now.empty), repr(now.default)), (name, parameter)
-        for added in new[len(old) :]:
-            assert added.default is not added.empty or added.kind.name.startswith("VAR_"), (name, added.name)
+        new = {parameter: (kind, default) for parameter, kind, default in parameters_today(name)}
+        order = list(new)
+        for position, (parameter, kind, default) in enumerate(old):
+            assert parameter in new, (name, parameter)
+            kind_now, default_now = new.pop(parameter)
+            assert kind_now == kind, (name, parameter)
+            assert kind == "KEYWORD_ONLY" or order[position] == parameter, (name, parameter)
+            assert default in (NO_DEFAULT, default_now), (name, parameter)
+        for added, (kind, default) in new.items():
+            assert default != NO_DEFAULT or kind.startswith("VAR_"), (name, added)
+
+
+@pytest.mark.xfail(raises=TypeError, strict=True, reason="the first call imports the subpackage `view`, which hides it")
+def test_view_can_be_called_twice(tmp_path):
+    for _ in range(2):
+        with pytest.raises(bi.InputError, match="holds no finished result"):
+            bi.view(tmp_path, {"browser": False})
+
+
+@pytest.mark.filterwarnings("ignore:::lightning")
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_a_users_program_finds_the_same_names_shapes_and_equations(release, tmp_path):
+    old = release.user_program
+    new = user_program.run(release.surveys / "tiny", tmp_path / "saved_network")
+    assert sorted(set(old["facts"]) - set(new["facts"])) == []
+    for name, values in old["equations"].items():
+        np.testing.assert_allclose(new["equations"][name], values, rtol=1e-3, atol=1e-4, err_msg=name)
 
 
 def test_a_finished_result_raises_input_error_with_the_commands_message(release, capsys):
-    survey, out = release.folder / "surveys" / "tiny" / "survey.yaml", release.finished("admm")
+    survey, out = release.surveys / "tiny" / "survey.yaml", release.finished("admm")
     with pytest.raises(bi.InputError, match="overwrite=true") as raised:
         bi.invert(survey, out)
     assert main(["invert", f"survey={survey}", f"out={out}"]) == 2

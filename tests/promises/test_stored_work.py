@@ -1,9 +1,10 @@
-"""What users stored with the release opens whole.
+"""What users stored with a release opens whole.
 
 Methods may change, so nothing here must equal the release's volumes. Unfinished work must end as an unbroken run of
 today's code does: either it is reused, or the command says that it does it again.
 """
 
+import csv
 import json
 import re
 from contextlib import contextmanager
@@ -11,9 +12,12 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 import segyio
+import yaml
+from promises.releases import NEVER_FINISHED, since
 from safetensors.numpy import load_file
 from torch.optim.optimizer import register_optimizer_step_pre_hook
 
+import transunet_bi as bi
 from transunet_bi.cli.main import main
 
 SAYS_IT_REDOES = re.compile(r"\b(again|anew|afresh)\b")
@@ -36,10 +40,24 @@ def metrics(folder):
     return json.loads((folder / "metrics.json").read_text("utf-8"))
 
 
-def numbers(value, place=""):
+def stages(folder):
+    """The rows of the demo lateral's table of stages."""
+    with (folder / "wells" / "lateral_stages.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def leaves(value, place=""):
+    """Each value within nested dictionaries, with the keys that lead to it."""
     if isinstance(value, dict):
-        return {key: x for name, item in value.items() for key, x in numbers(item, f"{place}/{name}").items()}
-    return {place: value} if isinstance(value, float) and "second" not in place else {}
+        for name, item in value.items():
+            yield from leaves(item, f"{place}/{name}")
+    else:
+        yield place, value
+
+
+def numbers(value):
+    """The floats within nested dictionaries, but for run times."""
+    return {place: x for place, x in leaves(value) if isinstance(x, float) and "second" not in place}
 
 
 @contextmanager
@@ -67,13 +85,24 @@ def finish(release, job, out, capsys):
 
 def test_a_trained_run_predicts_near_the_truth_and_near_what_it_did(release, today):
     old, new = release.finished("predict"), today("predict")
-    truth = np.load(release.folder / "true_brittleness.npy")
+    truth = np.load(release.surveys / "true_brittleness.npy")
     old_error, new_error = (np.mean((tiny_part(x / "brittleness.sgy") - truth) ** 2) for x in (old, new))
     assert new_error < 1.5 * old_error
     for path in old.glob("*.sgy"):
         before, now = tiny_part(path), tiny_part(new / path.name)
         share = 0.5 if path.stem.endswith(("_p10", "_p90")) else 0.25
         assert np.sqrt(np.mean((now - before) ** 2)) < share * before.std(), path.name
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_a_network_saved_from_python_opens_and_is_saved_again_whole(release, tmp_path):
+    survey = bi.Survey.open(release.surveys / "tiny" / "survey.yaml")
+    stored = release.folder / "saved_network"
+    bi.Network.open(stored).save(tmp_path)
+    first, second = (bi.estimate(survey, bi.Network.open(folder)).brittleness for folder in (stored, tmp_path))
+    truth = np.load(release.surveys / "true_brittleness.npy")
+    assert np.mean((first.values - truth) ** 2) < truth.var()
+    np.testing.assert_allclose(second, first, rtol=1e-4)
 
 
 def test_a_trained_run_serves_as_init(release, tmp_path):
@@ -98,21 +127,98 @@ def test_a_result_serves_as_background(release, tmp_path):
     np.testing.assert_allclose(found, given, rtol=0.02)
 
 
-@pytest.mark.parametrize("job", ["bayes", "predict"])
-def test_an_unfinished_result_ends_as_an_unbroken_one(release, today, tmp_path, capsys, job):
-    """Both were started with the default of every setting."""
-    out = release.unfinished(job, tmp_path)
+def assert_opens_as_segyio_reads_it(folder, axis_name):
+    """Compare `open_result` with the first, a middle and the last trace of each volume, and with their headers."""
+    result = bi.open_result(folder)
+    paths = list(folder.glob("*.sgy"))
+    assert set(result.data_vars) == {path.stem for path in paths}
+    assert json.loads(result.metrics).keys() >= metrics(folder).keys()
+    for path in paths:
+        with segyio.open(path, ignore_geometry=True) as file:
+            np.testing.assert_allclose(result[axis_name], file.samples)
+            for number in (0, file.tracecount // 2, file.tracecount - 1):
+                header = file.header[number]
+                trace = result[path.stem].sel(inline=header[189], crossline=header[193])
+                np.testing.assert_array_equal(trace.fillna(0), file.trace[number], err_msg=path.name)
+                scale = header[71] if header[71] > 0 else -1 / header[71]
+                np.testing.assert_allclose([trace.x, trace.y], [scale * header[181], scale * header[185]], atol=0.5)
+
+
+@pytest.mark.parametrize("job", ["predict", "fractures_mcmc"])
+def test_a_result_opens_with_every_volume_in_its_place(release, job):
+    assert_opens_as_segyio_reads_it(release.finished(job), "time_ms")
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_a_result_in_depth_opens_with_every_volume_in_its_place(release):
+    assert_opens_as_segyio_reads_it(release.finished("depth"), "depth_m")
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_a_result_converts_to_about_the_same_depths(release, today):
+    """Both conversions read the result of the release's demo, with its geometry.npz."""
+    assert (release.finished("demo") / "result" / "geometry.npz").exists()
+    old, new = release.finished("depth"), today("depth")
+    horizons = list(old.glob("maps/depth_*.txt"))
+    assert horizons
+    for path in horizons:
+        before, now = (np.loadtxt(folder / "maps" / path.name) for folder in (old, new))
+        np.testing.assert_allclose(now[:, :4], before[:, :4], atol=0.5, err_msg=path.name)
+        np.testing.assert_allclose(now[:, 4], before[:, 4], rtol=0.02, err_msg=path.name)
+    for path in old.glob("*.sgy"):
+        before, now = (traces(folder / path.name) for folder in (old, new))
+        assert now[now != 0].mean() == pytest.approx(before[before != 0].mean(), rel=0.05), path.name
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_a_result_gives_about_the_same_plan(release, today):
+    """Both plans read the result of the release's demo."""
+    old, new = stages(release.finished("plan")), stages(today("plan"))
+    assert [row["status"] for row in new] == [row["status"] for row in old]
+    for column in ("depth_m", "twt_ms", "brittleness", "youngs_modulus_gpa", "min_stress_mpa"):
+        before, now = (np.mean([float(row[column]) for row in rows]) for rows in (old, new))
+        assert now == pytest.approx(before, rel=0.1), column
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+@pytest.mark.parametrize("job", ["train", "predict", "mcmc"])
+def test_a_saved_configuration_replays_with_its_own_values(release, capsys, job):
+    folder = release.finished(job)
+    command = release.jobs[job][0]
+    assert main([command, "--config-path", str(folder), "--config-name", "config", "--cfg", "job", "--resolve"]) == 0
+    replayed = dict(leaves(yaml.safe_load(capsys.readouterr().out)))
+    saved = dict(leaves(yaml.safe_load((folder / "config.yaml").read_text("utf-8"))))
+    assert {key: replayed.get(key, "absent") for key in saved} == saved
+
+
+def assert_volumes_end_as_unbroken_ones(release, job, out, unbroken, capsys):
+    """Finish the job in `out`. A mark in its first block shows whether that block was reused."""
     with (out / "unfinished" / "files" / "brittleness.sgy.partial").open("r+b") as file:
         file.seek(MARK_OFFSET)
         file.write(MARK)
-    said, unbroken = finish(release, job, out, capsys), today(job)
+    said = finish(release, job, out, capsys)
     assert (out / "brittleness.sgy").read_bytes().startswith(MARK, MARK_OFFSET) or SAYS_IT_REDOES.search(said)
     for path in unbroken.glob("*.sgy"):
         np.testing.assert_allclose(traces(out / path.name), traces(path), rtol=1e-4, err_msg=path.name)
     for path in unbroken.glob("maps/*.txt"):
         found, expected = (np.genfromtxt(x, skip_header=1) for x in (out / "maps" / path.name, path))
         np.testing.assert_allclose(found[:, -1], expected[:, -1], rtol=1e-3, atol=0.1 * ("thickness" in path.name))
-    assert metrics(out)["traces"] == metrics(unbroken)["traces"]
+
+
+@pytest.mark.parametrize("job", ["bayes", "predict"])
+def test_an_unfinished_result_ends_as_an_unbroken_one(release, today, tmp_path, capsys, job):
+    """Both were started with the default of every setting."""
+    out = release.unfinished(job, tmp_path)
+    assert_volumes_end_as_unbroken_ones(release, job, out, today(job), capsys)
+    assert metrics(out)["traces"] == metrics(today(job))["traces"]
+
+
+@pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
+def test_an_unfinished_depth_conversion_ends_as_an_unbroken_one(release, today, tmp_path, capsys):
+    out = release.unfinished("depth", tmp_path)
+    assert_volumes_end_as_unbroken_ones(release, "depth", out, today("depth"), capsys)
+    found, expected = (metrics(folder)["depth"] for folder in (out, today("depth")))
+    assert numbers(found) == pytest.approx(numbers(expected), rel=1e-3)
 
 
 def test_an_unfinished_training_ends_as_an_unbroken_one(release, today, tmp_path, capsys):
@@ -129,9 +235,9 @@ def test_an_unfinished_training_ends_as_an_unbroken_one(release, today, tmp_path
 
 def test_a_training_started_with_the_default_network_and_steps_is_taken_up(release, tmp_path, capsys):
     """A default that has changed since is not a setting that the user changed. To finish it would take minutes."""
-    out = release.unfinished("default_train", tmp_path)
+    out = release.unfinished(NEVER_FINISHED, tmp_path)
     with training_steps(stop=True) as steps:
-        status = main([*release.jobs["default_train"], f"out={out}"])
+        status = main([*release.jobs[NEVER_FINISHED], f"out={out}"])
     assert status == 130 and steps, capsys.readouterr().err
 
 
