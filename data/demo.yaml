@@ -15,6 +15,35 @@ beds:  # from the top down: rock, thickness in ms
    [organic, 16], [marl, 18], [clay, 24], [limestone, 9], [clay, 15], [organic, 28], [marl, 12], [limestone, 34],
    [marl, 20], [clay, 18], [limestone, 60]]
 lens_rock: siliceous
+lens_share: 0.3
+bodies:  # their velocities and densities come from the shale model
+  sand_channel:  # brittle; the blind well W5 meets it, and so does W2
+    minerals: {quartz: 0.86, feldspar: 0.08, clay: 0.06}
+    porosity: 0.12
+    water_saturation: 0.35
+    pore_aspect_ratio: 0.12
+    axis: [[96, 240], [103, 253], [110, 250], [113, 237], [120, 229], [127, 237], [133, 234], [137, 223], [145, 226]]
+    width_m: 275
+    top_ms: 130
+    thickness_ms: 26
+  mud_channel:  # ductile, but limy and tight, so as hard and as bright as the sand; W3 meets it
+    minerals: {clay: 0.7, calcite: 0.3}
+    porosity: 0.035
+    water_saturation: 1
+    pore_aspect_ratio: 0.08
+    axis: [[96, 220], [104, 228], [112, 221], [119, 213], [126, 218], [133, 213], [138, 205], [145, 207]]
+    width_m: 225
+    top_ms: 130
+    thickness_ms: 26
+  lobe:  # brittle; no well meets it
+    minerals: {quartz: 0.8, feldspar: 0.08, calcite: 0.04, clay: 0.08}
+    porosity: 0.11
+    water_saturation: 0.35
+    pore_aspect_ratio: 0.12
+    axis: [[121, 245], [120, 253]]
+    width_m: 400
+    top_ms: 232
+    thickness_ms: 20
 cover_vp: 3.0
 
 ricker_hz: [32, 30, 27]

@@ -1,15 +1,14 @@
 """The one interface of the network and of every solver: a block of traces in, an estimate out."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import torch
 from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.conditioning import neighbours
 from transunet_bi.physics.derived import derived
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
@@ -53,6 +52,8 @@ class Block:
 
     grid: Grid
     stacks: Tensor
+    denoised: Tensor
+    """The stacks, each trace averaged with those of its neighbours that are like it."""
     live: Tensor
     wanted: Tensor
     """The live traces to estimate. The others are their neighbours."""
@@ -61,18 +62,18 @@ class Block:
     @classmethod
     def read(cls, survey: CalibratedSurvey, prior: PriorModel, tile: Grid, halo: int) -> "Block":
         grid = survey.stacks.grid.between(tile.first, tile.last, halo)
-        stacks, live = survey.read(grid)
+        stacks, denoised, live = survey.read_denoised(grid)
         wanted = torch.zeros_like(live)
         wanted[grid.slices(tile)] = live[grid.slices(tile)]
-        return cls(grid, stacks, live, wanted, prior.at(grid, live))
+        return cls(grid, stacks, denoised, live, wanted, prior.at(grid, live))
 
-    def lateral_means(self, radii: Sequence[int] = neighbours.RADII) -> Tensor:
-        """The lateral means of the wanted traces: (trace, level, stack, time)."""
-        nodes = self.wanted.nonzero().T.tolist()
-        rows, columns = (slice(min(x, default=0), max(x, default=0) + 1) for x in nodes)
-        means = neighbours.lateral_means_of(self.stacks, self.live, radii, (rows, columns))
-        wanted = self.wanted[rows, columns]
-        return means.flatten(0, 1) if wanted.all() else means[wanted]
+    def observed(self, denoised: bool) -> Tensor:
+        """The wanted traces, with or without denoising: (trace, stack, time)."""
+        return (self.denoised if denoised else self.stacks)[self.wanted]
+
+    def with_stacks(self, change: Callable[[Tensor], Tensor]) -> "Block":
+        """The block with one change made to its stacks and to its denoised stacks."""
+        return replace(self, stacks=change(self.stacks), denoised=change(self.denoised))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,9 @@ class Inverter:
 
     name: str
     halo: int = 0
-    """How many neighbouring traces it needs on each side."""
+    """How many neighbouring traces it needs on each side, besides those that denoising reads."""
+    denoises: bool = False
+    """Whether it inverts the denoised stacks."""
     block_samples: int = 2**19
     """Traces times working samples that a block should hold."""
     uncertainty: bool = False

@@ -72,6 +72,7 @@ class Conditioning(Settings):
     gain: bool | None = None
     bandwidth: bool | None = None
     coherent_noise: bool | None = None
+    """True makes every pass of the denoising, false drops the furthest, and None lets the stacks choose."""
     washouts: bool = True
     """Drop density where the caliper shows an enlarged hole and the log reads too low."""
     partial_logs: bool = True

@@ -2,4 +2,4 @@
 # With init=RUN: adapt a trained network to another survey, or to a new well.
 trainer:
   max_steps: 400
-  learning_rate: 0.0015
+  learning_rate: 0.002

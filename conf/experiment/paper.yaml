@@ -12,6 +12,8 @@ data:
   validation_share: 0.2
   batch_samples: 1024
   # The paper distorts each well's logs where they lie. It does not reorder their beds or bring in others.
+  succession_share: 0
+  new_bed_share: 0
   splices: 0
   lenses: 1
   gas_share: 0

@@ -17,7 +17,7 @@ from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.wavelet import ricker
 from transunet_bi.rockphysics.lithologies import wet_rock
 from transunet_bi.survey.survey import Survey
-from transunet_bi.synthetic.demo import demo_survey
+from transunet_bi.synthetic.demo import demo_earth, demo_recipe
 
 _UNITS = {"vp": 1000, "vs": 1000, "density": 1}
 _NO_CORRECTIONS = dict.fromkeys(("moveout", "gain", "bandwidth", "coherent_noise"), False)
@@ -96,8 +96,9 @@ def _curves(ln_elastic: Tensor) -> dict[str, np.ndarray]:
 
 
 def shale_line() -> Line:
-    """The middle inline of the demo's earth: 60 traces of 350 ms at 2 ms, as varied as logs."""
-    earth = demo_survey(0).earth
+    """The middle inline of the demo's beds, with pure lenses and no bodies: 60 traces of 350 ms at 2 ms."""
+    recipe = demo_recipe().model_copy(update={"lens_share": 1.0, "bodies": {}})
+    earth = demo_earth(recipe, np.random.default_rng(0))
     grid = earth.index.grid()
     middle = grid.shape[0] // 2
     horizons = {name: 1000 * times.reshape(grid.shape)[middle] for name, times in earth.horizons.items()}

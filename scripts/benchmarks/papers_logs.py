@@ -18,6 +18,7 @@ from transunet_bi.baselines.total_variation import TIME, Penalty, SylvesterSolve
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.elastic import Elastic, properties_of
+from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import ForwardModel, stack_weights
 from transunet_bi.physics.reflectivity import relative_steps, velocity_weights
 from transunet_bi.workflows.presets import method_from
@@ -58,7 +59,7 @@ class ScalarAdmm(Inverter):
         self.step = logs.diff().square().mean((0, 2)).sqrt()[:, None]
         matrix = survey.forward.matrix(torch.full((count - 1,), k).double(), linear_form(settings.form, k)[0])
         self.operator = matrix.float() * self.step.repeat_interleave(count)
-        stacks = torch.stack([survey.lateral_means(well.tied)[0] for well in model.held_out])
+        stacks = torch.stack([resample(well.tied.observed, count) for well in model.held_out])
         self.noise = (stacks.flatten(1) - (logs / self.step).flatten(1) @ self.operator.T).square().mean()
         damping = (1 / (departures / self.step).square().mean((0, 2))).repeat_interleave(count).diag()
         self.solver = SylvesterSolver((self.operator.T @ self.operator / self.noise + damping).double(), 1.0)

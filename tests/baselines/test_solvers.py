@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
@@ -182,7 +184,7 @@ def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
 @pytest.mark.parametrize(
     "build",
     [
-        lambda m, s: Qpso(m, QpsoSettings(iterations=30), s),
+        lambda m, s: Qpso(m, QpsoSettings(iterations=30, surrogate=False), s),  # its steps downhill are not random
         lambda m, s: Mcmc(m, McmcSettings(warm_up=0, draws=8), seed=s),
     ],
 )
@@ -190,6 +192,27 @@ def test_the_seed_fixes_a_random_solvers_answer(model, build):
     first, again, other = (invert(build(model, seed), model, (4, 4), (4, 4)).ln_elastic for seed in (0, 0, 1))
     assert torch.equal(first, again)
     assert not torch.equal(first, other)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda m, **given: Bayes(m, BayesSettings(**given)),
+        lambda m, **given: Admm(m, AdmmSettings(iterations=5, **given)),
+        lambda m, **given: Qpso(m, QpsoSettings(iterations=2, **given)),
+        lambda m, **given: Mcmc(m, McmcSettings(warm_up=0, draws=8, **given)),
+    ],
+    ids=["bayes", "admm", "qpso", "mcmc"],
+)
+@pytest.mark.parametrize("neighbours", [True, False])
+def test_a_solver_inverts_the_denoised_stacks_unless_neighbours_is_off(model, build, neighbours):
+    solver = build(model, neighbours=neighbours)
+    block = Block.read(model.survey, model, model.survey.stacks.grid.around(lines_of(4, 4)), solver.halo)
+    answer = solver.invert(block).ln_elastic
+    other_denoised = solver.invert(replace(block, denoised=-block.denoised)).ln_elastic
+    other_recorded = solver.invert(replace(block, stacks=-block.stacks)).ln_elastic
+    assert torch.equal(answer, other_recorded) == neighbours
+    assert torch.equal(answer, other_denoised) != neighbours
 
 
 def bayes_error(made, model, **settings):

@@ -114,7 +114,7 @@ def test_a_mistyped_command_gets_its_remedy(capsys, arguments, cause):
     ("damage", "option", "cause"),
     [
         (in_file("run/weights.safetensors", lambda data: data[:500]), "seed=0", "damaged"),
-        (in_file("run/model.json", lambda data: data.replace(b'version": 2', b'version": 9')), "seed=0", "Upgrade"),
+        (in_file("run/model.json", lambda data: data.replace(b'version": 3', b'version": 9')), "seed=0", "Upgrade"),
         (lambda folder: (folder / "run" / "model.json").unlink(), "seed=0", "holds no trained model"),
         (in_survey(lambda s: s["stacks"].reverse()), "seed=0", "same stacks in the same order"),
         (lambda folder: None, "inlines=[1,2]", "no trace is there"),

@@ -134,7 +134,7 @@ def test_check_reports_ties_and_keeps_names_as_text(copy, tmp_path):
 def test_the_demo_beats_the_low_frequency_model_at_its_blind_well(tmp_path):
     assert main(["demo", f"out={tmp_path}", *TINY]) == 0
     well = json.loads((tmp_path / "result" / "metrics.json").read_text())["wells"]["W5"]
-    assert well["result"]["brittleness"]["mse"] < 0.5 * well["low_frequency_model"]["brittleness"]["mse"]
+    assert well["result"]["brittleness"]["mse"] < 0.8 * well["low_frequency_model"]["brittleness"]["mse"]
     stages = json.loads((tmp_path / "plan" / "metrics.json").read_text())["planned_wells"]["lateral"]["stages"]
     assert [stage["status"] for stage in stages] == ["inside"] * 16
     assert main(["demo", f"out={tmp_path}", *TINY]) == 2

@@ -110,11 +110,11 @@ def test_a_fine_tuned_run_remembers_the_wells_of_its_start(copy, run, tmp_path):
     assert bi.train(copy.path, tmp_path / "run", settings).metrics["wells"]["W1"]["trained_as"] == "W1"
 
 
-def test_a_run_of_format_1_says_that_it_cannot_know_its_wells(made, run, tmp_path):
+def test_a_run_with_no_record_of_its_wells_says_so(made, run, tmp_path):
     old = shutil.copytree(run, tmp_path / "run")
     description = json.loads((old / "model.json").read_text())
     del description["learned_from"]
-    (old / "model.json").write_text(json.dumps(description | {"format_version": 1}))
+    (old / "model.json").write_text(json.dumps(description))
     verdict = metrics_of(made.path, bi.Network.open(old))["verdict"]
     assert verdict["grade"] == "unproven"
     assert "format 1" in verdict["findings"][0]

@@ -76,7 +76,7 @@ def test_the_best_weights_outlast_an_interruption(model, unbroken, tmp_path, mon
 def test_the_best_weights_come_back_from_several_devices(model):
     recipe = recipe_from(OVERFITTING | {"trainer.devices": 2})
     (trained, errors), set_aside = fit(model, recipe, 0), SurveyData(model, recipe, 0).set_aside
-    loss = loss_terms(trained.predictor, trained.predictor(set_aside.lateral_means, set_aside.prior), set_aside)
+    loss = loss_terms(trained.predictor, trained.predictor(set_aside.stacks, set_aside.prior), set_aside)
     assert errors["best_epoch"] < EPOCHS
     assert loss.total(0.62).item() == pytest.approx(errors["best_loss"], rel=1e-4)
 
@@ -84,7 +84,10 @@ def test_the_best_weights_come_back_from_several_devices(model):
 def test_pseudo_wells_that_do_not_slide_keep_their_beds_in_place(model):
     def likeness(slide):
         geology = {"slide": slide, "stretch": (1, 1), "warp": 0, "inverted_share": 0}
-        settings = DataSettings(splices=0, lenses=0, gas_share=0, gaussian_share=0, geology=geology)
+        plain = dict.fromkeys(
+            ("splices", "lenses", "gas_share", "gaussian_share", "succession_share", "new_bed_share"), 0
+        )
+        settings = DataSettings(**plain, geology=geology)
         vp = PseudoWells(model, settings).draw(Sampler(30, 0), 150).ln_elastic[:, 0]
         return vp.corrcoef().mean()
 

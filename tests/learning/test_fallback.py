@@ -4,13 +4,14 @@ import pytest
 import torch
 
 from transunet_bi.inverter import Block, Estimate
-from transunet_bi.learning.examples import Simulator
-from transunet_bi.learning.fallback import Fallback, network_share
+from transunet_bi.learning.data_module import SurveyData
+from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
-from transunet_bi.learning.recipe import DataSettings
+from transunet_bi.learning.recipe import Recipe
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.elastic import properties_of
+from transunet_bi.physics.filters import upscaled
 
 pytestmark = pytest.mark.usefixtures("no_gradients")
 
@@ -32,23 +33,23 @@ def prior_alone(block, run):
 
 
 def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, model):
-    predictor, simulator = TrainedModel.load(run).predictor, Simulator(model, DataSettings())
+    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(model, Recipe(), 0).simulator
     first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
-    found = Fallback.fit(predictor, first, None, 1.0).predict(predictor, second.lateral_means, second.prior, 1)
-    error = (properties_of(second.ln_elastic) / properties_of(found.ln_elastic)).log()
+    found = Fallback.fit(predictor, first, [], 1.0).predict(predictor, second.stacks, second.prior, 1)
+    error = (properties_of(upscaled(second.ln_elastic, model.interval)) / properties_of(found.ln_elastic)).log()
     assert ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2)).tolist() == pytest.approx(
         [0.8] * 3, abs=0.025
     )
 
 
 def test_bars_learned_from_examples_known_by_heart_give_way_to_one_width_that_holds_four_in_five(run, model):
-    predictor, simulator = TrainedModel.load(run).predictor, Simulator(model, DataSettings())
+    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(model, Recipe(), 0).simulator
     head = predictor.network.head
     head.weight[3:] = torch.randn(head.weight[3:].shape, generator=torch.Generator().manual_seed(0))
     head.bias[3:] = -10  # next to nothing in most places, and large in a few
     first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
-    found = Fallback.fit(predictor, first, None, 1.0).predict(predictor, second.lateral_means, second.prior, 1)
-    error = (second.properties / properties_of(found.ln_elastic)).log()
+    found = Fallback.fit(predictor, first, [], 1.0).predict(predictor, second.stacks, second.prior, 1)
+    error = (properties_of(upscaled(second.ln_elastic, model.interval)) / properties_of(found.ln_elastic)).log()
     inside = ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2))
     assert inside.tolist() == pytest.approx([0.8] * 3, abs=0.025)
     assert (found.bounds[1].amax((0, 2)) < 4 * error.std((0, 2))).all()
@@ -62,9 +63,9 @@ def test_no_bar_overflows():
 
 
 def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, model, block):
-    inverter, noisy = NetworkInverter(TrainedModel.load(run), model.survey), block.stacks.clone()
+    inverter, noisy = NetworkInverter(TrainedModel.load(run), model.survey), block.denoised.clone()
     noisy[..., 30:45] += torch.randn(noisy[..., 30:45].shape, generator=torch.Generator().manual_seed(0)) * 20
-    calm, burst = inverter.invert(block), inverter.invert(replace(block, stacks=noisy))
+    calm, burst = inverter.invert(block), inverter.invert(replace(block, denoised=noisy))
     assert inverter.summarise([calm.diagnostics])[0]["unfamiliar_share"] == 0
     assert "unlike anything in training" in inverter.summarise([burst.diagnostics])[1][0]
     assert (burst.bounds[1] / calm.bounds[1])[:, 1, 30:45].mean() > 1.3
@@ -82,9 +83,3 @@ def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, model
     assert torch.allclose(estimate.ln_elastic, prior_alone(block, run), atol=1e-5)
     assert (estimate.bounds[1] / good.invert(block).bounds[1])[:, 1].mean() > 1.3
     assert "ties are poor" in poor.summarise([estimate.diagnostics])[1][0]
-
-
-def test_the_network_counts_half_where_wells_say_little_or_ties_are_noisy(model):
-    noise = model.survey.noise
-    assert network_share(0, noise) > 0.95
-    assert network_share(0.5, noise) == network_share(0, replace(noise, signal_rms=noise.signal_rms / 10)) == 0.5

@@ -5,11 +5,11 @@ from surveys import record
 
 from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.learning.data_module import SurveyData
-from transunet_bi.learning.examples import Simulator
 from transunet_bi.learning.loss import background_error, loss_terms
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.muon import orthogonalised
 from transunet_bi.learning.predictor import Prediction, Predictor
+from transunet_bi.learning.pseudo_wells import PseudoWells
 from transunet_bi.learning.recipe import DataSettings, Recipe
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.learning.training import fit
@@ -29,8 +29,8 @@ def recipe(steps=6, **sections):
 def untrained(model):
     torch.manual_seed(0)
     batch = SurveyData(model, recipe(), 0).batch(0)
-    predictor = Predictor(recipe().network, model.survey.forward, Statistics.of(model), model.survey.noise.weights)
-    predictor.fit_scaling(batch.lateral_means, batch.prior, batch.ln_elastic, logarithm=False)
+    predictor = Predictor(recipe().network, model.survey.forward, Statistics.of(model))
+    predictor.fit_scaling(batch.stacks, batch.prior, batch.ln_elastic, logarithm=False)
     predictor.precision = "float32"
     return predictor, batch
 
@@ -41,7 +41,7 @@ def test_each_loss_term_moves_every_weight_and_falls(untrained, term):
     before = [weight.detach().clone() for weight in predictor.parameters()]
     optimizer, losses = torch.optim.Adam(predictor.parameters(), 1e-3), []
     for _ in range(15):
-        losses.append(getattr(loss_terms(predictor, predictor(batch.lateral_means, batch.prior), batch), term))
+        losses.append(getattr(loss_terms(predictor, predictor(batch.stacks, batch.prior), batch), term))
         optimizer.zero_grad()
         losses[-1].backward()
         optimizer.step()
@@ -51,9 +51,9 @@ def test_each_loss_term_moves_every_weight_and_falls(untrained, term):
 
 def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
     predictor, batch = untrained
-    prediction = predictor(batch.lateral_means, batch.prior)
+    prediction = predictor(batch.stacks, batch.prior)
     same, louder, flipped = (
-        loss_terms(predictor, prediction, batch._replace(lateral_means=g * batch.lateral_means)) for g in (1, 9, -1)
+        loss_terms(predictor, prediction, batch._replace(stacks=g * batch.stacks)) for g in (1, 9, -1)
     )
     assert same.physics.item() < 0.1
     assert (flipped.total(0.6) - same.total(0.6)).item() == pytest.approx(0.4 * 2, abs=0.08)
@@ -64,7 +64,7 @@ def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
 def test_whatever_the_network_says_the_lowest_frequencies_are_the_backgrounds(untrained, model):
     predictor, batch = untrained
     torch.nn.init.normal_(predictor.network.head.weight)
-    difference = predictor(batch.lateral_means, batch.prior).ln_elastic - batch.background
+    difference = predictor(batch.stacks, batch.prior).ln_elastic - batch.background
     assert difference.std() > 0.05
     assert lowpass(difference, model.interval, (2.0, 3.0)).abs().max() < 1e-4
 
@@ -74,14 +74,14 @@ def test_a_background_that_is_not_trusted_leaves_the_network_its_low_frequencies
     torch.nn.init.ones_(predictor.network.head.bias)
     levels = []
     for predictor.background_trust in (0.0, 0.5, 1.0):
-        levels.append((predictor(batch.lateral_means, batch.prior).ln_elastic - batch.background)[:, 0].mean().item())
+        levels.append((predictor(batch.stacks, batch.prior).ln_elastic - batch.background)[:, 0].mean().item())
     assert levels[0] > 0.005
     assert levels[1:] == pytest.approx([levels[0] / 2, 0], abs=1e-5)
 
 
 def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(model):
     first, again, other = (SurveyData(model, recipe(), seed) for seed in (0, 0, 1))
-    assert torch.equal(first.batch(9).lateral_means, again.batch(9).lateral_means)
+    assert torch.equal(first.batch(9).stacks, again.batch(9).stacks)
     assert not torch.equal(first.batch(9).ln_elastic, first.batch(10).ln_elastic)
     assert not torch.equal(first.batch(9).ln_elastic, other.batch(9).ln_elastic)
 
@@ -89,11 +89,14 @@ def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(model):
 def test_a_fixed_set_holds_the_wells_and_pseudo_wells_up_to_its_size(model):
     data = SurveyData(model, recipe(data={"samples": 100}), 0)
     assert len(data.fixed.ln_elastic) == 100
-    assert torch.equal(data.fixed.lateral_means[:3], data.wells.lateral_means)
+    assert torch.equal(data.fixed.stacks[:3], data.wells.stacks)
 
 
 def test_gas_beds_are_slower_lighter_and_more_brittle(model):
-    wet, gas = (Simulator(model, DataSettings(gas_share=s)).rocks.draw(Sampler(200, 0), 150).ln_elastic for s in (0, 1))
+    wet, gas = (
+        PseudoWells(model, DataSettings(gas_share=share, new_bed_share=0)).draw(Sampler(200, 0), 150).ln_elastic
+        for share in (0, 1)
+    )
     bed = (gas - wet)[:, 2].abs() > 1e-3
     assert 0.02 < bed.float().mean() < 0.3
     assert (gas - wet)[:, 2][bed].max() < 0
@@ -102,9 +105,9 @@ def test_gas_beds_are_slower_lighter_and_more_brittle(model):
 
 
 def test_pseudo_seismic_is_that_of_its_logs(model):
-    examples = Simulator(model, DataSettings()).draw(Sampler(4, 0), 75)
+    examples = SurveyData(model, recipe(), 0).simulator.draw(Sampler(4, 0), 75)
     expected = record(resample(examples.ln_elastic.double(), 150).exp().transpose(0, 1).numpy(), (16, 28), phase=40)
-    ours = resample(examples.lateral_means[:, 0, 1], 150)
+    ours = resample(examples.stacks[:, 1], 150)
     assert np.corrcoef(ours[:, 20:-20].flatten(), expected[:, 20:-20].ravel())[0, 1] > 0.95
 
 
@@ -128,7 +131,7 @@ def test_an_interrupted_run_resumes_to_the_weights_of_an_unbroken_one(model, tmp
     with pytest.raises(KeyboardInterrupt):
         fit(model, recipe(), 0, tmp_path / "broken")
     resumed = fit(model, recipe(), 0, tmp_path / "broken")[0].predictor.state_dict()
-    assert steps == [0, 1, 2, 3, 2, 3, 4, 5]
+    assert steps == [0, 1, 2, 3, 2, 3, 4, 5, 0, 0]  # the last two are of the cross-validation
     assert all(torch.equal(unbroken[name], resumed[name]) for name in unbroken)
 
 

@@ -11,6 +11,8 @@ import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.loading.files import load_survey
+from transunet_bi.physics.filters import resample
+from transunet_bi.report import conditioning_figure
 
 SHAPE = 18, 30
 WELLS = {"W1": (3, 3, 0), "W2": (14, 9, 0), "W3": (4, 20, 0), "W4": (13, 26, 0)}
@@ -68,7 +70,6 @@ def far_misfit(path, clean):
         ("moveout", moveout, 0.65),
         ("gain", gain, 0.65),
         ("bandwidth", attenuation, 0.65),
-        ("coherent_noise", dipping_noise, 0.9),  # smoothing smears these beds too, which change within three traces
     ],
 )
 def test_a_flaw_is_found_and_lessened_unless_its_correction_is_off(made, copy, key, flaw, left):
@@ -79,19 +80,33 @@ def test_a_flaw_is_found_and_lessened_unless_its_correction_is_off(made, copy, k
     assert corrected < left * far_misfit(copy.path, made.path)
 
 
-def test_clean_stacks_are_left_alone_unless_a_correction_is_forced(made, copy):
+def test_noise_that_dips_across_the_beds_is_lessened_most_with_the_far_passes(made, copy):
+    spoil(copy, dipping_noise)
+    clean = read_cube(made.path.parent / "far.sgy", SHAPE)
+    misfits = {}
+    for far_passes in (False, None):
+        edit(copy.path, lambda survey, far=far_passes: survey.update(conditioning=OFF | {"coherent_noise": far}))
+        survey = calibrate(load_survey(copy.path))
+        recorded, denoised, _ = survey.stacks.denoised(survey.stacks.grid, survey.axis.count)
+        misfits[far_passes] = (resample(denoised[:, :, 2], 151).numpy() - clean).std()
+    assert misfits[None] <= misfits[False] < 0.75 * (resample(recorded[:, :, 2], 151).numpy() - clean).std()
+
+
+def test_clean_stacks_are_not_corrected_unless_it_is_forced(made, copy):
     stacks = calibrate(load_survey(made.path)).stacks
     assert np.array_equal(stacks.read(stacks.grid)[0][:, :, 2], read_cube(made.path.parent / "far.sgy", SHAPE))
     edit(copy.path, lambda survey: survey.update(conditioning={"gain": True}))
-    assert [trial.correction for trial in calibrate(load_survey(copy.path)).trials if trial.kept] == ["gain"]
+    assert [correction.key for correction in calibrate(load_survey(copy.path)).stacks.corrections] == ["gain"]
 
 
 def test_a_part_is_conditioned_as_the_whole_is(copy):
     spoil(copy, moveout)
     edit(copy.path, lambda survey: survey.update(conditioning=dict.fromkeys(OFF, True)))
     stacks = calibrate(load_survey(copy.path)).stacks
-    whole, part = stacks.read(stacks.grid)[0], stacks.grid.around(lines_of(9, 15), 1)
-    np.testing.assert_allclose(stacks.read(part)[0], whole[stacks.grid.slices(part)], atol=1e-3 * float(whole.std()))
+    part = stacks.grid.around(lines_of(9, 15), 1)
+    count = stacks.denoiser.axis.count
+    for found, whole in zip(stacks.denoised(part, count)[:2], stacks.denoised(stacks.grid, count), strict=False):
+        np.testing.assert_allclose(found, whole[stacks.grid.slices(part)], atol=1e-3 * float(whole.std()))
 
 
 def test_check_shows_the_stacks_and_the_ties_before_and_after(copy, tmp_path):
@@ -102,8 +117,21 @@ def test_check_shows_the_stacks_and_the_ties_before_and_after(copy, tmp_path):
     assert trial["tie_after"] > trial["tie_before"] + 0.02
     assert float(trial["size"].split()[0]) == pytest.approx(0.93 * 5 * (WAVE * np.cos(SAMPLE / 70)).std(), rel=0.3)
     page = (result.folder / "report.html").read_text(encoding="utf-8")
-    assert "Stacks before and after conditioning" in page
+    assert "<h2>Stacks before and after the corrections</h2>" in page
+    assert "<h2>What denoising removes</h2>" in page
     assert trial["size"] in page
+
+
+def test_the_denoising_figure_shows_the_recorded_stack_and_what_it_lost(made):
+    figure = conditioning_figure.denoising(calibrate(load_survey(made.path)))
+    panels = {plot.get_title(): plot.images[0].get_array() for plot in figure.axes if plot.images}
+    far = read_cube(made.path.parent / "far.sgy", SHAPE)
+    top = np.take_along_axis(far, 50 + ROW[..., :1], -1)[..., 0]  # 1100 ms, and 2 ms later in each row
+    for place, in_the_file in (("inline 16", far[3].T), ("horizon top", top[::-1])):
+        recorded, denoised, removed = (panels[f"28-40°, {place}: {x}"] for x in ("recorded", "denoised", "removed"))
+        assert (recorded - in_the_file).std() < 0.05 * far.std()
+        np.testing.assert_allclose(denoised + removed, recorded, atol=1e-4 * far.std())
+        assert removed.std() == pytest.approx(0.1 * far.std(), rel=0.5)  # the noise of this survey
 
 
 def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(made, copy):
@@ -128,7 +156,7 @@ def test_conditioning_from_arrays_is_checked(made):
     given = stacks, list(ANGLES.values()), times[50:201]
     wells = [bi.Well("W", inline=3, crossline=3, time_ms=times, vp=1000 * vp, vs=1000 * vs, density=density)]
     metrics = json.loads(bi.estimate(bi.Survey.from_arrays(*given, wells, conditioning=OFF | {"gain": True})).metrics)
-    assert [trial["correction"] for trial in metrics["conditioning"]] == ["gain"]
+    assert [trial["correction"] for trial in metrics["conditioning"]] == ["gain", "coherent_noise"]
     with pytest.raises(bi.InputError, match="Did you mean `moveout`"):
         bi.Survey.from_arrays(*given, wells, conditioning={"moveuot": False})
     with pytest.raises(bi.InputError, match="Give it in m/s"):

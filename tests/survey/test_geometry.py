@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from surveys import edit, lines_of, rewrite_stack, write_segy
 
-from transunet_bi.conditioning.neighbours import lateral_means_of
 from transunet_bi.errors import InputError
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.files import load_survey
@@ -69,15 +68,3 @@ def test_wells_and_sparse_horizons_are_placed_by_x_and_y_on_a_skewed_grid(copy):
     survey = load_survey(copy.path)
     assert survey.wells[0].lines == lines_of(1, 1)
     np.testing.assert_allclose(survey.horizons[0].time, 1.1 + 0.002 * np.indices((8, 10))[0], atol=1e-6)
-
-
-def test_neighbour_means_keep_dipping_events_and_lose_noise():
-    rows, columns, time = np.indices((11, 11, 80))
-    a = (0.3 * ((time - 0.6 * rows + 1.3 * columns) % 20 - 10)) ** 2
-    clean = torch.from_numpy((1 - 2 * a) * np.exp(-a)).float()[:, :, None].expand(-1, -1, 3, -1)
-    noise = 0.1 * torch.randn(clean.shape, generator=torch.Generator().manual_seed(0))
-    error = lateral_means_of(clean + noise, torch.ones(11, 11, dtype=torch.bool))[5, 5] - clean[5, 5]
-    single, near, wide = error[..., 10:-10].std((1, 2)).tolist()
-    assert single == pytest.approx(0.1, rel=0.15)
-    assert near < 0.045
-    assert wide < 0.035

@@ -12,9 +12,9 @@ import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.learning.beliefs import Geology
-from transunet_bi.learning.examples import Simulator
+from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.log_library import LogLibrary
-from transunet_bi.learning.recipe import DataSettings
+from transunet_bi.learning.recipe import DataSettings, Recipe
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.loading.files import load_survey
 from transunet_bi.loading.velocities import interval_velocities
@@ -86,7 +86,7 @@ def test_the_priors_of_pseudo_wells_have_seismic_velocities_too(copy):
         return (examples.ln_elastic - examples.background)[:, 0].mean(-1).std()
 
     write_velocities(copy, faster(copy))
-    simulator = Simulator(model_of(copy.path), DataSettings(novelty=1))
+    simulator = SurveyData(model_of(copy.path), Recipe(data=DataSettings(novelty=1, succession_share=0)), 0).simulator
     cokriged, simulator.cokriging = error(), None
     assert cokriged < 0.6 * error()
 

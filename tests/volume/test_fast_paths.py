@@ -10,7 +10,7 @@ from surveys import lines_of
 
 import transunet_bi as bi
 from transunet_bi import inverter
-from transunet_bi.conditioning import lattice, neighbours
+from transunet_bi.conditioning import lattice
 from transunet_bi.formats import text
 from transunet_bi.formats.table import table_chunks
 from transunet_bi.learning.inference import NetworkInverter
@@ -24,52 +24,6 @@ from transunet_bi.physics.forward import exact_reflectivity, one_angle_reflectiv
 
 def normal(*shape):
     return torch.randn(shape, generator=torch.Generator().manual_seed(0))
-
-
-def delayed(traces, dips):
-    distance = np.arange(traces.shape[-1]) - (np.arange(traces.shape[-1]) - dips)[:, None]
-    taps = np.arange(-5, 6) + dips[:, None]
-    weights = [np.sinc(x) * np.sinc(x / 3) * (np.abs(x) < 3) for x in (distance, taps)]
-    return traces @ (weights[0] / weights[1].sum(1, keepdims=True)).T
-
-
-def passed_along(traces, radius, dips):
-    expected = traces.numpy().copy()
-    for source, column in np.ndindex(6, 2):
-        for direction in (1, -1):
-            moving = traces[source, column].numpy()
-            for row in range(source + direction, source + (radius + 1) * direction, direction):
-                if 0 <= row < 6:
-                    moving = delayed(moving, direction * dips[min(row, row - direction), column].numpy())
-                    expected[row, column] += moving
-    return expected
-
-
-@pytest.mark.parametrize("steepest", [0.9, 1.5, 3])
-@pytest.mark.parametrize("count", [1, 2])
-def test_the_sweep_equals_passing_each_trace_along_one_by_one(count, steepest):
-    sources, dips = normal(count, 6, 2, 3, 30), (32 * normal(5, 2, 30).clamp(-steepest, steepest)).round() / 32
-    narrow, wide = neighbours._sums_along(list(sources), [1, 3], dips)
-    np.testing.assert_allclose(narrow, passed_along(sources[0], 1, dips), atol=1e-4)
-    np.testing.assert_allclose(wide, passed_along(sources[-1], 3, dips), atol=1e-4)
-
-
-@pytest.mark.parametrize("levels", [[0], [2], [0, 2], [1, 2]])
-def test_some_levels_of_the_lateral_means_equal_those_among_all(levels):
-    stacks, live = normal(7, 8, 3, 30), torch.ones(7, 8, dtype=torch.bool)
-    some = neighbours.lateral_means_of(stacks, live, [neighbours.RADII[level] for level in levels])
-    assert torch.allclose(some, neighbours.lateral_means_of(stacks, live)[:, :, levels], atol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("shape", "part"),
-    [((14, 13), np.s_[5:9, 5:8]), ((14, 13), np.s_[:1, 9:]), ((1, 13), np.s_[:, 4:6]), ((9, 1), np.s_[3:, :])],
-)
-def test_the_lateral_means_of_a_part_equal_those_among_all(shape, part):
-    live = normal(*shape) > -1
-    stacks = normal(*shape, 3, 30) * live[..., None, None]
-    some = neighbours.lateral_means_of(stacks, live, part=part)
-    assert torch.allclose(some, neighbours.lateral_means_of(stacks, live)[part], atol=1e-6)
 
 
 def test_zoeppritz_at_one_angle_is_near_its_mean_over_each_range():

@@ -112,7 +112,7 @@ class Admm(Solver):
 
     def __init__(self, model: LowFrequencyModel, settings: AdmmSettings) -> None:
         super().__init__(model, settings)
-        self.halo += OVERLAP if settings.lateral else 0
+        self.halo = OVERLAP if settings.lateral else 0
         weights, to_form = linear_form(settings.form, self.statistics.k)
         k = torch.full((self.count - 1,), self.statistics.k, dtype=torch.float64)
         steps = torch.cat([variables_of(well.ln_elastic)[:, well.complete].diff() for well in model.held_out], -1)

@@ -9,9 +9,11 @@ from torch import Tensor
 
 from transunet_bi.baselines.cokriging import Cokriging, VelocityAtWell
 from transunet_bi.baselines.given_background import ResultVolumes, VelocityVolumes
-from transunet_bi.baselines.kriging import RANGES, Kriging
+from transunet_bi.baselines.kriging import OUT_OF_REACH, RANGES, Kriging
+from transunet_bi.baselines.shrinkage import KrigedAtWell, Shrinkage
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey, TiedWell
 from transunet_bi.inverter import Block, Estimate, Inverter, Prior
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.perturbation import change_between, k_of
 from transunet_bi.physics.spectra import Spectrum, correlation, unbroken
@@ -21,6 +23,8 @@ from transunet_bi.survey.wells import all_three
 
 _CLEAR_GAIN = 0.03
 """The share of the error at the wells left out that a longer range must save, and the seismic's structure too."""
+_MEDIAN_SIGMAS = 0.6745
+"""The median size of a Gaussian error, in standard deviations."""
 _LEAST_AGREEMENT = 0.3
 _MOST_HELD_OUT = 16
 """More wells than this would take time, and add little to the statistics."""
@@ -36,7 +40,7 @@ class HeldOutWell:
     """(3, time). Where only Vp is, `ln_elastic` has estimates of the others."""
     kriged: Tensor
     variance: Tensor
-    """Of that kriging."""
+    """Kriging variance at the well, from 0 at another well to about 1 far from any."""
     cokriged: Tensor
     """With the seismic velocities too."""
     background: Tensor
@@ -63,6 +67,7 @@ class LowFrequencyModel:
         self.cokriging: Cokriging | None = None
         if survey.source.velocities and not self.volumes:
             self._cokrige(survey.source.velocities)
+        self.shrinkage = self._shrink()
         self.kriging_weight = self._kriging_weight()
 
     def at(self, grid: Grid, needed: Tensor) -> Prior:
@@ -70,8 +75,10 @@ class LowFrequencyModel:
             background = self.volumes.at(grid, needed)
             return Prior(background, torch.zeros_like(background))
         kriged = self.kriging.at(grid)
+        variance = self.kriging.variance(grid)
         if self.cokriging and (velocities := self.survey.source.velocities):
-            kriged = self.cokriging.apply(kriged, velocities.at(grid, self.survey.axis), self.kriging.variance(grid))
+            kriged = self.cokriging.apply(kriged, velocities.at(grid, self.survey.axis), variance)
+        kriged = self.shrinkage.apply(kriged, variance)
         low = lowpass(kriged, self.interval)
         return Prior(self.volumes.at(grid, needed) if self.volumes else low, self.kriging_weight * (kriged - low))
 
@@ -88,6 +95,17 @@ class LowFrequencyModel:
         """Of the change from the prior to the true logs, at a place with no well."""
         return self._spectrum([self.held_out_prior(well).mean for well in self.held_out])
 
+    def usual_error_spectrum(self) -> Spectrum:
+        """The error spectrum, scaled to the median size of each variable's error, which one odd bed does not set."""
+        changes = [
+            change_between(self.held_out_prior(well).mean, well.ln_elastic)[:, well.complete] for well in self.held_out
+        ]
+        errors = torch.cat(changes, -1).double()
+        usual = errors.abs().median(-1).values / _MEDIAN_SIGMAS
+        scale = (usual / errors.square().mean(-1).sqrt().clamp(min=1e-12)).clamp(max=1)
+        spectrum = self.error_spectrum()
+        return Spectrum(spectrum.power * torch.outer(scale, scale)[..., None], spectrum.nyquist)
+
     def log_spectrum(self) -> Spectrum:
         """Of the change from the low frequencies of the logs to the logs."""
         return self._spectrum([lowpass(well.ln_elastic, self.interval) for well in self.held_out])
@@ -95,6 +113,22 @@ class LowFrequencyModel:
     def mean_k(self) -> float:
         """The typical (Vs/Vp)² of the wells."""
         return float(k_of(torch.cat([well.ln_elastic[:, well.complete] for well in self.held_out], -1)).mean())
+
+    def level_variance(self) -> Tensor:
+        """(property,): the variance of the logs' low frequencies about their mean rock, in the logarithm.
+
+        It is what the mean rock is expected to miss at a level that no log reaches.
+        """
+        logs = [properties_of(well.ln_elastic[:, well.complete]).log() for well in self.held_out]
+        low = torch.cat([lowpass(log, self.interval) for log in logs if log.shape[-1]], -1)
+        return low.var(-1, correction=0)
+
+    def unlogged_share(self) -> float:
+        """The share of the window at levels that no full set of logs reaches, from patches over the survey."""
+        stacks = self.survey.stacks
+        patches = [self.kriging.unlogged(patch, self.survey.axis.times) for patch in stacks.patches(stacks.grid)]
+        unlogged = torch.cat([patch.flatten() for patch in patches])
+        return float((unlogged > OUT_OF_REACH).float().mean())
 
     def _spectrum(self, bases: list[Tensor]) -> Spectrum:
         pairs = [
@@ -151,6 +185,21 @@ class LowFrequencyModel:
             self.cokriging, self.source = found[0], f"{self.source}, with the seismic velocities"
             pairs = zip(self.held_out, found[1], strict=True)
             self.held_out = [replace(well, cokriged=x, background=lowpass(x, self.interval)) for well, x in pairs]
+
+    def _shrink(self) -> Shrinkage:
+        """Fit the shrinkage to the wells left out, and apply it to their backgrounds. A given one is not shrunk."""
+        if self.volumes:
+            return Shrinkage(self.interval, self.mean_k())
+        wells = [
+            KrigedAtWell(well.ln_elastic, well.cokriged, torch.from_numpy(well.complete), well.variance)
+            for well in self.held_out
+        ]
+        shrinkage = Shrinkage.fit(wells, self.interval)
+        self.held_out = [
+            replace(well, background=lowpass(shrinkage.apply(well.cokriged, well.variance), self.interval))
+            for well in self.held_out
+        ]
+        return shrinkage
 
     def _kriging_weight(self) -> float:
         """The regression of each well's detail on that kriged from the others, or zero where they hardly agree."""

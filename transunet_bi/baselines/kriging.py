@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from transunet_bi.baselines.log_gaps import TREND_LENGTH, without_gaps
+from transunet_bi.baselines.log_gaps import TREND_LENGTH, log_reach, without_gaps
 from transunet_bi.baselines.well_weights import WellWeights
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.physics.filters import interpolate, lowpass
@@ -19,6 +19,9 @@ from transunet_bi.survey.wells import Wellbore
 
 RANGES = (0.5, 1.0, 2.0)
 """Lengths of the covariance in well spacings, among which the wells left out choose."""
+
+OUT_OF_REACH = 0.5
+"""The value of `Kriging.unlogged` from which a level counts as one that no log reaches: about 20 ms past the last."""
 
 
 class Kriging:
@@ -62,14 +65,23 @@ class Kriging:
     def variance(self, grid: Grid) -> Tensor:
         return self.weights.variance(grid.lines())
 
+    def unlogged(self, grid: Grid, times: np.ndarray) -> Tensor:
+        """(inline, crossline, time): zero at levels where some well has all three logs, rising to one beyond them."""
+        flat = self.stratigraphy.flatten(self.picks(grid), times)
+        nearest = ((flat - self.axis.start) / self.axis.interval).round_().clamp_(0, self.axis.count - 1)
+        return self._unlogged.take(nearest.long())
+
     def _fit(self, names: Sequence[str]) -> None:
+        self.names = list(names)
         wells, misties, curves = zip(*(self._wells[name] for name in names), strict=True)
         ln_elastic, interval = np.array(curves), self.axis.interval
         if not all(well.estimated for well in wells):  # the other wells say more of a missing log than rock physics
             ln_elastic[np.array([[name in well.estimated for name in CURVES] for well in wells])] = np.nan
         # Horizons and ties are only good to about a working sample, so finer beds cannot be carried between wells.
-        whole = torch.from_numpy(without_gaps(ln_elastic, interval, self.trends)).float()
-        self.ln_elastic = lowpass(whole, interval, (0.3 * self.nyquist, self.nyquist))
+        self.whole_logs = torch.from_numpy(without_gaps(ln_elastic, interval, self.trends)).float()
+        self.ln_elastic = lowpass(self.whole_logs, interval, (0.3 * self.nyquist, self.nyquist))
+        complete = np.isfinite(ln_elastic).all(1)
+        self._unlogged = torch.from_numpy(1 - log_reach(complete, interval)).float()
         known = torch.stack(misties)
         self.misties = known.where(known.isfinite(), known.nanmean(0)).nan_to_num(0)
         self.places = np.array([well.lines for well in wells])

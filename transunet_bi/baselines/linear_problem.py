@@ -27,7 +27,7 @@ class Statistics:
 
     @classmethod
     def of(cls, model: LowFrequencyModel, neighbours: bool = True) -> "Statistics":
-        noise = model.survey.noise.blended if neighbours else model.survey.noise.single
+        noise = model.survey.noise.denoised if neighbours else model.survey.noise.single
         return cls(model.error_spectrum(), model.log_spectrum(), noise, model.mean_k(), model.survey.model_error)
 
 

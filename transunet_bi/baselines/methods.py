@@ -9,7 +9,7 @@ from transunet_bi.settings import Settings
 
 class SolverSettings(Settings):
     neighbours: bool = True
-    """Blend each trace with its neighbours along the dip, as far as that improves the well ties."""
+    """Invert the denoised stacks, in which each trace is averaged with those of its neighbours that are like it."""
 
 
 class BayesSettings(SolverSettings):

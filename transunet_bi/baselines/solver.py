@@ -6,8 +6,6 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.methods import SolverSettings
-from transunet_bi.calibration.noise import blend
-from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Inverter, Prior
 from transunet_bi.physics.filters import replace_low_frequencies
 from transunet_bi.physics.perturbation import perturb
@@ -19,19 +17,14 @@ class Solver(Inverter):
     def __init__(self, model: LowFrequencyModel, settings: SolverSettings) -> None:
         survey = model.survey
         self.forward, self.count = survey.forward, survey.axis.count
-        self.level_weights = survey.noise.weights if settings.neighbours else None
-        self.halo = neighbours.HALO if settings.neighbours else 0
+        self.denoises = settings.neighbours
         self.background_is_given = model.volumes is not None
         self.statistics = Statistics.of(model, settings.neighbours)
         self.problem = LinearProblem.build(self.forward, self.statistics, self.count)
 
     def observed(self, block: Block) -> Tensor:
         """The wanted traces: (trace, stack, time)."""
-        if self.level_weights is None:
-            return block.stacks[block.wanted]
-        levels = self.level_weights.any(0)
-        radii = [radius for radius, used in zip(neighbours.RADII, levels, strict=True) if used]
-        return blend(block.lateral_means(radii), self.level_weights[:, levels])
+        return block.observed(self.denoises)
 
     def rocks(self, prior: Prior, change: Tensor) -> Tensor:
         """The logs for a flattened change. A given background keeps its low frequencies; a kriged one may move."""

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import torch
-from scipy.optimize import nnls
 from torch import Tensor
 
 from transunet_bi.physics.spectra import Spectrum
@@ -17,54 +15,24 @@ _SIGMAS_IN_A_MEDIAN = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Noise, and the error of the forward model, at each level of the lateral means.
+    """The spectra between stacks of what the ties leave unexplained: noise, and errors of the model and the logs."""
 
-    Averaging traces smears the geology. That error is much the same in all stacks, so it spoils their mean and
-    spares the differences between them. The two parts are therefore measured and blended separately.
-    """
-
-    covariances: Tensor
-    """The covariance between levels, for the mean of the stacks and for their differences: (2, level, level)."""
-    weights: Tensor
-    """The best blend of levels for each of those parts: (2, level)."""
-    blended: Spectrum
+    denoised: Spectrum
+    """Of the stacks after denoising."""
     single: Spectrum
-    """Between stacks: of the blend, and of one trace alone."""
+    """Of the stacks before it, one trace at a time."""
     signal_rms: float
-
-    @classmethod
-    def estimate(cls, residuals: Sequence[Tensor], signal_rms: float, interval: float) -> "Noise":
-        """From (level, stack, time) pieces of seismic less synthetic."""
-        pooled = torch.cat(list(residuals), -1).double()
-        common = pooled.mean(1, keepdim=True)
-        identity, floor = torch.eye(pooled.shape[1], dtype=torch.float64), (_FLOOR * signal_rms) ** 2
-        covariances = torch.stack([part.flatten(1).cov(correction=0) for part in (common, pooled - common)])
-        covariances += torch.diag_embed(1e-3 * covariances.diagonal(dim1=1, dim2=2) + 1e-3 * floor)
-        weights = torch.stack([_least_variance(covariance) for covariance in covariances])
-
-        def spectrum(pieces: list[Tensor]) -> Spectrum:
-            raw = Spectrum.estimate(pieces, interval)
-            # A few wells overstate how alike the noise of two stacks is, and an inversion would subtract it.
-            power = raw.power * (0.95 + 0.05 * identity)[..., None] + (floor * interval * identity)[..., None]
-            return Spectrum(power, raw.nyquist)
-
-        blended = spectrum([blend(piece, weights) for piece in residuals])
-        return cls(covariances, weights, blended, spectrum([piece[0] for piece in residuals]), signal_rms)
+    """The RMS amplitude of the stacks at the wells, in units of reflectivity."""
 
 
-def blend(lateral_means: Tensor, weights: Tensor) -> Tensor:
-    """One set of stacks from (..., level, stack, time), by `Noise.weights`."""
-    common, differences = (
-        (weights.to(lateral_means) @ lateral_means.flatten(-2)).unflatten(-1, lateral_means.shape[-2:]).unbind(-3)
-    )
-    return differences + (common - differences).mean(-2, keepdim=True)
-
-
-def _least_variance(covariance: Tensor) -> Tensor:
-    """Weights that are not negative and sum to one."""
-    root = torch.linalg.cholesky(covariance / covariance[0, 0]).numpy()
-    weights = torch.from_numpy(nnls(root.T, np.linalg.solve(root, np.ones(len(root))))[0])
-    return weights / weights.sum()
+def residual_spectrum(residuals: Sequence[Tensor], signal_rms: float, interval: float) -> Spectrum:
+    """The spectrum of (stack, time) pieces of seismic less synthetic, made safe to invert."""
+    measured = Spectrum.estimate(residuals, interval)
+    identity = torch.eye(len(measured.power), dtype=torch.float64)[..., None]
+    # A few wells overstate how alike the noise of two stacks is, and an inversion would subtract it.
+    less_alike = measured.power * (0.95 + 0.05 * identity)
+    white_floor = (_FLOOR * signal_rms) ** 2 * interval * identity
+    return Spectrum(less_alike + white_floor, measured.nyquist)
 
 
 def model_error(ties: Sequence[tuple[Tensor, Tensor]]) -> float:

@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import torch
+
 from transunet_bi.calibration.missing_shear import with_calibrated_shear
 from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
 from transunet_bi.calibration.tie import StackTie, tie_wells
-from transunet_bi.calibration.trials import best_stacks
+from transunet_bi.calibration.trials import best_stacks, denoising_trial
+from transunet_bi.conditioning.denoising import Denoiser, Patch
 from transunet_bi.conditioning.lattice import Lattice
 from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.conditioning.structure import seismic_horizons
@@ -16,6 +19,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.spectra import unbroken
 from transunet_bi.physics.wavelet import Wavelet
+from transunet_bi.survey.stratigraphy import Stratigraphy
 from transunet_bi.survey.survey import Survey
 
 MAX_WORKING_SAMPLES = 2048
@@ -27,9 +31,11 @@ def calibrate(
     """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
     survey = with_calibrated_shear(survey)
     first = _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
+    first = replace(first, stacks=replace(first.stacks, denoiser=_denoiser(first)))
     lattice = Lattice.read(first.stacks, first.axis)
     stacks, trials = best_stacks(first, lattice, bool(wavelets) or any(facts.wavelet for facts in survey.facts))
     final = first if stacks is first.stacks else _calibrated(survey, stacks, wavelets, first.axis.interval)
+    trials = (*trials, denoising_trial(final))
     return replace(final, trials=trials, structure=() if survey.horizons else seismic_horizons(lattice))
 
 
@@ -38,6 +44,15 @@ def recalibrate(survey: CalibratedSurvey, without: Sequence[str]) -> CalibratedS
     source = with_calibrated_shear(survey.source.with_blind(*without))
     stacks = replace(survey.stacks, source=source.stacks.source)
     return replace(_calibrated(source, stacks, None, survey.axis.interval), structure=survey.structure)
+
+
+def _denoiser(survey: CalibratedSurvey) -> Denoiser:
+    """The denoising that patches from all over the survey call for."""
+    stacks, axis = survey.stacks, survey.axis
+    patches = [Patch(grid, *stacks.resampled(grid, axis.count)) for grid in stacks.wide_patches(axis.count)]
+    tie_residual = torch.cat(survey.tie_residuals(denoised=False), -1) * survey.gains
+    far_passes = survey.source.conditioning.coherent_noise
+    return Denoiser.measure(patches, Stratigraphy(survey.horizons), axis, stacks.angles, tie_residual, far_passes)
 
 
 def _calibrated(

@@ -9,10 +9,9 @@ import torch
 from torch import Tensor
 
 from transunet_bi.calibration.far_ties import LagScan, far_tie_warnings
-from transunet_bi.calibration.noise import Noise, model_error
+from transunet_bi.calibration.noise import Noise, model_error, residual_spectrum
 from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts
-from transunet_bi.conditioning import neighbours
 from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
@@ -85,12 +84,20 @@ class CalibratedSurvey:
 
     @cached_property
     def noise(self) -> Noise:
-        residuals = []
-        for tied in self.wells:
-            residual = self.lateral_means(tied) - resample(tied.synthetic, self.axis.count)
-            residuals += [residual[..., piece] for piece in unbroken(self.complete(tied), SHORTEST_PIECE)]
         signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
-        return Noise.estimate(residuals, float(signal.square().mean().sqrt()), self.axis.interval)
+        signal_rms = float(signal.square().mean().sqrt())
+        denoised = residual_spectrum(self.tie_residuals(denoised=True), signal_rms, self.axis.interval)
+        single = residual_spectrum(self.tie_residuals(denoised=False), signal_rms, self.axis.interval)
+        return Noise(denoised, single, signal_rms)
+
+    def tie_residuals(self, denoised: bool) -> list[Tensor]:
+        """The stacks less the synthetics, as a (stack, time) piece for each unbroken run of log."""
+        pieces = []
+        for tied in self.wells:
+            observed = self.denoised_at(tied) if denoised else resample(tied.observed, self.axis.count)
+            residual = observed - resample(tied.synthetic, self.axis.count)
+            pieces += [residual[:, piece] for piece in unbroken(self.complete(tied), SHORTEST_PIECE)]
+        return pieces
 
     @cached_property
     def model_error(self) -> float:
@@ -98,15 +105,23 @@ class CalibratedSurvey:
         return model_error([(t.observed[:, t.complete], t.synthetic[:, t.complete]) for t in self.wells])
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
-        """As `Stacks.read`, but calibrated and at the working interval."""
+        """As `Stacks.read`, but conditioned, in units of reflectivity and at the working interval."""
         traces, live = self.stacks.resampled(grid, self.axis.count)
-        return traces / self._gains(), live
+        return self.calibrated(traces), live
 
-    def lateral_means(self, tied: TiedWell) -> Tensor:
-        """(level, stack, time) along the well."""
+    def read_denoised(self, grid: Grid) -> tuple[Tensor, Tensor, Tensor]:
+        """The traces that `read` gives, the same after denoising, and which are live."""
+        traces, denoised, live = self.stacks.denoised(grid, self.axis.count)
+        return self.calibrated(traces), self.calibrated(denoised), live
+
+    def denoised_at(self, tied: TiedWell) -> Tensor:
+        """The denoised stacks along a well: (stack, time) at the working interval."""
         track = self.track(tied.well)
-        grid = self.stacks.grid.between(track.grid.first, track.grid.last, neighbours.HALO)
-        return track.pick(neighbours.lateral_means_of(*self.read(grid)), grid)
+        return track.pick(self.read_denoised(track.grid)[1])
+
+    def calibrated(self, traces: Tensor) -> Tensor:
+        """From (..., stack, time) as the files have them to units of reflectivity."""
+        return traces / self.gains
 
     def working(self, masks: np.ndarray) -> np.ndarray:
         """From (curve, time) at the input's interval."""
@@ -146,7 +161,7 @@ class CalibratedSurvey:
         forward = self.forward.at(stacks.axis.interval)
         ln_elastic, measured = well.sample(stacks.axis.padded(forward.reach))
         window = slice(forward.reach, -forward.reach)
-        observed = seismic_at(well, stacks) / self._gains()
+        observed = seismic_at(well, stacks) / self.gains
         return TiedWell(
             well, shift, observed, forward.exact(ln_elastic)[:, window].float(), all_three(measured)[window]
         )
@@ -186,5 +201,7 @@ class CalibratedSurvey:
         causes = "that the stacks are in time and not depth, their line numbers and start (`headers`)"
         return [f"{NO_WELL_TIES}, so suspect what they share. Check {causes}, `seismic_datum_m`, and one-way times."]
 
-    def _gains(self) -> Tensor:
+    @property
+    def gains(self) -> Tensor:
+        """(stack, 1): the amplitude in the files of a reflectivity of one."""
         return torch.tensor([tie.gain for tie in self.ties])[:, None]

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +24,24 @@ def print_summary(command: str, metrics: Metrics, out: Path) -> None:
     elif verdict := metrics.get("verdict"):
         findings = [*verdict["findings"], *metrics.get("notes", ()), f"Fix first: {verdict['fix_first']}"]
         print(verdict["headline"], *findings, sep="\n  ")
+    if "sweet_spots" in metrics:
+        _print_best_spot(metrics["sweet_spots"])
     for warning in metrics["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     if command == "demo" and (planned := out / "plan" / "metrics.json").exists():
         plan = json.loads(planned.read_text(encoding="utf-8"))
         print(f"The well plan is in {planned.with_name('report.html')}.", *plan["findings"], sep="\n  ")
         _print_stages(plan)
+
+
+def _print_best_spot(spots: Sequence[Metrics]) -> None:
+    if not spots:
+        print("Sweet spots: no body stands out from its beds.")
+        return
+    best = spots[0]
+    place = f"inline {best['inline']}, crossline {best['crossline']}, {best['time_ms']:g} ms ({best['zone']})"
+    odds = f"a chance of {best['chance']:.0%} that it is clearly more brittle than its beds"
+    print(f"Sweet spots: the first in sweet_spots.csv is at {place}, with {odds}.")
 
 
 def _print_stages(metrics: Metrics) -> None:

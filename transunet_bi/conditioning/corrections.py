@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -11,11 +11,10 @@ from torch import Tensor
 
 from transunet_bi.conditioning.lattice import Lattice
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, cubic, interpolate, warp
+from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, interpolate, warp
 from transunet_bi.physics.forward import tan_squared
-from transunet_bi.physics.spectra import analytic, gaussian_windows
+from transunet_bi.physics.spectra import analytic, correlation, gaussian_windows
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.survey.stratigraphy import Stratigraphy
 from transunet_bi.survey.velocities import lateral_interpolation
 
 _LATERAL_TRACES, _WINDOW = 4.0, 0.05
@@ -23,17 +22,11 @@ _LATERAL_TRACES, _WINDOW = 4.0, 0.05
 _DAMPING = 0.1
 """Pulls the moveout toward zero where reflections have under this share of their usual energy."""
 _HIGHEST_Q, _LARGEST_LN_GAIN = 1000, 1.5
-_SMOOTHING_TRACES = 3.0
 
 
 class Correction:
     key: ClassVar[str]
     """Its name in the survey file."""
-
-    @property
-    def halo(self) -> int:
-        """How many neighbouring traces it needs on each side."""
-        return 0
 
     @property
     def size(self) -> str:
@@ -85,6 +78,22 @@ class Moveout(Correction):
             found.reach,
             float(delay[lattice.live].square().mean().sqrt() * found.reach.max()),
         )
+
+    @classmethod
+    def agreement(cls, lattice: Lattice, angles: Sequence[tuple[float, float]]) -> float:
+        """The correlation of the moveout between the two nearest stacks with that between the two furthest.
+
+        Real moveout is in both. What noise or AVO makes look like it is not. With under three stacks it is zero.
+        """
+        order = tan_squared(angles).argsort(stable=True).tolist()
+        if len(order) < 3:
+            return 0.0
+        delays = []
+        for pair in (order[:2], order[-2:]):
+            found = cls.measure(replace(lattice, traces=lattice.traces[:, pair]), [angles[n] for n in pair])
+            delay = found.delay[lattice.live].flatten()
+            delays.append(delay - delay.mean())
+        return float(correlation(*delays))
 
     @property
     def size(self) -> str:
@@ -172,34 +181,3 @@ class Bandwidth(Correction):
 
     def apply(self, traces: Tensor, live: Tensor, grid: Grid, axis: TimeAxis) -> Tensor:
         return traces @ self.matrix
-
-
-@dataclass(frozen=True, eq=False)
-class AlongHorizons(Correction):
-    """Structure-oriented smoothing along the horizons, which weakens noise that dips across them."""
-
-    key = "coherent_noise"
-    stratigraphy: Stratigraphy
-
-    @property
-    def halo(self) -> int:
-        return math.ceil(2 * _SMOOTHING_TRACES)
-
-    @property
-    def size(self) -> str:
-        return f"a Gaussian of {_SMOOTHING_TRACES:g} traces along the horizons"
-
-    def apply(self, traces: Tensor, live: Tensor, grid: Grid, axis: TimeAxis) -> Tensor:
-        picks = self.stratigraphy.picks(grid)
-        flat = (self.stratigraphy.flatten(picks, axis.times) - axis.start) / axis.interval
-        first, last = math.floor(float(flat.min())) - 2, math.ceil(float(flat.max())) + 2
-        times = self.stratigraphy.unflatten(picks, axis.start + axis.interval * np.arange(first, last + 1))
-        positions = (times - axis.start) / axis.interval
-        weight = (live[..., None] * (2 + positions).minimum(axis.count + 1 - positions).clamp(1e-3, 1))[:, :, None]
-        total = torch.cat([cubic(traces, positions[:, :, None]) * weight, weight], 2)
-        for side in (0, 1):
-            distance = torch.arange(total.shape[side]) - torch.arange(total.shape[side])[:, None]
-            kernel = torch.exp(-0.5 * (distance / _SMOOTHING_TRACES) ** 2) * (distance.abs() <= self.halo)
-            total = (kernel @ (total.flatten(2) if side else total.flatten(1))).view(total.shape)
-        smoothed = total[:, :, :-1] / total[:, :, -1:].clamp(min=1e-9)
-        return cubic(smoothed, (flat - first)[:, :, None]) * live[..., None, None]

@@ -6,6 +6,7 @@ from torch import Tensor
 
 from transunet_bi.conditioning.alignment import REACH, Alignment, corrected, measure
 from transunet_bi.conditioning.corrections import Correction
+from transunet_bi.conditioning.denoising import Denoiser, Patch
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.wavelet import Wavelet
@@ -22,6 +23,7 @@ class ConditionedStacks(Stacks):
     corrections: tuple[Correction, ...] = ()
     correction_axis: TimeAxis | None = None
     """Where the corrections are applied: fine enough to interpolate, and no finer."""
+    denoiser: Denoiser | None = None
 
     @classmethod
     def of(cls, survey: Survey) -> "ConditionedStacks":
@@ -37,14 +39,21 @@ class ConditionedStacks(Stacks):
 
     def resampled(self, grid: Grid, count: int) -> tuple[Tensor, Tensor]:
         """As `read`, with `count` samples in the window."""
-        halo = sum(correction.halo for correction in self.corrections)
-        wider = self.grid.between(grid.first, grid.last, halo) if halo else grid
-        traces, live = self._aligned(wider)
+        traces, live = self._aligned(grid)
         axis = self.correction_axis or self.axis
         for correction in self.corrections:
-            traces = correction.apply(resample(traces, axis.count), live, wider, axis)
+            traces = correction.apply(resample(traces, axis.count), live, grid, axis)
+        return resample(traces, count), live
+
+    def denoised(self, grid: Grid, count: int) -> tuple[Tensor, Tensor, Tensor]:
+        """The traces of `resampled`, the same after denoising, and which are live. `count` is the denoiser's."""
+        if self.denoiser is None:
+            traces, live = self.resampled(grid, count)
+            return traces, traces, live
+        wider = self.grid.between(grid.first, grid.last, self.denoiser.halo)
+        patch = Patch(wider, *self.resampled(wider, count))
         inner = wider.slices(grid)
-        return resample(traces[inner], count), live[inner]
+        return patch.traces[inner], self.denoiser.apply(patch)[inner], patch.live[inner]
 
     def _aligned(self, grid: Grid) -> tuple[Tensor, Tensor]:
         pad = round(REACH / self.axis.interval) if any(stack.corrected for stack in self.alignments) else 0

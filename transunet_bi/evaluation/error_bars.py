@@ -1,7 +1,7 @@
 """P10 and P90 calibrated on wells that were left out, after split conformal prediction."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import torch
@@ -13,8 +13,8 @@ from transunet_bi.baselines.kriging import Kriging
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.inverter import P90_SIGMAS, Block, Estimate, Inverter
+from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass
-from transunet_bi.survey.geometry import Grid
 
 _INDEPENDENT = 0.04
 """Seconds of log that make one independent look at the error: about a seismic period."""
@@ -28,11 +28,17 @@ class Misses:
 
     well: WellComparison
     kriging_variance: float
-    """There, from the other wells."""
+    """Kriging variance at the well, from 0 at another well to about 1 far from any."""
+    unlogged: Tensor = field(default_factory=lambda: torch.zeros(1))
+    """(time,): zero at levels that the logs of the other wells reach, rising to one beyond them."""
 
     @classmethod
     def of(cls, well: WellComparison, model: LowFrequencyModel) -> "Misses":
-        return cls(well, float(model.kriging.variance(model.survey.stacks.grid.around(well.tied.well.lines))))
+        grid = model.survey.stacks.grid
+        bore = well.tied.well
+        variance = float(model.kriging.variance(grid.around(bore.lines)))
+        unlogged = bore.along(grid, well.axis, lambda part: model.kriging.unlogged(part, well.axis.times))
+        return cls(well, variance, unlogged)
 
     def with_bars_of(self, other: WellComparison) -> "Misses":
         """The same errors, between bars as wide as those of another method at this well."""
@@ -55,35 +61,64 @@ class ErrorBars:
     """On the method's own bars, for each property, where the kriging variance is one."""
     lateral_share: float
     """The share of the error's variance that grows with the kriging variance."""
+    unlogged_factors: tuple[float, ...] = (1.0, 1.0, 1.0)
+    """How many times wider the bars of each property are at levels that no log reaches, far from the wells."""
 
     @classmethod
     def fit(cls, misses: Sequence[Misses], model: LowFrequencyModel) -> "ErrorBars":
         """Each well counts alike, so the bars hold what differs from well to well. With little log their 80% is less
         sure, and the Gaussian's percentile gives way to Student's."""
+        unlogged_factors = _unlogged_factors(misses, model)
         if not misses:
-            return cls((_allowance(2.0),) * 3, _LATERAL_SHARE[1] / (1 + 3 * (model.volumes is not None)))
-        bars = cls((), _lateral_share([miss.well for miss in misses], model))
-        needed = [miss.needed.numpy() / float(bars.growth(torch.tensor(miss.kriging_variance))) for miss in misses]
+            lateral_share = _LATERAL_SHARE[1] / (1 + 3 * (model.volumes is not None))
+            return cls((_allowance(2.0),) * 3, lateral_share, unlogged_factors)
+        bars = cls((1.0,) * 3, _lateral_share([miss.well for miss in misses], model), unlogged_factors)
+        needed = [(miss.needed / bars._along(miss)[:, miss.well.scored]).numpy() for miss in misses]
         weights = np.concatenate([np.full(x.shape[-1], 1 / x.shape[-1]) for x in needed])
         pooled = np.quantile(np.hstack(needed), 0.8, axis=-1, weights=weights, method="inverted_cdf")
         looks = sum(max(x.shape[-1] * misses[0].well.axis.interval / _INDEPENDENT, 1) for x in needed)
         return replace(bars, factors=tuple((pooled * _allowance(max(looks, 2))).tolist()))
 
-    def growth(self, kriging_variance: Tensor) -> Tensor:
-        return (1 - self.lateral_share + self.lateral_share * kriging_variance).sqrt()
+    def scale(self, kriging_variance: Tensor, unlogged: Tensor) -> Tensor:
+        """(..., property, time) factors on the method's own bars, from (...) and (..., time).
 
-    def scale(self, kriging_variance: Tensor) -> Tensor:
-        """(..., property, 1)."""
-        return self.growth(kriging_variance)[..., None, None] * torch.tensor(self.factors)[:, None]
+        Past the logs a nearby well is no help, and the variance of an unknown level is added.
+        """
+        variance = 1 - self.lateral_share + self.lateral_share * kriging_variance[..., None, None]
+        level_variance = torch.tensor(self.unlogged_factors)[:, None].square() - 1
+        variance_past_logs = variance.clamp(min=1) + level_variance
+        growth = torch.lerp(variance, variance_past_logs, unlogged[..., None, :]).sqrt_()
+        return growth.mul_(torch.tensor(self.factors)[:, None])
+
+    def _along(self, miss: Misses) -> Tensor:
+        """(property, time): the scale along a well that was left out."""
+        return self.scale(torch.tensor(miss.kriging_variance), miss.unlogged.expand(miss.well.axis.count))
 
     def applied(self, miss: Misses) -> WellComparison:
-        well, scale = miss.well, self.scale(torch.tensor(miss.kriging_variance))
+        well = miss.well
+        scale = self._along(miss)
         assert well.estimate is not None
         return replace(well, bounds=[well.estimate * (bound / well.estimate) ** scale for bound in well.bounds])
 
 
 def _allowance(freedom: float) -> float:
     return float(stdtrit(freedom, 0.9)) / P90_SIGMAS
+
+
+def _unlogged_factors(misses: Sequence[Misses], model: LowFrequencyModel) -> tuple[float, ...]:
+    """√(1 + variance of the logs' low frequencies / variance of the errors at the wells left out), by property.
+
+    With no well to leave out, the errors of the prior stand in. A given background does not end with the logs.
+    """
+    if model.volumes:
+        return (1.0, 1.0, 1.0)
+    errors = [miss.well.error for miss in misses]
+    if not errors:
+        for well in model.held_out:
+            ratio = properties_of(well.ln_elastic) / properties_of(model.held_out_prior(well).mean)
+            errors.append(ratio.log()[:, well.complete])
+    error_variance = torch.cat(errors, -1).square().mean(-1).clamp(min=1e-10)
+    return tuple((1 + model.level_variance() / error_variance).sqrt().tolist())
 
 
 def _lateral_share(wells: Sequence[WellComparison], model: LowFrequencyModel) -> float:
@@ -106,6 +141,7 @@ class WithErrorBars(Inverter):
         self.inverter, self.bars, self.kriging = inverter, bars, kriging
         self.name, self.halo, self.uncertainty = inverter.name, inverter.halo, inverter.uncertainty
         self.extras, self.notes = inverter.extras, inverter.notes
+        self.denoises = inverter.denoises
 
     def block_traces(self, survey: CalibratedSurvey) -> int:
         return self.inverter.block_traces(survey)
@@ -114,11 +150,10 @@ class WithErrorBars(Inverter):
         estimate = self.inverter.invert(block)
         if estimate.bounds is None:
             return estimate
-        scale = self._scale(block.grid)[block.wanted]
+        variance = self.kriging.variance(block.grid)[block.wanted]
+        unlogged = self.kriging.unlogged(block.grid, self.kriging.times)[block.wanted]
+        scale = self.bars.scale(variance, unlogged)
         return replace(estimate, bounds=(scale * estimate.bounds[0], scale * estimate.bounds[1]))
-
-    def _scale(self, grid: Grid) -> Tensor:
-        return self.bars.scale(self.kriging.variance(grid))
 
     def trial(self) -> tuple[Inverter, float] | None:
         return self.inverter.trial()

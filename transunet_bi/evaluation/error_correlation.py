@@ -20,6 +20,8 @@ class ErrorCorrelation:
     trend_share: float
     bed_length: float
     """Along a trace, the error in ln(E/λ) is a trend that fades exponentially, and beds that fade as a Gaussian."""
+    brittleness_rms: float = 0.0
+    """The RMS error in ln(E/λ)."""
 
     @classmethod
     def fit(cls, errors: Sequence[Tensor], interval: float) -> "ErrorCorrelation":
@@ -31,7 +33,8 @@ class ErrorCorrelation:
         sums = np.array([sum(row[lag:] @ row[: len(row[lag:])] for row in rows) for lag in lags])
         pairs = (np.array([len(row) for row in rows]) - lags[:, None]).clip(0).sum(1)
         measured = sums / pairs.clip(1) / max(sums[0] / pairs[0], 1e-20)
-        models = [cls(between, float(share), length) for share, length in product(_TREND_SHARES, _BED_LENGTHS)]
+        rms = float(pooled[0].square().mean().sqrt())
+        models = [cls(between, float(share), length, rms) for share, length in product(_TREND_SHARES, _BED_LENGTHS)]
         return models[np.argmin([pairs @ (model.at(lags * interval) - measured) ** 2 for model in models])]
 
     def at(self, lags: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.evaluation.error_bars import ErrorBars, Misses, WithErrorBars
 from transunet_bi.evaluation.error_correlation import ErrorCorrelation
+from transunet_bi.evaluation.missed_beds import missed_bed_metrics, usual_error, worst_first
 from transunet_bi.evaluation.ranges import against_no_seismic
 from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_followed
 from transunet_bi.evaluation.scores import WellComparison
@@ -42,7 +43,7 @@ class Evidence:
     def gather(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
         """`bayes` stands in for a method that is too slow to fit once for each well."""
         network, repeated = inverter.model if isinstance(inverter, NetworkInverter) else None, set(copies(model))
-        stand_in = cache(lambda: Bayes(model, BayesSettings(neighbours=inverter.halo > 0)))
+        stand_in = cache(lambda: Bayes(model, BayesSettings(neighbours=inverter.denoises)))
 
         def score(names: list[str]) -> tuple[str, list[Misses], list[Misses]]:
             fold, misses, borrowed = leave_out(model, names), [], []
@@ -65,7 +66,8 @@ class Evidence:
             bars = _network_bars(network, borrowed, model) if network else ErrorBars.fit(misses, model)
             inverter = WithErrorBars(inverter, bars, model.kriging)
         learned_from = network.learned_from if network else ()
-        return cls(inverter, model, _with_unseen_bars(misses, model), method, learned_from, bars)
+        left_out = _with_usual_errors(_with_unseen_bars(misses, model))
+        return cls(inverter, model, left_out, method, learned_from, bars)
 
     @classmethod
     def blind_only(cls, inverter: Inverter, model: LowFrequencyModel) -> "Evidence":
@@ -82,7 +84,10 @@ class Evidence:
         return ErrorCorrelation.fit(errors, model.interval)
 
     def marked(self, wells: Sequence[WellComparison]) -> list[WellComparison]:
-        """A well that the result learned from under any name is not blind."""
+        """The wells, with what leaving wells out showed. One that the result learned from is no longer blind."""
+        left_out = {well.name: well for well in self.left_out}
+        usual = usual_error(self.left_out)
+        wells = [replace(well, usual_error=usual, when_left_out=left_out.get(well.name)) for well in wells]
         if not any(well.blind for well in wells):
             return list(wells)
         known = [*(Fingerprint.of(tied.well) for tied in self.model.wells), *(self.learned_from or ())]
@@ -98,11 +103,14 @@ class Evidence:
         for basis, scored in (("blind", blind), ("left_out", self.left_out)):
             if scored:
                 evidence[basis] = {"wells": [well.name for well in scored], **against_no_seismic(scored)}
+        missed = missed_bed_metrics(blind, "blind") + missed_bed_metrics(self.left_out, "left_out")
+        evidence["missed_beds"] = worst_first(missed)
         if self.left_out and not blind and self.left_out_method != self.inverter.name:
-            stand_in = Bayes(self.model, BayesSettings(neighbours=self.inverter.halo > 0), uncertainty=False)
+            stand_in = Bayes(self.model, BayesSettings(neighbours=self.inverter.denoises), uncertainty=False)
             evidence["stand_in_followed"] = share_followed(read, stand_in, self.model, selection)
         if self.bars:
             evidence["error_bars"] = {"factors": list(self.bars.factors), "lateral_share": self.bars.lateral_share}
+            evidence["error_bars"]["unlogged_factors"] = list(self.bars.unlogged_factors)
         left_out = {"method": self.left_out_method, "wells": {well.name: well.metrics() for well in self.left_out}}
         return {"wells": {well.name: well.metrics() for well in wells}, "left_out": left_out, "evidence": evidence}
 
@@ -124,6 +132,11 @@ def _with_unseen_bars(misses: Sequence[Misses], model: LowFrequencyModel) -> lis
     groups = min(len(misses), 6)
     bars = [ErrorBars.fit([m for n, m in enumerate(misses) if n % groups != group], model) for group in range(groups)]
     return [bars[number % groups].applied(miss) for number, miss in enumerate(misses)]
+
+
+def _with_usual_errors(wells: Sequence[WellComparison]) -> list[WellComparison]:
+    """Each well left out, with the usual error at the others."""
+    return [replace(well, usual_error=usual_error([other for other in wells if other is not well])) for well in wells]
 
 
 def _known_as(well: Wellbore, known: Sequence[Fingerprint]) -> str | None:

@@ -64,7 +64,8 @@ def against_no_seismic(wells: Sequence[WellComparison]) -> dict[str, Ranged]:
         "no_seismic_band_correlation": ranged(theirs, _correlation),
     }
     if all(well.bounds for well in wells):
-        figures["p10_p90_coverage"] = ranged([block_means(well, well.inside[:1]) for well in wells], lambda x: x[0])
+        inside = [block_means(well, well.inside[:1]) for well in wells]
+        figures["p10_p90_coverage"] = ranged(inside, lambda means: np.minimum(means[0], 1))  # blocks differ in length
     return figures
 
 

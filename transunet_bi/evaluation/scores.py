@@ -13,7 +13,7 @@ from transunet_bi.calibration.survey import TiedWell
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.elastic import Elastic, properties_of
-from transunet_bi.physics.filters import apply_gain, cosine_frequencies, lowpass, resample
+from transunet_bi.physics.filters import lowpass, resample, upscaled
 from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
 from transunet_bi.physics.spectra import correlation, unbroken
 
@@ -33,10 +33,18 @@ class WellComparison:
     logged: Tensor
     background: Tensor
     no_seismic: Tensor
+    period: float
+    """Seconds: the period at the lowest of the wavelets' peak frequencies."""
+    wells_in_survey: int
+    """How many wells the survey has, blind or not. The more are searched, the likelier is a large error by chance."""
     estimate: Tensor | None = None
     bounds: list[Tensor] = field(default_factory=list)
     trained_as: str | None = None
     """For a well that is marked blind and is not: the name under which the result learned from it."""
+    usual_error: float | None = None
+    """The standard deviation of the error in ln(E/λ) at the other wells when they are left out."""
+    when_left_out: "WellComparison | None" = None
+    """For a well that is not blind: the estimate here when it is left out."""
 
     @classmethod
     def of(cls, model: LowFrequencyModel, tied: TiedWell) -> "WellComparison":
@@ -45,11 +53,13 @@ class WellComparison:
         prior, working = model.at(track.grid, track.mask(track.grid)), survey.axis
         logged = upscaled(resample(tied.well.sample(axis)[0].float(), working.count), working.interval)
         curves = torch.stack([logged, track.pick(prior.background), track.pick(prior.mean)])
-        margin = 0.5 / min(tie.wavelet.peak_hz for tie in survey.ties)
+        period = 1 / min(tie.wavelet.peak_hz for tie in survey.ties)
+        margin = period / 2
         scored = tied.complete & (axis.start + margin <= axis.times) & (axis.times <= axis.end - margin)
-        return cls(
-            tied, axis, scored if scored.sum() > 1 else tied.complete, *properties_of(resample(curves, axis.count))
-        )
+        if scored.sum() < 2:
+            scored = tied.complete
+        logged, background, no_seismic = properties_of(resample(curves, axis.count))
+        return cls(tied, axis, scored, logged, background, no_seismic, period, len(survey.source.wells))
 
     @property
     def name(self) -> str:
@@ -115,12 +125,6 @@ class WellComparison:
         found: dict[str, object] = {"blind": self.blind} | ({"trained_as": self.trained_as} if self.trained_as else {})
         found |= {"low_frequency_model": self.score(self.background), "no_seismic": self.score(self.no_seismic)}
         return found if self.estimate is None else found | {"result": self.result_scores()}
-
-
-def upscaled(ln_elastic: Tensor, interval: float) -> Tensor:
-    """At the resolution that scores and error bars refer to. A sharp cut would ring at every thin bed."""
-    frequencies = cosine_frequencies(ln_elastic.shape[-1], interval)
-    return apply_gain(ln_elastic, torch.exp(-0.5 * (torch.pi * frequencies * interval) ** 2))
 
 
 def mean_scores(scores: Sequence[Scores]) -> Scores:

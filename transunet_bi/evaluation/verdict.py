@@ -14,12 +14,22 @@ _WEAK_CORRELATION, _NARROW_COVERAGE = 0.4, 0.65
 _MOST_INCOHERENT, _LEAST_FOLLOWED = 0.2, 0.4
 _PLACES = {"blind": "where it was tested blind", "left_out": "at the wells that were left out"}
 
+MOST_BEDS_NAMED = 5
+"""How many missed beds get a finding of their own. metrics.json has them all."""
+
+NOTABLE_UNLOGGED_SHARE = 0.1
+"""The share of the window beyond all logs, from which the verdict mentions it."""
+
+NOTABLE_KRIGED_SHARE = 0.8
+"""The share of the kriged trend in (Vs/Vp)² that is kept, below which the verdict mentions it."""
+
 
 def verdict(metrics: Metrics) -> dict[str, Any]:
     ties = {name: fmean(tie["correlations"]) for name, tie in metrics["ties"].items() if not tie["blind"]}
     mean, worst = fmean(ties.values()), min(ties, key=ties.__getitem__)
     quality = "good" if mean >= _GOOD_TIE else "fair" if mean >= POOR_TIE else "poor"
-    findings, helped = list(_findings(metrics)), False
+    findings = [*_findings(metrics), *_missed_bed_findings(metrics), *_prior_findings(metrics)]
+    helped = False
     findings.append(
         f"The well ties are {quality}: a mean correlation of {mean:.2f}, and {ties[worst]:.2f} at worst ({worst})."
     )
@@ -29,6 +39,8 @@ def verdict(metrics: Metrics) -> dict[str, Any]:
         grade, headline, helped = _judged(metrics)
     else:
         grade, headline = quality, f"The survey reads without error, and its ties are {quality}."
+    if beds := _missed_beds(metrics):
+        grade, headline = _with_missed_beds(grade, headline, beds)
     if grade != "poor" and "comparison" not in metrics and any(FAR_BETTER in text for text in metrics["warnings"]):
         grade, headline, helped = "poor", "Do not plan from this yet: some logs seem to lie at the wrong time.", False
     fix = next(_remedies(metrics, ties[worst], worst), "Nothing stands out.")
@@ -67,6 +79,62 @@ def _judged(metrics: Metrics) -> tuple[str, str, bool]:
     if gain["value"] >= _GOOD_REDUCTION and agreement["value"] >= _GOOD_CORRELATION:
         return "good", f"Usable: the stacks clearly improve on the wells alone {where}.", True
     return "fair", f"Use with care: the stacks improve on the wells alone {where}, but much stays unresolved.", True
+
+
+def _missed_beds(metrics: Metrics) -> list[Metrics]:
+    """The worst first. Those of a comparison are the best method's."""
+    if "comparison" in metrics:
+        return list(metrics["best_method"].get("missed_beds", ()))
+    return list(metrics.get("evidence", {}).get("missed_beds", ()))
+
+
+def _with_missed_beds(grade: str, headline: str, beds: list[Metrics]) -> tuple[str, str]:
+    """The grade and the headline of a result that misses these beds. It is never good."""
+    if grade == "good":
+        grade = "fair"
+        headline = headline.replace("Usable:", "Use with care:")
+    if len(beds) == 1:
+        return grade, f"{headline} A thick bed is missed in {_place(beds[0])}."
+    return grade, f"{headline} {len(beds)} thick beds are missed, among them one in {_place(beds[0])}."
+
+
+def _place(bed: Metrics) -> str:
+    top, base = bed["time_ms"]
+    return f"{bed['well']} at {top:.0f}-{base:.0f} ms"
+
+
+def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
+    beds = _missed_beds(metrics)
+    for bed in beds[:MOST_BEDS_NAMED]:
+        if bed["basis"] == "blind":
+            lead = f"The result misses a bed in the blind well {_place(bed)}"
+        else:
+            method = metrics["best_method"]["least_error"] if "comparison" in metrics else metrics["left_out"]["method"]
+            lead = f"With the well left out, {method} misses a bed in {_place(bed)}"
+        top, base = bed["measured_depth_m"]
+        bar = "p90" if bed["sigmas"] > 0 else "p10"
+        limit = f"a {bar.upper()} of" if bed["own_bars"] else "no error bars; its usual error would reach"
+        yield (
+            f"{lead} ({top:.0f}-{base:.0f} m MD): the log has an E/λ of {bed['logged']:.2f}, "
+            f"and the estimate {bed['estimate']:.2f}, with {limit} {bed[bar]:.2f}."
+        )
+    if others := beds[MOST_BEDS_NAMED:]:
+        yield f"Beds are also missed in {', '.join(_place(bed) for bed in others)}."
+
+
+def _prior_findings(metrics: Metrics) -> Iterator[str]:
+    prior = metrics["low_frequency_model"]
+    if (share := prior.get("unlogged_share", 0)) >= NOTABLE_UNLOGGED_SHARE:
+        basis = "the mean rock of the logs" if prior["source"].startswith("kriged") else "the low-frequency model"
+        yield (
+            f"{share:.0%} of the window lies at levels that no full set of logs reaches, hatched on the sections. "
+            f"The level of brittleness there rests on {basis}, and no well tests it."
+        )
+    if (share := prior.get("kriged_trend_share", 1)) < NOTABLE_KRIGED_SHARE:
+        yield (
+            "The wells predict each other's trends in brittleness poorly, so away from them the low-frequency model "
+            f"keeps {share:.0%} of the kriged trend."
+        )
 
 
 def _findings(metrics: Metrics) -> Iterator[str]:
@@ -128,6 +196,11 @@ def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[s
         yield "Look at the stacks away from the wells, and keep to the sound part with `inlines=` and `crosslines=`."
     if worst_tie < POOR_TIE:
         yield f"Improve the tie of {worst_well}, or drop it: check its place, checkshots and logs."
+    for bed in _missed_beds(metrics)[:1]:
+        yield (
+            f"Look at the logs, the tie and the stacks of {_place(bed)}. If the logs are sound, "
+            "beds like it may be missed elsewhere too, and the error bars do not allow for them."
+        )
     if evidence and not evidence["training_wells_known"]:
         yield "Train again, so that the run records its wells."
     if evidence and "blind" not in evidence and ("left_out" not in evidence or "stand_in_followed" in evidence):

@@ -1,15 +1,14 @@
 """The two-step TTI inversion (Zhao et al. 2024): fractures from differences between sectors, then the host rock."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import torch
 from torch import Tensor
 
 from transunet_bi.baselines.admm import OVERLAP, Admm, BlockySolver, summarise_residuals
-from transunet_bi.conditioning.neighbours import HALO
 from transunet_bi.fractures.estimate import FractureEstimate, FractureInverter
 from transunet_bi.fractures.host import host_model
+from transunet_bi.fractures.lateral_means import HALO
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.problem import FractureProblem
 from transunet_bi.inverter import Block, Estimate
@@ -24,6 +23,7 @@ class FractureAdmm(FractureInverter):
     def __init__(self, problem: FractureProblem, settings: FractureAdmmSettings, asked: Sequence[str] = ()) -> None:
         super().__init__(problem, settings, asked)
         self.host = Admm(host_model(problem), settings)
+        self.denoises = self.host.denoises
         self.halo = max(self.host.halo, HALO * settings.neighbours + OVERLAP * bool(settings.fracture_lateral))
         linear, count = problem.linear, self.host.count
         steps = linear.prior_covariance.view(2, count, 2, count).diff(dim=1).diff(dim=3)
@@ -41,8 +41,9 @@ class FractureAdmm(FractureInverter):
 
         change, residuals = self.blocky.solve(unexplained, prior, block.live)
         fractures = prior + change
-        rest = (block.stacks - problem.synthetic(weights, fractures)) * block.live[..., None, None]
-        host = self.host.invert(replace(block, stacks=problem.sectors.mean.float() @ rest))
+        of_fractures = problem.synthetic(weights, fractures) * block.live[..., None, None]
+        means = problem.sectors.mean.float()
+        host = self.host.invert(block.with_stacks(lambda stacks: means @ (stacks - of_fractures)))
         fractures, worst = fractures[block.wanted], {key: max(x, host.diagnostics[key]) for key, x in residuals.items()}
         if ELASTIC_IMPEDANCE not in self.extras:
             return FractureEstimate(host.ln_elastic, None, worst, values=fractures)

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.conditioning import neighbours
+from transunet_bi.fractures.lateral_means import HALO, RADII, lateral_means_of
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.wavelet import Wavelet
 
@@ -26,9 +26,9 @@ def sample_patches(survey: CalibratedSurvey) -> Tensor:
     """The lateral means of patches across the survey: (trace, level, stack, time)."""
     stacks, patches = survey.stacks, []
     for tile in stacks.patches():
-        grid = stacks.grid.between(tile.first, tile.last, neighbours.HALO)
+        grid = stacks.grid.between(tile.first, tile.last, HALO)
         traces, live = survey.read(grid)
-        patches.append(neighbours.lateral_means_of(traces, live)[grid.slices(tile)][live[grid.slices(tile)]])
+        patches.append(lateral_means_of(traces, live)[grid.slices(tile)][live[grid.slices(tile)]])
     return torch.cat(patches)
 
 
@@ -39,7 +39,7 @@ def mean_products(traces: Tensor) -> Tensor:
 
 def freedom_of(lateral_means: Tensor) -> float:
     """The independent values in one stack of (trace, level, stack, time) patches, at their widest level."""
-    averaged = (2 * neighbours.RADII[-1] + 1) ** 2 if lateral_means.shape[1] > 1 else 1
+    averaged = (2 * RADII[-1] + 1) ** 2 if lateral_means.shape[1] > 1 else 1
     return max(len(lateral_means) / averaged, 1) * lateral_means.shape[-1] / SAMPLES_PER_FREEDOM
 
 

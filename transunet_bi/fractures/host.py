@@ -9,13 +9,12 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import HeldOutWell, LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.conditioning.neighbours import HALO
 from transunet_bi.fractures.balance import balance, rescaled
+from transunet_bi.fractures.lateral_means import HALO
 from transunet_bi.fractures.problem import FractureProblem, range_forward
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import ForwardModel
-from transunet_bi.survey.geometry import Grid
 
 _ROUNDS, _LARGEST_STEP = 3, 1.5
 _LEAST_MODEL_ERROR = 0.05
@@ -37,9 +36,8 @@ class MeanSurvey(CalibratedSurvey):
     def model_error(self) -> float:
         return max(super().model_error, _LEAST_MODEL_ERROR)
 
-    def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
-        stacks, live = self.sectored.read(grid)
-        return self.sectors.mean.float() @ stacks, live
+    def calibrated(self, traces: Tensor) -> Tensor:
+        return self.sectors.mean.float() @ self.sectored.calibrated(traces)
 
 
 def host_model(problem: FractureProblem) -> LowFrequencyModel:

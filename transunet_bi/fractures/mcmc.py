@@ -14,6 +14,7 @@ from transunet_bi.fractures.estimate import FRACTURE_VOLUMES, FractureEstimate, 
 from transunet_bi.fractures.fluid import dry_normal_weakness, fluid_model, lame_constants
 from transunet_bi.fractures.host import host_model
 from transunet_bi.fractures.impedance import Impedance
+from transunet_bi.fractures.lateral_means import HALO
 from transunet_bi.fractures.methods import FractureMcmcSettings
 from transunet_bi.fractures.posterior import Posterior
 from transunet_bi.fractures.problem import FractureProblem
@@ -53,7 +54,9 @@ class FractureMcmc(FractureInverter, Sampling):
         model = host_model(problem)
         self.host, self.fluid = Solver(model, settings), fluid_model(model.survey, curves or {}, settings)
         self.impedance = Impedance(problem, model, self.host.statistics, self.fluid.substitution)
-        self.halo, self.block_samples = self.host.halo, max(2**22 // (settings.chains * settings.draws), 1)
+        self.halo = HALO * settings.neighbours
+        self.denoises = self.host.denoises
+        self.block_samples = max(2**22 // (settings.chains * settings.draws), 1)
         self.bars = FractureBars.fit(self._left_out() if uncertainty else [])
         self.notes += (self.fluid.note, *self.bars.notes * uncertainty)
 
@@ -89,7 +92,7 @@ class FractureMcmc(FractureInverter, Sampling):
     def _impedance(self, block: Block, ln_elastic: Tensor, fractures: Tensor) -> Tensor:
         """The change in ln EI from the prior, in each channel of the wanted traces."""
         problem, means = self.problem, self.problem.sectors.mean.float()
-        host = self.host.observed(replace(block, stacks=means @ block.stacks))
+        host = self.host.observed(block.with_stacks(lambda stacks: means @ stacks))
         contrasts = problem.observed(block.stacks, block.live)[block.wanted]
         observed = torch.cat([host - self.host.forward.exact_smooth(ln_elastic), contrasts], 1)
         synthetic = self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)

@@ -8,8 +8,8 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
-from transunet_bi.conditioning import neighbours
 from transunet_bi.fractures.contrasts import Contrasts
+from transunet_bi.fractures.lateral_means import lateral_means_of
 from transunet_bi.fractures.orientation import Orientation, orient
 from transunet_bi.fractures.prior import FractureLog, FracturePrior, seen_spectrum
 from transunet_bi.fractures.sectors import Sectors
@@ -67,7 +67,7 @@ class FractureProblem:
         if blend.shape[1] == 1:
             return contrasts
         guide = len(self.sectors.angles) ** 0.5 * stacks.mean(-2, keepdim=True)
-        lateral_means = neighbours.lateral_means_of(torch.cat([contrasts, guide], -2), live)
+        lateral_means = lateral_means_of(torch.cat([contrasts, guide], -2), live)
         return torch.einsum("cl,...lct->...ct", blend, lateral_means[..., :2, :])
 
     def weights(self, ln_elastic: Tensor) -> Tensor:

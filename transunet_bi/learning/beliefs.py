@@ -112,7 +112,7 @@ class Recording(Settings):
     """The same, of each stack's own gain."""
     phase_error_degrees: NonNegativeFloat = 4
     """The standard deviation of the wavelet's phase."""
-    noise_level: Range = (0.7, 1.3)
-    """Noise amplitude over that measured at the wells."""
+    noise_level: Range = (0.5, 1.5)
+    """Noise amplitude over that measured from the stacks."""
     smear_spread: NonNegativeFloat = 0.7
-    """The standard deviation of the logarithm of the error that lateral averaging makes."""
+    """The standard deviation of the logarithm of the noise that follows the reflections, over the steady noise."""

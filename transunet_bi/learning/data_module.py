@@ -1,20 +1,25 @@
 """Batches for Lightning. Each depends on the seed and its step alone, so a resumed run sees the same ones."""
 
 import math
+from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
+from copy import copy
 from typing import cast
 
 from lightning import LightningDataModule, Trainer
-from torch import Tensor, randperm
+from torch import Tensor, randperm, tensor
 from torch.utils.data import DataLoader, Dataset
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.learning.examples import Examples, Simulator, join, well_examples
+from transunet_bi.calibration.stack_noise import StackNoise
+from transunet_bi.learning.examples import Examples, Simulator, join
 from transunet_bi.learning.recipe import Recipe
+from transunet_bi.learning.recorded import RecordedTraces, unlogged_examples, well_examples
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.layer import layer_of
 
-_TRAINING, _FIXED, _VALIDATION = range(3)
+_TRAINING, _FIXED, _VALIDATION, _RECORDED = range(4)
+"""Each use of random numbers has a stream of its own."""
 _BATCHES_A_DRAW = 8
 _VALIDATION_TRACES = 256
 
@@ -40,8 +45,11 @@ class SurveyData(LightningDataModule):
         super().__init__()
         self.model, self.recipe, self.seed = model, recipe, seed
         self.physics = layer_of(model.survey.forward)
-        self.simulator = Simulator(model, recipe.data)
-        self.wells = well_examples(model)
+        denoised = recipe.network.neighbours
+        self.wells = well_examples(model, denoised)
+        self.recorded = RecordedTraces(self.wells, unlogged_examples(model, denoised))
+        self.noise = StackNoise.measure(model.survey, self.recorded.unlogged.stacks, denoised)
+        self.simulator = Simulator(model, recipe.data, self.noise)
         self.count = model.survey.axis.count
         self.fixed: Examples | None = None
         if recipe.data.samples is None:
@@ -69,6 +77,32 @@ class SurveyData(LightningDataModule):
         if draw + 1 not in self._drawn or draw not in self._drawn:
             self._drawn = {n: self._drawn.get(n) or self._draw(n, rank) for n in (draw, draw + 1)}
         return self._drawn[draw].result().select(slice(part * self.traces, (part + 1) * self.traces))
+
+    def recorded_batch(self, step: int, rank: int = 0) -> Examples | None:
+        """The recorded traces that join a step's pseudo-wells. A fixed set has its wells already, and takes none."""
+        traces = math.ceil(self.recipe.data.recorded_share * self.traces)
+        if self.fixed is not None or not traces:
+            return None
+        return self.recorded.draw(Sampler(traces, self.seed, _RECORDED, step, rank), self.count)
+
+    def wells_named(self, names: Collection[str]) -> Examples:
+        """The recorded traces and logs of these wells."""
+        return self.wells.select(tensor([well.tied.well.name in names for well in self.model.held_out]))
+
+    def without(self, names: Collection[str], seed: int, steps: int) -> "SurveyData":
+        """Batches for a short training in one process, which hold no rock and no log of these wells."""
+        trainer = self.recipe.trainer.model_copy(update={"max_steps": steps, "checkpoint_steps": steps, "devices": 1})
+        kept = {well.tied.well.name for well in self.model.held_out} - set(names)
+        other = copy(self)
+        other.recipe = self.recipe.model_copy(update={"trainer": trainer})
+        other.seed = seed
+        other.steps = steps
+        other.traces = self.traces * self.recipe.trainer.devices
+        other.simulator = Simulator(self.model, self.recipe.data, self.noise, names)
+        other.recorded = RecordedTraces(self.wells_named(kept), self.recorded.unlogged)
+        other._drawn = {}
+        other._thread = None
+        return other
 
     def _chosen(self, size: int, step: int, rank: int) -> Tensor:
         """The samples of a fixed set for one step. Where epochs are counted, each sample comes once in each."""

@@ -1,13 +1,14 @@
 """Pairs of seismic and logs, from the wells and from pseudo-wells."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.conditioning import neighbours
-from transunet_bi.inverter import Block, Prior
+from transunet_bi.calibration.stack_noise import StackNoise
+from transunet_bi.inverter import Prior
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.pseudo_wells import PseudoWells
 from transunet_bi.learning.recipe import DataSettings
@@ -23,8 +24,8 @@ _MARGIN = 12
 class Examples(NamedTuple):
     """A batch of traces at the working interval, with amplitudes in units of reflectivity."""
 
-    lateral_means: Tensor
-    """(trace, level, stack, time): each trace, and its means over 3 × 3 and 9 × 9 traces."""
+    stacks: Tensor
+    """(trace, stack, time)."""
     background: Tensor
     """(trace, 3, time): the low-frequency model, as ln Vp, ln Vs (km/s) and ln ρ (g/cm³)."""
     detail: Tensor
@@ -32,12 +33,7 @@ class Examples(NamedTuple):
     ln_elastic: Tensor
     """The true rocks, in the same variables."""
     known: Tensor
-    """(trace, 1, time): one where the logs were measured."""
-
-    @property
-    def stacks(self) -> Tensor:
-        """(trace, stack, time)."""
-        return self.lateral_means[:, 0]
+    """(trace, 1, time): the weight of each sample, which is zero where the logs were not measured."""
 
     @property
     def properties(self) -> Tensor:
@@ -51,29 +47,25 @@ class Examples(NamedTuple):
     def select(self, traces: Tensor | slice) -> "Examples":
         return Examples(*(part[traces] for part in self))
 
+    def to(self, device: torch.device) -> "Examples":
+        return Examples(*(part.to(device) for part in self))
+
 
 def join(examples: list[Examples]) -> Examples:
     return Examples(*(torch.cat(parts) for parts in zip(*examples, strict=True)))
 
 
-def well_examples(model: LowFrequencyModel) -> Examples:
-    """The recorded seismic at each well, with a prior that was built without that well."""
-    examples = []
-    for well in model.held_out:
-        track = model.survey.track(well.tied.well)
-        block = Block.read(model.survey, model, track.grid, neighbours.HALO)
-        lateral_means = track.pick(neighbours.lateral_means_of(block.stacks, block.live), block.grid)
-        prior, known = model.held_out_prior(well), torch.from_numpy(well.complete).float()[None]
-        examples.append(
-            Examples(*(x[None] for x in (lateral_means, prior.background, prior.detail, well.ln_elastic, known)))
-        )
-    return join(examples)
-
-
 class Simulator:
-    def __init__(self, model: LowFrequencyModel, settings: DataSettings) -> None:
-        self.rocks, self.recorder = PseudoWells(model, settings), Recorder(model.survey, settings.recording)
-        self.interval, self.kriging_weight, self.cokriging = model.interval, model.kriging_weight, model.cokriging
+    """Draws pseudo-wells, and gives each the stacks and the prior that this survey would."""
+
+    def __init__(
+        self, model: LowFrequencyModel, settings: DataSettings, noise: StackNoise, excluded: Collection[str] = ()
+    ) -> None:
+        self.rocks = PseudoWells(model, settings, excluded)
+        self.recorder = Recorder(model.survey, noise, settings.recording)
+        self.interval = model.interval
+        self.kriging_weight = model.kriging_weight
+        self.cokriging = model.cokriging
 
     def draw(self, sampler: Sampler, count: int) -> Examples:
         """Examples of `count` working samples."""
@@ -90,6 +82,6 @@ class Simulator:
         background = (
             low if columns.given is None else lowpass(resample(columns.given, padded)[..., window], self.interval)
         )
-        lateral_means = self.recorder.record(sampler, columns.ln_elastic)[..., window]
+        stacks = self.recorder.record(sampler, columns.ln_elastic, columns.delta)[..., window]
         detail, known = self.kriging_weight * (kriged - low), torch.ones(sampler.traces, 1, count)
-        return Examples(lateral_means, background, detail, ln_elastic[..., window], known)
+        return Examples(stacks, background, detail, ln_elastic[..., window], known)

@@ -6,11 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 import torch
-from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.conditioning import neighbours
 from transunet_bi.inverter import Block, Estimate, Inverter, Prior, batches
 from transunet_bi.learning.device import choose_device
 from transunet_bi.learning.fallback import tie_share
@@ -34,11 +32,11 @@ class NetworkInverter(Inverter):
     ) -> None:
         self.model, self.uncertainty, self.device = model, uncertainty, device
         self.tie_share = tie_share(survey.tie_correlation)
-        self.halo = neighbours.HALO if model.predictor.settings.neighbours else 0
+        self.denoises = model.predictor.settings.neighbours
         if (share := model.fallback.network_share) < _NOTABLE_BLEND:
             self.notes = (
                 f"The result is the linear Bayesian answer plus {share:.0%} of the network's correction, since the "
-                "wells show too little of these rocks, or tie too loosely, to believe the network alone.",
+                "wells that were left out of training do not bear out more of it.",
             )
 
     @torch.no_grad()
@@ -52,7 +50,7 @@ class NetworkInverter(Inverter):
         survey, predictor = model.survey, copy(self.model.predictor)
         places = [*survey.stacks.patches(), *(survey.stacks.grid.around(t.well.lines) for t in survey.wells[:_WELLS])]
         blocks = [block for x in places if (block := Block.read(survey, model, x, self.halo)).wanted.any()]
-        traces, priors = torch.cat([self._traces(b) for b in blocks]), [b.prior[b.wanted] for b in blocks]
+        traces, priors = torch.cat([b.observed(self.denoises) for b in blocks]), [b.prior[b.wanted] for b in blocks]
         prior = Prior(torch.cat([x.background for x in priors]), torch.cat([x.detail for x in priors]))
         step = max(len(traces) * traces.shape[-1] // _EXAMPLE_SAMPLES, 2)
         examples, others = (slice(start, None, step) for start in (0, min(1, len(traces) - 1)))
@@ -65,16 +63,11 @@ class NetworkInverter(Inverter):
         change = (properties_of(found.ln_elastic) / properties_of(plain.ln_elastic)).log() / plain.bounds[1]
         return fast if change.square().mean((0, 2)).sqrt().max() < _LARGEST_CHANGE else self
 
-    def _traces(self, block: Block) -> Tensor:
-        return block.lateral_means() if self.halo else block.stacks[block.wanted][:, None]
-
     def invert(self, block: Block) -> Estimate:
         device = choose_device(self.device)
         predict = partial(self.model.fallback.predict, self.model.predictor.to(device))
-        lateral_means, prior = self._traces(block).to(device), block.prior[block.wanted].to(device)
-        estimate = Estimate.join(
-            [predict(lateral_means[part], prior[part], self.tie_share) for part in batches(lateral_means)]
-        )
+        stacks, prior = block.observed(self.denoises).to(device), block.prior[block.wanted].to(device)
+        estimate = Estimate.join([predict(stacks[part], prior[part], self.tie_share) for part in batches(stacks)])
         return estimate if self.uncertainty else replace(estimate, bounds=None)
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[dict[str, float | str], list[str]]:

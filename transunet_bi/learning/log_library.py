@@ -1,5 +1,7 @@
 """The logs that pseudo-wells are cut from."""
 
+from collections.abc import Collection
+
 import torch
 from torch import Tensor
 
@@ -16,17 +18,19 @@ OVERSAMPLING = 2
 
 
 class LogLibrary:
-    """Unbroken pieces of sonic log from the survey's wells and its offset wells.
+    """Unbroken pieces of sonic log from the survey's wells and its offset wells, but for those `excluded`.
 
     A piece has four triples of channels: its logs, what other wells say of them, the error of the low-frequency model
     there, and one wherever a log is an estimate.
     """
 
-    def __init__(self, model: LowFrequencyModel, geology: Geology) -> None:
+    def __init__(self, model: LowFrequencyModel, geology: Geology, excluded: Collection[str] = ()) -> None:
         axis = model.survey.axis.resampled(OVERSAMPLING * model.survey.axis.count)
         self.interval, self.geology = axis.interval, geology
         wells = []
         for well in model.held_out:
+            if well.tied.well.name in excluded:
+                continue
             error = well.background - lowpass(well.ln_elastic, model.interval)
             others = resample(torch.cat([well.kriged, error]), axis.count)
             wells.append((well.tied.well.sample(axis)[0].float(), others, well.measured.repeat(OVERSAMPLING, 1)))

@@ -19,10 +19,14 @@ the samples around them. The target must then have its low frequencies replaced 
 """
 
 
+HUBER_WIDTH = 1.5
+"""The error of a logarithm, over its usual size, from which it counts in proportion and no longer by its square."""
+
+
 @dataclass(frozen=True, eq=False)
 class Loss:
     properties: Tensor
-    """The mean squared error of E/λ, E and ρ, each over its variance about the low-frequency model."""
+    """The mean squared error of E/λ, E and ρ, each over that of the answer which the network starts from."""
     physics: Tensor
     """One less the correlation of the YPD-BI synthetic with the observed stacks."""
     percentiles: Tensor
@@ -49,17 +53,34 @@ def loss_terms(
     examples: Examples,
     replace_target: bool = False,
     logarithm: bool = False,
+    physics_traces: slice = slice(None),
 ) -> Loss:
+    """The three terms of the loss.
+
+    Args:
+        predictor: The network with its physics and its scales.
+        prediction: Its answer to the examples.
+        examples: Stacks, and their logs where those are known.
+        replace_target: Replace the low frequencies of the logs too.
+        logarithm: Take the squared error of the logarithms.
+        physics_traces: The examples whose stacks the synthetic must match.
+    """
     predicted, true = properties_of(prediction.ln_elastic), properties_of(examples.ln_elastic)
     target, weights = true, examples.known / examples.known.mean()
     if replace_target:
         target = properties_of(predictor.replaced(examples.ln_elastic, examples.background))
     miss = (predicted / target).log() if logarithm else predicted - target
-    squared_error = (weights * (miss / predictor.property_scale).square()).mean()
-    mismatch = layer_of(predictor.physics).mismatch(predicted, predictor.observed(examples.lateral_means))
+    squared = (miss / predictor.property_scale).square()
+    squared_error = (weights * (_pseudo_huber(squared) if logarithm else squared)).mean()
+    mismatch = layer_of(predictor.physics).mismatch(predicted[physics_traces], examples.stacks[physics_traces])
     error = (true / predicted.detach()).log()
     pinball = _pinball(error - prediction.low, 0.1) + _pinball(error - prediction.high, 0.9)
     return Loss(squared_error, mismatch, (weights * pinball / predictor.spread_scale).mean())
+
+
+def _pseudo_huber(squared: Tensor) -> Tensor:
+    """Charbonnier's loss. Under a plain square, the network would add a little of a new bed wherever one might be."""
+    return 2 * HUBER_WIDTH**2 * ((1 + squared / HUBER_WIDTH**2).sqrt() - 1)
 
 
 def _pinball(excess: Tensor, share: float) -> Tensor:

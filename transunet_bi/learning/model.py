@@ -4,8 +4,10 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import torch
 from safetensors import SafetensorError
 from safetensors.torch import load, save
+from torch import Tensor
 
 from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.calibration.steps import calibrate
@@ -13,7 +15,7 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes, read_text
 from transunet_bi.learning.fallback import Fallback
-from transunet_bi.learning.predictor import Predictor
+from transunet_bi.learning.predictor import Predictor, input_count
 from transunet_bi.learning.recipe import NetworkSettings
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.forward import ForwardModel
@@ -23,7 +25,7 @@ from transunet_bi.settings import Settings
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.survey import Survey
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DESCRIPTION, WEIGHTS = "model.json", "weights.safetensors"
 _SPECTRA = {"error": "error", "rocks": "logs", "noise": "noise"}
 """The stored name of each of the `Statistics`."""
@@ -99,12 +101,10 @@ class TrainedModel:
                 for name, key in _SPECTRA.items()
             }
             physics = ForwardModel(saved.angles, wavelets, saved.working_interval, saved.input_interval)
-            predictor = Predictor(
-                saved.network,
-                physics,
-                Statistics(**spectra, k=saved.k, model_error=saved.model_error),
-                tensors["level_weights"],
-            )
+            if saved.format_version < 3:
+                _migrate_inputs(tensors, saved)
+            statistics = Statistics(**spectra, k=saved.k, model_error=saved.model_error)
+            predictor = Predictor(saved.network, physics, statistics, tensors["whitening"].shape[-1])
             predictor.load_state_dict(tensors)
             predictor.background_trust = saved.background_trust
         except (SafetensorError, KeyError, RuntimeError):
@@ -114,6 +114,24 @@ class TrainedModel:
 
 def model_files(folder: Path | None) -> list[Path]:
     return [folder / DESCRIPTION, folder / WEIGHTS] if folder else []
+
+
+def _migrate_inputs(tensors: dict[str, Tensor], saved: _Description) -> None:
+    """Fit the scaling of a run of version 1 or 2 to today's inputs. The network's weights stay as they are.
+
+    Such a network saw each trace and two means of its neighbours. The denoised trace now stands in for all three, and
+    the inputs that it never saw get a weight of zero.
+    """
+    stacks = len(saved.angles)
+    levels = 3 if saved.network.neighbours else 1
+    mean, whitening = tensors["input_mean"], tensors["whitening"]
+    split = levels * stacks
+    mean = torch.cat([mean[:split].view(levels, stacks).mean(0), mean[split:]])
+    whitening = torch.cat([whitening[:split].view(levels, stacks, -1).sum(0), whitening[split:]])
+    unseen = input_count(stacks, saved.network.guided) - len(mean)
+    tensors["input_mean"] = torch.nn.functional.pad(mean, (0, unseen))
+    tensors["whitening"] = torch.nn.functional.pad(whitening, (0, 0, 0, unseen))
+    del tensors["level_weights"]
 
 
 def _read_description(folder: Path) -> _Description:

@@ -12,7 +12,7 @@ from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.learning.best_weights import BestWeights
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.device import uses_bfloat16
-from transunet_bi.learning.examples import Examples
+from transunet_bi.learning.examples import Examples, join
 from transunet_bi.learning.loss import POOR_BACKGROUND, Loss, background_error, background_trust, loss_terms
 from transunet_bi.learning.muon import Muon
 from transunet_bi.learning.predictor import Predictor
@@ -33,37 +33,45 @@ class InversionModule(LightningModule):
         with torch.random.fork_rng():
             torch.manual_seed(data.seed)
             statistics = Statistics.of(model, self.recipe.network.neighbours)
-            self.predictor = Predictor(
-                self.recipe.network, model.survey.forward, statistics, model.survey.noise.weights
-            )
+            self.predictor = Predictor(self.recipe.network, model.survey.forward, statistics)
         self.predictor.precision = self.recipe.trainer.precision
-        self.predictor.fit_scaling(
-            examples.lateral_means, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm
-        )
+        self.predictor.fit_scaling(examples.stacks, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm)
         trust, error = self.recipe.network.background_trust, background_error(data.wells, model.interval)
         self.predictor.background_trust = background_trust(error) if trust is None else trust
         self.replace_target = error > POOR_BACKGROUND
+        self.recorded_batch = data.recorded_batch
         self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside
         self.best = None if data.set_aside is None else BestWeights(self.predictor.network)
 
+    def start_from(self, trained: Predictor) -> None:
+        """Go on from the weights of another network."""
+        self.predictor.start_from(trained)
+        if self.best is not None:
+            self.best = BestWeights(self.predictor.network)
+
     def forward(self, batch: Examples) -> Tensor:
         """E/λ, E (GPa) and ρ (g/cm³): (trace, 3, time)."""
-        return properties_of(self.predictor(batch.lateral_means, batch.prior).ln_elastic)
+        return properties_of(self.predictor(batch.stacks, batch.prior).ln_elastic)
 
     def training_step(self, batch: Examples, batch_index: int) -> Tensor:
-        loss = self._loss(batch)
+        recorded = self.recorded_batch(self.global_step, self.global_rank)
+        if recorded is None:
+            loss = self._loss(batch)
+        else:  # a pseudo-well's answer is known, so the physics term is for the recorded traces alone
+            loss = self._loss(join([batch, recorded.to(self.device)]), slice(len(batch.stacks), None))
         total = loss.total(self.recipe.loss.mu)
         if (self.global_step + 1) % self.log_interval == 0:
             self.log_dict({f"loss/{f.name}": getattr(loss, f.name) for f in fields(loss)} | {"loss/total": total})
         return total
 
-    def _loss(self, batch: Examples) -> Loss:
+    def _loss(self, batch: Examples, physics_traces: slice = slice(None)) -> Loss:
         return loss_terms(
             self.predictor,
-            self.predictor(batch.lateral_means, batch.prior),
+            self.predictor(batch.stacks, batch.prior),
             batch,
             self.replace_target,
             self.recipe.loss.logarithm,
+            physics_traces,
         )
 
     @torch.no_grad()
@@ -88,7 +96,7 @@ class InversionModule(LightningModule):
         self.log_dict(self.errors(batch, dataloader_idx), batch_size=len(batch.ln_elastic), add_dataloader_idx=False)
 
     def errors(self, examples: Examples, validation_set: int) -> dict[str, Tensor]:
-        error = properties_of(self.predictor(examples.lateral_means, examples.prior).ln_elastic) - properties_of(
+        error = properties_of(self.predictor(examples.stacks, examples.prior).ln_elastic) - properties_of(
             examples.ln_elastic
         )
         squared = (examples.known * error.square()).sum((0, 2)) / examples.known.sum()

@@ -1,14 +1,13 @@
 """The network with its physics around it: scaled inputs in, logs with their low frequencies replaced out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 
 import torch
 from torch import Tensor, nn
 
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
-from transunet_bi.calibration.noise import blend
-from transunet_bi.conditioning.neighbours import RADII
 from transunet_bi.inverter import Prior
 from transunet_bi.learning.device import uses_bfloat16
 from transunet_bi.learning.network import TOKEN_WIDTH, WIDTHS, TransUNet
@@ -17,6 +16,10 @@ from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import replace_low_frequencies
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.perturbation import change_between, perturb, variables_of
+from transunet_bi.physics.spectra import Spectrum
+
+LOOSE_PRIOR = 3.0
+"""How many times wider the prior of the second linear answer is, which shows the network rocks unlike the wells'."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,15 @@ class Prediction:
 
 
 class Predictor(nn.Module):
-    level_weights: Tensor
+    """TransU-net between its scaled inputs and the logs.
+
+    Args:
+        settings: The shape of the network.
+        physics: The survey's angles and wavelets.
+        statistics: Those of the linear answer that it corrects.
+        network_inputs: How many channels `whitening` makes of the inputs. None keeps their number.
+    """
+
     input_mean: Tensor
     whitening: Tensor
     change_scale: Tensor
@@ -36,35 +47,40 @@ class Predictor(nn.Module):
     spread_scale: Tensor
 
     def __init__(
-        self, settings: NetworkSettings, physics: ForwardModel, statistics: Statistics, level_weights: Tensor
+        self,
+        settings: NetworkSettings,
+        physics: ForwardModel,
+        statistics: Statistics,
+        network_inputs: int | None = None,
     ) -> None:
         super().__init__()
-        widths, token_width = settings.widths or WIDTHS, settings.token_width or TOKEN_WIDTH
+        widths = settings.widths or WIDTHS
+        token_width = settings.token_width or TOKEN_WIDTH
         self.settings = settings.model_copy(update={"widths": widths, "token_width": token_width})
-        self.physics, self.statistics = physics, statistics
-        self.precision, self.background_trust = "auto", 1.0
+        self.physics = physics
+        self.statistics = statistics
+        self.precision = "auto"
+        self.background_trust = 1.0
         self.stand_in: Callable[[Tensor], Tensor] | None = None
         """A faster twin of the network, for prediction."""
         self._gains: dict[int, Tensor] = {}
-        inputs = len(physics.angles) * (len(RADII) if settings.neighbours else 1) + 9 * settings.guided
-        self.network = TransUNet(inputs, 9, widths, token_width, settings.transformer_layers)
-        self.register_buffer("level_weights", level_weights.float())
+        inputs = input_count(len(physics.angles), settings.guided)
+        network_inputs = network_inputs or inputs
+        self.network = TransUNet(network_inputs, 9, widths, token_width, settings.transformer_layers)
         self.register_buffer("input_mean", torch.zeros(inputs))
-        self.register_buffer("whitening", torch.eye(inputs))
+        self.register_buffer("whitening", torch.eye(inputs, network_inputs))
         for name in ("change_scale", "property_scale", "spread_scale"):
             self.register_buffer(name, torch.ones(3, 1))
 
     def forward(
-        self, lateral_means: Tensor, prior: Prior, network_share: float = 1.0, seismic_share: Tensor | float = 1.0
+        self, stacks: Tensor, prior: Prior, network_share: float = 1.0, seismic_share: Tensor | float = 1.0
     ) -> Prediction:
-        """`lateral_means` are: (trace, level, stack, time).
+        """`stacks` are (trace, stack, time).
 
         The shares scale the network's correction to the linear answer, and the whole change to the prior.
         """
-        scaled, start = self.scaled_inputs(lateral_means, prior)
-        with torch.autocast(
-            lateral_means.device.type, torch.bfloat16, uses_bfloat16(self.precision, lateral_means.device)
-        ):
+        scaled, start = self.scaled_inputs(stacks, prior)
+        with torch.autocast(stacks.device.type, torch.bfloat16, uses_bfloat16(self.precision, stacks.device)):
             outputs = (self.stand_in or self.network)(scaled)
         change, low, high = outputs.float().contiguous().split(3, 1)
         ln_elastic = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
@@ -72,8 +88,8 @@ class Predictor(nn.Module):
         low, high = (self.spread_scale * nn.functional.softplus(side) for side in (low, high))
         return Prediction(ln_elastic, -low, high)
 
-    def scaled_inputs(self, lateral_means: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
-        inputs, start = self._inputs(lateral_means, prior)
+    def scaled_inputs(self, stacks: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
+        inputs, start = self._inputs(stacks, prior)
         return ((inputs.mT - self.input_mean) @ self.whitening).mT, start
 
     def replaced(self, ln_elastic: Tensor, background: Tensor) -> Tensor:
@@ -83,13 +99,9 @@ class Predictor(nn.Module):
         replaced = replace_low_frequencies(ln_elastic, background, self.physics.interval)
         return ln_elastic.lerp(replaced, self.background_trust)
 
-    def observed(self, lateral_means: Tensor) -> Tensor:
-        """The best set of stacks that the network is allowed to see."""
-        return blend(lateral_means, self.level_weights) if self.settings.neighbours else lateral_means[:, 0]
-
-    def fit_scaling(self, lateral_means: Tensor, prior: Prior, ln_elastic: Tensor, logarithm: bool) -> None:
+    def fit_scaling(self, stacks: Tensor, prior: Prior, ln_elastic: Tensor, logarithm: bool) -> None:
         """Whiten the inputs, and bring outputs and losses to a size of about one, on these examples."""
-        inputs, start = self._inputs(lateral_means, prior)
+        inputs, start = self._inputs(stacks, prior)
         samples = inputs.mT.flatten(0, 1).double()
         spread = samples.std(0)
         scale = torch.where(spread > 1e-8, 1 / spread, 0)
@@ -98,29 +110,47 @@ class Predictor(nn.Module):
         self.whitening.copy_(scale[:, None] * (directions / (variances + 0.02).sqrt()) @ directions.T)
         true, guess = properties_of(ln_elastic), properties_of(perturb(self._base(prior), start))
         self.change_scale.copy_(_size(change_between(self._base(prior), ln_elastic) - start))
-        background = properties_of(prior.background)
-        self.property_scale.copy_(_size((true / background).log() if logarithm else true - background))
+        self.property_scale.copy_(_size((true / guess).log() if logarithm else true - guess))
         self.spread_scale.copy_(_size((true / guess).log()))
 
     def start_from(self, trained: "Predictor") -> None:
         """Take the weights of another network and the scaling that they expect, but keep this survey's physics."""
-        own = {"level_weights": self.level_weights, "property_scale": self.property_scale}
-        self.load_state_dict(trained.state_dict() | own)
+        self.network = deepcopy(trained.network).train()
+        self.input_mean = trained.input_mean.clone()
+        self.whitening = trained.whitening.clone()
+        self.change_scale = trained.change_scale.clone()
+        self.spread_scale = trained.spread_scale.clone()
 
     def _base(self, prior: Prior) -> Tensor:
         return prior.mean if self.settings.guided else prior.background
 
-    def _inputs(self, lateral_means: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
+    def _inputs(self, stacks: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
         """The network's channels, and the change to the prior that it starts from."""
-        stacks = lateral_means.flatten(1, 2) if self.settings.neighbours else lateral_means[:, 0]
         if not self.settings.guided:
             return stacks, torch.zeros_like(prior.background)
-        mean, count = prior.mean, lateral_means.shape[-1]
+        traces, _, count = stacks.shape
+        unexplained = stacks - self.physics.at_one_angle.exact(prior.mean)
+        answers = (unexplained.flatten(1) @ self._linear_inverses(count).to(stacks)).view(traces, 6, count)
+        inputs = torch.cat([stacks, variables_of(prior.background), prior.detail, answers, unexplained], 1)
+        return inputs, answers[:, :3]
+
+    def _linear_inverses(self, count: int) -> Tensor:
+        """One matrix from unexplained stacks to two linear Bayesian answers: the wells' own, and a loose one.
+
+        The loose one has a wider prior, in which Vp, (Vs/Vp)² and density do not follow each other.
+        """
         if count not in self._gains:
-            self._gains[count] = LinearProblem.build(self.physics, self.statistics, count).gain.T.float().contiguous()
-        unexplained = self.observed(lateral_means) - self.physics.at_one_angle.exact(mean)
-        start = (unexplained.flatten(1) @ self._gains[count].to(lateral_means)).view(mean.shape)
-        return torch.cat([stacks, variables_of(prior.background), prior.detail, start], 1), start
+            error = self.statistics.error
+            loose_error = Spectrum(LOOSE_PRIOR**2 * error.power * torch.eye(3)[..., None], error.nyquist)
+            priors = self.statistics, replace(self.statistics, error=loose_error)
+            gains = [LinearProblem.build(self.physics, statistics, count).gain for statistics in priors]
+            self._gains[count] = torch.cat(gains).T.float().contiguous()
+        return self._gains[count]
+
+
+def input_count(stacks: int, guided: bool) -> int:
+    """The stacks and, for a guided network: background, detail, two linear answers, and the unexplained stacks."""
+    return 2 * stacks + 12 if guided else stacks
 
 
 def _size(values: Tensor) -> Tensor:

@@ -1,5 +1,6 @@
-"""Rocks that the survey might hold: its logs stretched, flipped and spliced, with lenses, new facies and gas beds."""
+"""Rocks that the survey might hold: its own succession or pieces of its logs, with gas beds and beds of new rock."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import torch
@@ -8,11 +9,22 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.learning.facies import lithology_shares, with_facies, with_hydrocarbon
 from transunet_bi.learning.log_library import OVERSAMPLING, LogLibrary
+from transunet_bi.learning.new_beds import with_new_beds
 from transunet_bi.learning.recipe import DataSettings
 from transunet_bi.learning.sampler import Sampler
+from transunet_bi.learning.succession import Succession, lens_outlines
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.perturbation import capped, change_between, perturb
 from transunet_bi.physics.spectra import Spectrum
+
+MOST_FROM_SUCCESSION = 0.85
+"""The largest share of pseudo-wells that is grown from the succession. The rest bring the offset wells' rocks too."""
+
+CLEAR_SUCCESSION = 0.4
+"""The share of a well's beds that the other wells predict, from which the succession has its largest share."""
+
+AWAY_FROM_WELLS = (0.4, 1.2)
+"""The range of the kriging variance of a pseudo-well that is grown from the succession."""
 
 _TREND_HZ = (1.0, 4.0)
 """With `novelty`, a lens takes these frequencies from its host, so that lenses do not blur the trend with depth."""
@@ -20,73 +32,115 @@ _TREND_HZ = (1.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """(trace, 3, time) logs."""
+    """The logs of pseudo-wells, oversampled."""
 
     ln_elastic: Tensor
+    """(trace, 3, time): the true rocks."""
     kriged: Tensor
-    """What other wells would say of them."""
+    """(trace, 3, time): what other wells would say of those rocks."""
     given: Tensor | None
-    """Its low frequencies are the low-frequency model, where the survey gives one."""
+    """(trace, 3, time): its low frequencies are the low-frequency model, where the survey gives one."""
     variance: Tensor
-    """(trace,): of that kriging."""
+    """(trace,): the kriging variance, from 0 at a well to about 1 far from any."""
+    delta: Tensor
+    """(trace, 1, time): Thomsen's δ, less that of the rocks around."""
 
 
 class PseudoWells:
-    def __init__(self, model: LowFrequencyModel, settings: DataSettings) -> None:
-        self.settings, self.background_is_given = settings, model.volumes is not None
-        self.geology, self.library = settings.geology, LogLibrary(model, settings.geology)
+    """Draws columns of rock for a survey. No rock comes from the `excluded` wells."""
+
+    def __init__(self, model: LowFrequencyModel, settings: DataSettings, excluded: Collection[str] = ()) -> None:
+        self.settings = settings
+        self.geology = settings.geology
+        self.background_is_given = model.volumes is not None
+        self.library = LogLibrary(model, settings.geology, excluded)
+        self.succession = Succession(model, settings.geology, settings.lenses, excluded)
         self.interval = self.library.interval
-        changes = [
-            change_between(lowpass(well.ln_elastic, model.interval), well.ln_elastic)[:, well.complete]
-            for well in model.held_out
-        ]
-        self.spread = torch.linalg.cholesky(torch.cat(changes, -1).cov() + 1e-8 * torch.eye(3))
-        self.spectrum, self.error_spectrum = model.log_spectrum(), model.error_spectrum()
-        self.lithologies = lithology_shares(self.library.complete, self.geology.facies)
-        scarcity = max(1 - self.library.complete.shape[-1] * self.interval / (self.geology.ample_log_ms / 1000), 0)
-        self.ignorance = scarcity * (1 - model.kriging_weight)
-        """How little the wells say of the rocks between them: one with scarce logs that do not predict each other."""
-        self.gaussian_share = self.ignorance if settings.gaussian_share is None else settings.gaussian_share
-        novelty = min(self.ignorance / self.geology.full_novelty, 1) ** 2
+        self.logged_rocks = self.library.complete
+        self.lithologies = lithology_shares(self.logged_rocks, self.geology.facies)
+        self.spread = _spread_about_trend(model)
+        self.log_spectrum = model.log_spectrum()
+        self.error_spectrum = model.error_spectrum()
+
+        # One where logs are scarce and do not predict each other, and zero where they are ample or do.
+        logged_ms = 1000 * self.logged_rocks.shape[-1] * self.interval
+        prior_uncertainty = max(1 - logged_ms / self.geology.ample_log_ms, 0) * (1 - model.kriging_weight)
+        novelty = min(prior_uncertainty / self.geology.full_novelty, 1) ** 2
+        succession_share = MOST_FROM_SUCCESSION * min(model.kriging_weight / CLEAR_SUCCESSION, 1)
+        self.gaussian_share = prior_uncertainty if settings.gaussian_share is None else settings.gaussian_share
         self.novelty = novelty if settings.novelty is None else settings.novelty
+        self.succession_share = succession_share if settings.succession_share is None else settings.succession_share
 
     def draw(self, sampler: Sampler, count: int) -> Columns:
-        geology, settings, library = self.geology, self.settings, self.library
+        """Columns of `count` oversampled samples."""
+        # The beds that are added already make the prior wrong, so only a share of its error at the wells is kept.
+        error_share = sampler.uniform(0.0, self.geology.prior_error)[..., None]
+        ln_elastic, kriged, background_error = self._from_pieces(sampler, count, error_share)
+        variance = error_share.flatten().square()
+
+        if self.succession_share:
+            grown = sampler.chance(self.succession_share)[..., None]
+            grown_rock, grown_kriged = self.succession.draw(sampler, count)
+            ln_elastic = torch.where(grown, grown_rock, ln_elastic)
+            kriged = torch.where(grown, grown_kriged, kriged)
+            variance = torch.where(grown.flatten(), sampler.uniform(*AWAY_FROM_WELLS).flatten(), variance)
+
+        gas = self._bed(sampler, count, self.geology.gas_thickness_ms, self.settings.gas_share)
+        ln_elastic = ln_elastic.lerp(with_hydrocarbon(sampler, ln_elastic, self.geology), gas)
+        share = self.settings.new_bed_share
+        ln_elastic, delta = with_new_beds(sampler, ln_elastic, self.logged_rocks, self.interval, share)
+        ln_elastic = capped(ln_elastic)
+
+        given = None
+        if self.background_is_given:
+            given = ln_elastic + error_share * sampler.sign()[..., None] * background_error
+        return Columns(ln_elastic, kriged, given, variance, delta)
+
+    def _from_pieces(self, sampler: Sampler, count: int, error_share: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Pieces of log, stretched, flipped and spliced: their rocks, their kriging and the background's error."""
+        geology = self.geology
+        library = self.library
         piece, path = library.path(sampler, count)
         curves = library.along(piece, path)
-        for _ in range(settings.splices):
+        for _ in range(self.settings.splices):
             bed = self._bed(sampler, count, geology.splice_thickness_ms, geology.splice_share)
             curves = curves.lerp(library.along(*library.path(sampler, count)), bed)
         base, kriged, background_error, estimated = curves.split(3, 1)
         base = perturb(base, geology.filled_log_error * estimated * self._gaussian(sampler, self.error_spectrum, count))
-        gaussian = sampler.chance(self.gaussian_share)[..., None]
-        unseen = perturb(lowpass(base, self.interval), self._gaussian(sampler, self.spectrum, count))
-        ln_elastic = base = torch.where(gaussian, unseen, base)
-        for _ in range(settings.lenses):
-            offset = sampler.sign() * sampler.log_uniform(*_seconds(geology.lens_source_ms)) / self.interval
-            shift = settings.jitter * (1 + self.novelty) * self.spread @ sampler.normal(3, 1)
-            nearby = library.along(piece, path + offset)[:, :3]
-            nearby = perturb(nearby, shift) + self.novelty * lowpass(base - nearby, self.interval, _TREND_HZ)
-            ln_elastic = ln_elastic.lerp(nearby, self._lenses(sampler, count))
-        if share := self.novelty * settings.facies_share:
+        gaussian_rock = perturb(lowpass(base, self.interval), self._gaussian(sampler, self.log_spectrum, count))
+        base = torch.where(sampler.chance(self.gaussian_share)[..., None], gaussian_rock, base)
+
+        ln_elastic = base
+        for _ in range(self.settings.lenses):
+            lens_rock = self._lens_rock(sampler, piece, path, base)
+            ln_elastic = ln_elastic.lerp(lens_rock, lens_outlines(sampler, count, self.interval, geology))
+        if share := self.novelty * self.settings.facies_share:
             ln_elastic = with_facies(sampler, ln_elastic, self.interval, share, self.lithologies, geology)
-        gas = self._bed(sampler, count, geology.gas_thickness_ms, settings.gas_share)
-        ln_elastic = ln_elastic.lerp(with_hydrocarbon(sampler, ln_elastic, geology), gas)
-        # The beds above already make the prior wrong, so less of the error that was measured at the wells is kept.
-        kept = sampler.uniform(0.0, geology.prior_error)[..., None]
-        size = self.novelty * kept * sampler.uniform(0.0, geology.unseen_error)[..., None]
-        change = size * self._gaussian(sampler, self.error_spectrum, count)
-        if not self.background_is_given:
-            error = lowpass(self._gaussian(sampler, self.error_spectrum, count), self.interval)
-            change += geology.low_frequency_error * kept * error
-        ln_elastic = capped(perturb(ln_elastic, change))
-        given = ln_elastic + kept * sampler.sign()[..., None] * background_error if self.background_is_given else None
+        ln_elastic = perturb(ln_elastic, error_share * self._unseen_change(sampler, count))
+
         # The rocks scatter about the kriged low frequencies, and not those about the rocks. Otherwise, and with the
         # errors of a few wells left out, the network would learn to pull every trend toward the mean of the logs.
-        detail = kept * (kriged - base)
-        return Columns(ln_elastic, base + detail - lowpass(detail, self.interval), given, kept.flatten().square())
+        detail = error_share * (kriged - base)
+        return ln_elastic, base + detail - lowpass(detail, self.interval), background_error
+
+    def _lens_rock(self, sampler: Sampler, piece: Tensor, path: Tensor, host: Tensor) -> Tensor:
+        """(trace, 3, time): the rock from a little above or below on the same piece of log, with a random shift."""
+        offset = sampler.sign() * sampler.log_uniform(*_seconds(self.geology.lens_source_ms)) / self.interval
+        shift = self.settings.jitter * (1 + self.novelty) * self.spread @ sampler.normal(3, 1)
+        nearby = self.library.along(piece, path + offset)[:, :3]
+        return perturb(nearby, shift) + self.novelty * lowpass(host - nearby, self.interval, _TREND_HZ)
+
+    def _unseen_change(self, sampler: Sampler, count: int) -> Tensor:
+        """(trace, 3, time): a Gaussian change with the spectrum of the prior's error at the wells left out."""
+        size = self.novelty * sampler.uniform(0.0, self.geology.unseen_error)[..., None]
+        change = size * self._gaussian(sampler, self.error_spectrum, count)
+        if self.background_is_given:
+            return change
+        trend = lowpass(self._gaussian(sampler, self.error_spectrum, count), self.interval)
+        return change + self.geology.low_frequency_error * trend
 
     def _gaussian(self, sampler: Sampler, spectrum: Spectrum, count: int) -> Tensor:
+        """(trace, 3, time): Gaussian curves with this spectrum, oversampled."""
         return resample(sampler.coloured(spectrum, count // OVERSAMPLING, OVERSAMPLING * self.interval), count)
 
     def _bed(self, sampler: Sampler, count: int, thickness_ms: tuple[float, float], share: float) -> Tensor:
@@ -96,11 +150,14 @@ class PseudoWells:
         inside = (0.5 + depth_inside / sampler.uniform(*_seconds(self.geology.contact_ms))).clamp(0, 1)
         return (inside * sampler.chance(share))[:, None]
 
-    def _lenses(self, sampler: Sampler, count: int) -> Tensor:
-        geology = self.geology
-        field = sampler.smooth(count, geology.lens_length_ms / 1000 / self.interval)
-        excess = field - sampler.uniform(*geology.lens_threshold)
-        return (0.5 + excess * sampler.log_uniform(*geology.lens_sharpness)).clamp(0, 1)[:, None]
+
+def _spread_about_trend(model: LowFrequencyModel) -> Tensor:
+    """(3, 3): the Cholesky factor of the covariance of the logs about their own low frequencies."""
+    changes = [
+        change_between(lowpass(well.ln_elastic, model.interval), well.ln_elastic)[:, well.complete]
+        for well in model.held_out
+    ]
+    return torch.linalg.cholesky(torch.cat(changes, -1).cov() + 1e-8 * torch.eye(3))
 
 
 def _seconds(limits_ms: tuple[float, float]) -> tuple[float, float]:

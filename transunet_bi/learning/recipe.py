@@ -15,7 +15,7 @@ class NetworkSettings(Settings):
     """Channels at the bottleneck. None is 48, or with `init` that run's."""
     transformer_layers: NonNegativeInt = 2
     neighbours: bool = True
-    """Also show the network means of the neighbouring traces."""
+    """Show the network the denoised stacks, in which each trace is averaged with its like neighbours."""
     guided: bool = True
     """Also show it the prior and the linear Bayesian answer, and let it correct that answer."""
     replace_low_frequencies: bool = True
@@ -31,7 +31,13 @@ class DataSettings(Settings):
     crop_ms: float = Field(512, ge=100)
     """The length of a new pseudo-well. A fixed set has the length of the window."""
     batch_samples: PositiveInt = 6144
-    """Traces times working samples in one step."""
+    """Pseudo-wells times working samples in one step."""
+    recorded_share: float = Field(0.25, ge=0, le=1)
+    """Recorded traces in one step, over its pseudo-wells. A fixed set has none besides its wells."""
+    succession_share: float | None = Field(None, ge=0, le=1)
+    """The share of pseudo-wells grown from the survey's own succession. None takes more where the wells correlate."""
+    new_bed_share: float = Field(0.35, ge=0, le=1)
+    """The chance of each of two thick beds of a rock that no well met."""
     splices: NonNegativeInt = 1
     lenses: NonNegativeInt = 3
     gas_share: float = Field(0.2, ge=0, le=1)
@@ -51,7 +57,7 @@ class LossSettings(Settings):
     mu: float = Field(0.9, ge=0, le=1)
     """The weight of the L2 term. The physics term has the rest."""
     logarithm: bool = True
-    """Take the L2 term of the properties' logarithms, so that the pole of E/λ does not rule it."""
+    """Take a Huber loss of the properties' logarithms as the L2 term, so that the pole of E/λ does not rule it."""
 
 
 class TrainerSettings(Settings):
@@ -59,7 +65,7 @@ class TrainerSettings(Settings):
     epochs: PositiveInt | None = None
     """Shuffled passes over a fixed set. Training ends after these or after `max_steps`, whichever comes first."""
     optimizer: Literal["muon", "adam"] = "muon"
-    learning_rate: PositiveFloat = 0.003
+    learning_rate: PositiveFloat = 0.004
     decay: bool = True
     """Warm the learning rate up, then lower it to zero."""
     precision: Literal["auto", "bf16", "float32"] = "auto"

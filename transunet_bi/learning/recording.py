@@ -1,47 +1,84 @@
-"""Seismic for pseudo-wells, as this survey would record it: exact Zoeppritz, its wavelets and its noise."""
+"""Seismic for pseudo-wells, as this survey would record it: Zoeppritz, anisotropy, its wavelets and its noise."""
 
 import math
 
 import torch
 from torch import Tensor
+from torch.nn.functional import avg_pool1d
 
+from transunet_bi.calibration.stack_noise import StackNoise
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.beliefs import Recording
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.forward import exact_reflectivity
-from transunet_bi.physics.spectra import matrix_root
+from transunet_bi.physics.forward import effective_angles, exact_reflectivity
+
+TIMING_ERROR = 1 / 3
+"""Standard deviation, in working samples, of a static shift of all stacks, and of the moveout left in the furthest."""
+
+FIELD_MODEL_ERROR = 0.1
+"""The error of the forward model at the wells, from which a survey has all the flaws of field data.
+
+Below it, the errors of timing and the noise that follows the reflections are less in proportion.
+"""
+
+EPSILON_OVER_DELTA = 2.0
+"""Thomsen's ε over his δ. It is about two in laboratory measurements of shales (Wang 2002)."""
+
+ENVELOPE_REACH = 10
+"""Working samples on each side over which the strength of the reflections is averaged: about a period."""
+
+_PADDING = 16
+"""Working samples added to a trace, so that a filter does not wrap one end around to the other."""
 
 
 class Recorder:
-    def __init__(self, survey: CalibratedSurvey, beliefs: Recording) -> None:
-        self.beliefs, self.noise, self.interval = beliefs, survey.noise, survey.axis.interval
-        self.forward = survey.forward.at(self.interval / OVERSAMPLING)
-        common, differences = self.noise.covariances
-        # The differences between stacks show how noise falls from level to level. What is left in their mean is smear.
-        self.noise_mixing = matrix_root(differences / differences[0, 0]).float()
-        smear = common - differences * common[0, 0] / differences[0, 0]
-        self.smear_mixing = (matrix_root(smear)[:, 1:] / self.noise.signal_rms).float()
+    """Turns logs into the stacks that a survey would give for them, after its conditioning."""
 
-    def record(self, sampler: Sampler, ln_elastic: Tensor) -> Tensor:
-        """Lateral means at the working interval, (trace, level, stack, time), from oversampled logs."""
-        beliefs, reflectivity = self.beliefs, exact_reflectivity(ln_elastic, self.forward.angles)
-        count, stacks = ln_elastic.shape[-1] // OVERSAMPLING, reflectivity.shape[-2]
+    def __init__(self, survey: CalibratedSurvey, noise: StackNoise, beliefs: Recording) -> None:
+        self.beliefs = beliefs
+        self.flaws = min(survey.model_error / FIELD_MODEL_ERROR, 1)
+        self.forward = survey.forward.at(survey.axis.interval / OVERSAMPLING)
+        powers, patterns = torch.linalg.eigh(noise.cross_spectrum)
+        self.noise_root = (patterns * powers.clamp(min=0).sqrt()[:, None]).to(torch.complex64)
+        angles = effective_angles(self.forward.angles).deg2rad()[:, None]
+        self.delta_weights = angles.sin() ** 2 * (1 + EPSILON_OVER_DELTA * angles.tan() ** 2) / 2
+        """(stack, 1): the reflection from a unit step in δ, by Rüger's (1997) approximation."""
+        self.moveout_weights = (angles.tan() / angles.tan().max()) ** 2
+
+    def record(self, sampler: Sampler, ln_elastic: Tensor, delta: Tensor) -> Tensor:
+        """(trace, stack, time) at the working interval, from oversampled logs and their Thomsen's δ."""
+        reflectivity = exact_reflectivity(ln_elastic, self.forward.angles) + self.delta_weights * delta.diff()
+        signal = resample(self.forward.convolve(reflectivity), ln_elastic.shape[-1] // OVERSAMPLING)
+        signal = self._miscalibrated(sampler, signal)
+        level = sampler.log_uniform(*self.beliefs.noise_level)[..., None]
+        return signal + level * self._envelope(sampler, signal) * self._noise(sampler, signal.shape[-1])
+
+    def _miscalibrated(self, sampler: Sampler, signal: Tensor) -> Tensor:
+        """The signal with errors in its gains, its phase and its timing."""
+        beliefs = self.beliefs
+        _, stacks, count = signal.shape
+        size = count + _PADDING
         ln_gains = beliefs.gain_error * sampler.normal(1, 1) + beliefs.stack_gain_error * sampler.normal(stacks, 1)
+        delay = self.flaws * TIMING_ERROR * (sampler.normal(1, 1) + self.moveout_weights * sampler.normal(1, 1))
         phase = math.radians(beliefs.phase_error_degrees) * sampler.normal(1, 1)
-        reflectivity = _rotated(ln_gains.exp() * reflectivity, phase)
-        # Neighbours differ where there are reflections: give those random strengths.
-        strengths = sampler.normal(self.smear_mixing.shape[1], 1, reflectivity.shape[-1])
-        traces = self.forward.convolve(torch.cat([reflectivity[:, None], strengths * reflectivity[:, None]], 1))
-        signal, smear = resample(traces, count).split([1, strengths.shape[1]], 1)
-        smear = smear * (signal.std() / smear.std()) * torch.exp(beliefs.smear_spread * sampler.normal(1, 1, 1) - 0.25)
-        noise = sampler.coloured(self.noise.single, count, self.interval, len(self.noise_mixing))
-        noise = noise * sampler.log_uniform(*beliefs.noise_level)[..., None, None]
-        mixing = torch.cat([self.noise_mixing, self.smear_mixing], 1)
-        return signal + torch.einsum("lm,nmst->nlst", mixing, torch.cat([noise, smear], 1))
+        phase = phase + 2 * math.pi * torch.fft.rfftfreq(size) * delay
+        spectrum = torch.fft.rfft(signal, size) * torch.polar(ln_gains.exp(), phase)
+        return torch.fft.irfft(spectrum, size)[..., :count]
 
+    def _envelope(self, sampler: Sampler, signal: Tensor) -> Tensor:
+        """(trace, 1, time), of mean square one. In field data, about half of the noise follows the reflections."""
+        power = signal.square().mean(1, keepdim=True)
+        power = avg_pool1d(power, 2 * ENVELOPE_REACH + 1, 1, ENVELOPE_REACH, count_include_pad=False)
+        following = self.flaws * torch.sigmoid(self.beliefs.smear_spread * sampler.normal(1, 1))
+        return (1 - following + following * power / power.mean()).sqrt()
 
-def _rotated(traces: Tensor, phase: Tensor) -> Tensor:
-    size = traces.shape[-1] + 1
-    return torch.fft.irfft(torch.fft.rfft(traces, size) * torch.exp(1j * phase), size)[..., :-1]
+    def _noise(self, sampler: Sampler, count: int) -> Tensor:
+        """Steady Gaussian noise with the measured cross-spectrum: (trace, stack, time)."""
+        size = count + _PADDING
+        frequencies, stacks, _ = self.noise_root.shape
+        nearest = (torch.fft.rfftfreq(size) * 2 * (frequencies - 1)).round().long()
+        white = torch.fft.rfft(sampler.normal(stacks, size))
+        coloured = torch.einsum("fab,nbf->naf", self.noise_root[nearest], white)
+        return torch.fft.irfft(coloured, size)[..., :count]

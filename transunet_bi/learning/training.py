@@ -25,16 +25,23 @@ from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.errors import InputError
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.device import choose_device
-from transunet_bi.learning.fallback import Fallback, network_share
+from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.recipe import Recipe
+from transunet_bi.learning.share import HalfNetwork, measured_share
 from transunet_bi.memory import keep_freed_memory
 from transunet_bi.progress import progress_bar
 from transunet_bi.survey.fingerprint import Fingerprint
 
 CHECKPOINT = "checkpoint.ckpt"
 _FIGURES_A_RUN = 3
+
+HALF_NETWORK_STEPS = 1 / 6
+"""The steps of each network that learns from half of the wells, over those of the main one."""
+
+HALF_NETWORK_STEPS_IN_FINE_TUNING = 1 / 2
+"""`HALF_NETWORK_STEPS` for a run that starts from another. They start afresh: that run may know the wells."""
 
 
 @dataclass(frozen=True)
@@ -85,44 +92,12 @@ def fit(
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
     """The trained network and its validation errors. A checkpoint in `work` is resumed from."""
-    gpus = torch.cuda.device_count() if choose_device(recipe.device).type == "cuda" else 0
     data = SurveyData(model, recipe, seed)
     module = InversionModule(data)
     if start:
-        module.predictor.start_from(start.predictor)
-    checkpoint = work / CHECKPOINT if work else None
-    devices = recipe.trainer.devices
-    if devices > (available := gpus or max(os.cpu_count() or 1, 2)):
-        raise InputError(f"trainer.devices={devices}", f"this machine has {available}. Ask for no more.")
-    with warnings.catch_warnings():
-        _quieten()
-        trainer = Trainer(
-            devices=devices,
-            accelerator="cuda" if gpus else "cpu",
-            # Spawned ranks get the module and its data from this process, and do not run the command line again.
-            strategy="ddp_spawn" if devices > 1 else "auto",
-            plugins=[LightningEnvironment()],
-            use_distributed_sampler=False,
-            max_steps=data.steps,
-            max_epochs=-1,
-            reload_dataloaders_every_n_epochs=1,
-            gradient_clip_val=1.0 if recipe.trainer.optimizer == "muon" else None,
-            logger=TensorBoardLogger(board.folder, name="", version="", default_hp_metric=False) if board else False,
-            log_every_n_steps=module.log_interval,
-            callbacks=[
-                _Progress(),
-                *([_WellFigures(data, board)] if board else []),
-                *([_checkpoints(checkpoint)] if checkpoint else []),
-            ],
-            enable_checkpointing=checkpoint is not None,
-            num_sanity_val_steps=0,
-            enable_progress_bar=False,
-            enable_model_summary=False,
-        )
-        with _stoppable(trainer):
-            resumed = checkpoint if checkpoint and checkpoint.exists() else None
-            trainer.fit(module, data, ckpt_path=resumed, weights_only=True)
-    trained = finished(module, data)
+        module.start_from(start.predictor)
+    _train(module, data, "Training", work / CHECKPOINT if work else None, board)
+    trained = finished(module, data, HALF_NETWORK_STEPS_IN_FINE_TUNING if start else HALF_NETWORK_STEPS)
     if start:
         inherited = start.learned_from and tuple(dict.fromkeys((*start.learned_from, *(trained.learned_from or ()))))
         trained = replace(trained, learned_from=inherited)
@@ -133,15 +108,76 @@ def fit(
     return trained, {name: float(value) for name, value in errors.items()}
 
 
-@torch.no_grad()
-def finished(module: InversionModule, data: SurveyData) -> TrainedModel:
-    """The module's network, with its fallback and its error bars set."""
-    predictor, window = module.predictor.cpu().eval(), data.model.survey.stacks.axis
-    unseen_wells = data.wells if data.fixed is None else None
-    share = network_share(data.simulator.rocks.ignorance, data.model.survey.noise) if predictor.settings.guided else 1.0
-    fallback = Fallback.fit(predictor, data.validation, unseen_wells, share)
+@_one_thread()
+def finished(module: InversionModule, data: SurveyData, half_steps: float = HALF_NETWORK_STEPS) -> TrainedModel:
+    """The module's network, with its share, its fallback and its error bars set by two-fold cross-validation.
+
+    A fixed set is not split, and nor is a single well. A network that corrects no linear answer is kept whole.
+    """
+    predictor = module.predictor.cpu().eval()
+    steps = max(round(half_steps * (module.global_step or data.steps)), 1)
+    can_be_split = data.fixed is None and len(data.model.held_out) > 1
+    halves = _half_networks(data, steps) if can_be_split else []
+    with torch.no_grad():
+        share = measured_share(halves) if predictor.settings.guided else 1.0
+        fallback = Fallback.fit(predictor, data.validation, halves, share)
+    window = data.model.survey.stacks.axis
     wells = tuple(Fingerprint.of(tied.well) for tied in data.model.wells)
     return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end), wells)
+
+
+@torch.enable_grad()
+def _half_networks(data: SurveyData, steps: int) -> list[HalfNetwork]:
+    """Two short networks, each without every second well."""
+    names = [well.tied.well.name for well in data.model.held_out]
+    halves = []
+    for number in (0, 1):
+        unseen = names[number::2]
+        half_data = data.without(unseen, data.seed + 1 + number, steps)
+        module = InversionModule(half_data)
+        _train(module, half_data, f"Cross-validation {number + 1} of 2")
+        halves.append(HalfNetwork(module.predictor.cpu().eval(), data.wells_named(unseen)))
+    return halves
+
+
+def _train(
+    module: InversionModule, data: SurveyData, title: str, checkpoint: Path | None = None, board: Board | None = None
+) -> None:
+    """Run Lightning's trainer, from the checkpoint if there is one."""
+    settings = data.recipe.trainer
+    gpus = torch.cuda.device_count() if choose_device(data.recipe.device).type == "cuda" else 0
+    available = gpus or max(os.cpu_count() or 1, 2)
+    if settings.devices > available:
+        raise InputError(f"trainer.devices={settings.devices}", f"this machine has {available}. Ask for no more.")
+    callbacks: list[Callback] = [_Progress(title)]
+    if board:
+        callbacks.append(_WellFigures(data, board))
+    if checkpoint:
+        callbacks.append(_checkpoints(checkpoint))
+    with warnings.catch_warnings():
+        _quieten()
+        trainer = Trainer(
+            devices=settings.devices,
+            accelerator="cuda" if gpus else "cpu",
+            # Spawned ranks get the module and its data from this process, and do not run the command line again.
+            strategy="ddp_spawn" if settings.devices > 1 else "auto",
+            plugins=[LightningEnvironment()],
+            use_distributed_sampler=False,
+            max_steps=data.steps,
+            max_epochs=-1,
+            reload_dataloaders_every_n_epochs=1,
+            gradient_clip_val=1.0 if settings.optimizer == "muon" else None,
+            logger=TensorBoardLogger(board.folder, name="", version="", default_hp_metric=False) if board else False,
+            log_every_n_steps=module.log_interval,
+            callbacks=callbacks,
+            enable_checkpointing=checkpoint is not None,
+            num_sanity_val_steps=0,
+            enable_progress_bar=False,
+            enable_model_summary=False,
+        )
+        with _stoppable(trainer):
+            resumed = checkpoint if checkpoint and checkpoint.exists() else None
+            trainer.fit(module, data, ckpt_path=resumed, weights_only=True)
 
 
 def _checkpoints(path: Path) -> ModelCheckpoint:
@@ -156,7 +192,9 @@ def _quieten() -> None:
 
 
 class _Progress(Callback):
-    bar: tqdm | None = None
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self.bar: tqdm | None = None
 
     def setup(self, trainer: Trainer, module: LightningModule, stage: str) -> None:
         if trainer.world_size > 1:  # in a process of its own
@@ -166,7 +204,7 @@ class _Progress(Callback):
 
     def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:
         if trainer.is_global_zero:
-            self.bar = progress_bar("Training", trainer.max_steps, "step", trainer.global_step)
+            self.bar = progress_bar(self.title, trainer.max_steps, "step", trainer.global_step)
 
     def on_train_batch_end(self, trainer: Trainer, *_: Any, **__: Any) -> None:
         if self.bar is not None:
@@ -191,7 +229,7 @@ class _WellFigures(Callback):
         if due and isinstance(trainer.logger, TensorBoardLogger) and isinstance(module, InversionModule):
             wells = module.transfer_batch_to_device(self.wells, module.device, 0)
             with torch.no_grad():
-                ln_elastic = module.predictor(wells.lateral_means, wells.prior).ln_elastic.cpu()
+                ln_elastic = module.predictor(wells.stacks, wells.prior).ln_elastic.cpu()
             trainer.logger.experiment.add_figure(
                 "wells/prediction", self.draw(ln_elastic), trainer.global_step, close=False
             )

@@ -41,6 +41,12 @@ def lowpass(traces: Tensor, interval: float, corners: tuple[float, float] = LOW_
     return apply_gain(traces, trapezoid(cosine_frequencies(traces.shape[-1], interval), corners))
 
 
+def upscaled(ln_elastic: Tensor, interval: float) -> Tensor:
+    """Logs at the resolution that scores and error bars refer to. A sharp cut would ring at every thin bed."""
+    frequencies = cosine_frequencies(ln_elastic.shape[-1], interval)
+    return apply_gain(ln_elastic, torch.exp(-0.5 * (torch.pi * frequencies * interval) ** 2))
+
+
 def replace_low_frequencies(ln_elastic: Tensor, background: Tensor, interval: float) -> Tensor:
     """Put `background`, which is already filtered, in place of the low frequencies of `ln_elastic`."""
     return ln_elastic - lowpass(ln_elastic, interval) + background

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from transunet_bi.baselines.kriging import OUT_OF_REACH, Kriging
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
@@ -19,6 +20,9 @@ from transunet_bi.report.canvas import COLOURS, TIME_LABEL, canvas, colour_bar, 
 from transunet_bi.survey.geometry import Grid
 
 _MAX_SECTIONS, _MAX_TRACES = 3, 2000
+
+HATCH_COLOUR = (1.0, 1.0, 1.0, 0.6)
+"""Red, green, blue and opacity of the lines over levels that no log reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,21 +37,29 @@ class _Row:
 
 class Sections:
     def __init__(
-        self, survey: CalibratedSurvey, selection: Grid, read: VolumeReader, wells: Sequence[WellComparison]
+        self,
+        survey: CalibratedSurvey,
+        selection: Grid,
+        read: VolumeReader,
+        wells: Sequence[WellComparison],
+        kriging: Kriging,
     ) -> None:
+        """`kriging` is that of the survey's low-frequency model, which knows the levels that the logs reach."""
         self.survey, self.wells = survey, wells
         self.grids = _grids(survey, selection)
         self.volumes = [{name: values[0] for name, values in read(grid).items()} for grid in self.grids]
+        self.unlogged = [kriging.unlogged(grid, survey.stacks.axis.times)[0].numpy() for grid in self.grids]
 
     def result(self, names: Sequence[str] = PROPERTIES) -> Figure:
         rows = [
             _Row(str(LABELS[name]), COLOURS.get(name, "viridis"), self._of(name), logged=_place(name)) for name in names
         ]
-        return self._draw(rows)
+        return self._hatched(self._draw(rows), len(rows))
 
     def uncertainty(self) -> Figure:
         widths = {name: map(np.subtract, self._of(f"{name}_p90"), self._of(f"{name}_p10")) for name in PROPERTIES}
-        return self._draw([_Row(f"P90 − P10\n{LABELS[name]}", "plasma", list(x)) for name, x in widths.items()])
+        rows = [_Row(f"P90 − P10\n{LABELS[name]}", "plasma", list(x)) for name, x in widths.items()]
+        return self._hatched(self._draw(rows), len(rows))
 
     def residuals(self) -> tuple[Callable[[], Figure], float]:
         """Of the nearest and the furthest stack. Also the share of all stacks' energy that the result explains."""
@@ -91,6 +103,22 @@ class Sections:
             column[0].set_title(", ".join([f"Inline {grid.first[0]}", *names[:5]]))
             column[-1].set_xlabel("Crossline")
             column[-1].locator_params("x", integer=True, nbins=4, min_n_ticks=1)
+        return figure
+
+    def _hatched(self, figure: Figure, rows: int) -> Figure:
+        """The figure, with the levels that no log reaches hatched in each of its rows of sections."""
+        times = 1000 * self.survey.stacks.axis.times
+        for column, (grid, unlogged) in enumerate(zip(self.grids, self.unlogged, strict=True)):
+            if unlogged.max() <= OUT_OF_REACH:
+                continue
+            centres = grid.lines()[0, :, 1]
+            crosslines = np.r_[centres[0] - grid.step[1] / 2, centres, centres[-1] + grid.step[1] / 2]
+            to_edges = np.pad(unlogged, ((1, 1), (0, 0)), mode="edge").T
+            for plot in figure.axes[column : rows * len(self.grids) : len(self.grids)]:
+                area = plot.contourf(crosslines, times, to_edges, [OUT_OF_REACH, 2], colors="none", hatches=["//"])
+                area.set(edgecolor=HATCH_COLOUR, linewidth=0.6)
+        if any(unlogged.max() > OUT_OF_REACH for unlogged in self.unlogged):
+            figure.text(0.01, 0.99, "Hatched: levels that no full set of logs reaches", va="top", size=8)
         return figure
 
     def _wells_on(self, grid: Grid) -> list[WellComparison]:

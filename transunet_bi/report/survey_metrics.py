@@ -59,6 +59,8 @@ def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[
 def prior_metrics(model: LowFrequencyModel) -> dict[str, Any]:
     found: dict[str, Any] = {"source": model.source, "detail_share": model.kriging_weight}
     found["follows_seismic"] = model.follows_seismic
+    found["kriged_trend_share"] = model.shrinkage.share
+    found["unlogged_share"] = model.unlogged_share()
     found["misties_ms"] = {
         tied.well.name: {
             horizon.name: 1000 * mistie

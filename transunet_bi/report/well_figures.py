@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import torch
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from transunet_bi.evaluation.missed_beds import missed_beds
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.physics.labels import LABELS, PROPERTIES
 from transunet_bi.report.canvas import MAX_WELLS, TIME_LABEL, canvas, limit_to_logs, well_label
@@ -32,11 +34,12 @@ def crossplots(comparisons: Sequence[WellComparison]) -> Figure:
 
 
 def well_logs(comparisons: Sequence[WellComparison]) -> Figure:
-    """The blind wells, or all where none is blind."""
-    comparisons = ([well for well in comparisons if well.blind] or comparisons)[:MAX_WELLS]
+    """The blind wells, or all where none is blind. A well that misses a bed when it is left out is shown left out."""
+    shown = _shown(comparisons)
+    comparisons = [well for well, _ in shown]
     narrow = len(comparisons) > 2
     figure, axes = canvas(*((3, len(comparisons), (1.6, 2.7)) if narrow else (1, 3 * len(comparisons), (1.6, 5))))
-    for column, well in zip(axes.T if narrow else axes.reshape(-1, 3), comparisons, strict=True):
+    for column, (well, left_out) in zip(axes.T if narrow else axes.reshape(-1, 3), shown, strict=True):
         times, complete = 1000 * well.axis.times, well.tied.complete
         for row, (plot, name) in enumerate(zip(column, PROPERTIES, strict=True)):
             plot.plot(np.where(complete, well.logged[row].numpy(), np.nan), times, "k", linewidth=0.8, label="log")
@@ -48,10 +51,37 @@ def well_logs(comparisons: Sequence[WellComparison]) -> Figure:
                 plot.fill_betweenx(times, low, high, color="C3", alpha=0.2, linewidth=0, label="P10 to P90")
             plot.set_xlabel(str(LABELS[name]))
             limit_to_logs(plot, times, complete)
-        column[0].set_title(well_label(well.tied.well, well.trained_as))
+        if left_out or _is_blind_test(well):
+            _mark_missed_beds(column[0], well)
+        column[0].set_title(f"{well.name} (left out)" if left_out else well_label(well.tied.well, well.trained_as))
     for plot in axes[:, 0]:
         plot.set_ylabel(TIME_LABEL)
     figure.legend(
         *axes[0, 0].get_legend_handles_labels(), loc="upper center", ncols=4, columnspacing=0.8, handlelength=1.2
     )
     return figure
+
+
+def _is_blind_test(well: WellComparison) -> bool:
+    return well.blind and not well.tied.well.estimated
+
+
+def _shown(wells: Sequence[WellComparison]) -> list[tuple[WellComparison, bool]]:
+    """The wells to draw, each with whether it is left out. Those with a missed bed come first, so none is cut off."""
+    any_blind = any(well.blind for well in wells)
+    blind_misses, left_out_misses, others = [], [], []
+    for well in wells:
+        if _is_blind_test(well) and missed_beds(well):
+            blind_misses.append((well, False))
+        elif well.when_left_out and missed_beds(well.when_left_out):
+            left_out_misses.append((well.when_left_out, True))
+        elif well.blind or not any_blind:
+            others.append((well, False))
+    return [*blind_misses, *left_out_misses, *others][:MAX_WELLS]
+
+
+def _mark_missed_beds(plot: Axes, well: WellComparison) -> None:
+    for bed in missed_beds(well):
+        times = 1000 * well.axis.times[bed.samples]
+        plot.axhspan(times[0], times[-1], color="gold", alpha=0.45, linewidth=0, zorder=0)
+        plot.text(0.98, times[0], "missed", transform=plot.get_yaxis_transform(), ha="right", va="bottom", size=8)

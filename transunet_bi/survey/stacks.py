@@ -16,6 +16,11 @@ SHORTEST_WINDOW = 0.1
 MAX_WINDOW_SAMPLES = 8001
 WINDOW_LIMITS = f"at least {1000 * SHORTEST_WINDOW:g} ms, and 16 to {MAX_WINDOW_SAMPLES} samples"
 _PATCHES, _PATCH_RADIUS = 16, 3
+_WIDE_PATCH_MARGIN = 9
+"""Traces that a wide patch adds on each side of a small one."""
+_WIDE_PATCH_SAMPLES = 2**19
+"""Traces times samples that the wide patches should hold together."""
+_FEWEST_WIDE_PATCHES = 4
 
 
 class Volume(Protocol):
@@ -85,6 +90,17 @@ class Stacks:
             inline, crossline = present[np.abs(present - present.mean(0)).sum(1).argmin()].tolist()
             patches.append(grid.around((inline, crossline), _PATCH_RADIUS))
         return patches
+
+    def wide_patches(self, count: int) -> list[Grid]:
+        """As `patches`, but fewer and wide enough to compare distant traces. `count` is the samples in a trace."""
+        traces = _WIDE_PATCH_SAMPLES // count
+        if traces >= self.grid.shape[0] * self.grid.shape[1]:
+            return [self.grid]
+        small = self.patches()
+        wide = [self.grid.between(patch.first, patch.last, _WIDE_PATCH_MARGIN) for patch in small]
+        traces_in_each = max(patch.shape[0] * patch.shape[1] for patch in wide)
+        wanted = int(np.clip(traces // traces_in_each, _FEWEST_WIDE_PATCHES, len(wide)))
+        return [wide[number] for number in np.unique(np.linspace(0, len(wide) - 1, wanted).astype(int))]
 
 
 def is_a_window(axis: TimeAxis) -> bool:

@@ -1,4 +1,4 @@
-"""The demo's earth: folded beds of shale and limestone, with brittle lenses that differ from well to well."""
+"""The demo's earth: folded beds of shale and limestone, with faint lenses, two channels and a lobe."""
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.resources import shipped
 from transunet_bi.survey.geometry import Grid, TraceIndex
 from transunet_bi.synthetic.acquisition import Acquisition
+from transunet_bi.synthetic.bodies import Body
 from transunet_bi.synthetic.earth import Earth
 from transunet_bi.synthetic.survey import SyntheticSurvey
 from transunet_bi.synthetic.wells import PlannedLateral
@@ -30,6 +31,9 @@ class DemoRecipe(Acquisition):
     beds: list[tuple[str, float]]
     """From the top down: the rock, and its thickness in ms."""
     lens_rock: str
+    lens_share: float
+    """How much of a lens is `lens_rock`. The rest is the bed that it lies in."""
+    bodies: dict[str, Body]
     cover_vp: float
     """The mean above the window."""
     lateral_head: tuple[int, int]
@@ -38,13 +42,22 @@ class DemoRecipe(Acquisition):
     lateral_length_m: float
 
 
-def demo_survey(seed: int) -> SyntheticSurvey:
+def demo_recipe() -> DemoRecipe:
     path = shipped("data/demo.yaml")
-    recipe = DemoRecipe.parse(yaml.safe_load(read_text(path)), path)
-    earth = _earth(recipe, np.random.default_rng(seed))
+    return DemoRecipe.parse(yaml.safe_load(read_text(path)), path)
+
+
+def demo_survey(seed: int) -> SyntheticSurvey:
+    recipe = demo_recipe()
+    earth = demo_earth(recipe, np.random.default_rng(seed))
     landing = np.interp(recipe.lateral_landing_ms, 1000 * earth.axis.times, earth.depths(recipe.lateral_head))
     lateral = PlannedLateral(recipe.lateral_head, round(landing), recipe.lateral_azimuth, recipe.lateral_length_m)
     return SyntheticSurvey(earth, recipe, lateral)
+
+
+def _mixed(pile: np.ndarray, rock: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """The (3, inline, crossline, depth) pile, with this share of one rock. Both are ln Vp, ln Vs and ln ρ."""
+    return pile + share * (rock[:, None, None, None] - pile)
 
 
 def _headers(tile: Grid) -> np.ndarray:
@@ -55,7 +68,7 @@ def _headers(tile: Grid) -> np.ndarray:
     return headers
 
 
-def _earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
+def demo_earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
     (inline, last_inline), (crossline, last_crossline) = recipe.inlines, recipe.crosslines
     grid = Grid((inline, crossline), (1, 1), (last_inline - inline + 1, last_crossline - crossline + 1))
     top, base = recipe.window_ms
@@ -70,9 +83,13 @@ def _earth(recipe: DemoRecipe, random: np.random.Generator) -> Earth:
     depth_ms = np.arange(bases[-1])
     column = np.log([recipe.rocks[recipe.beds[bed][0]] for bed in np.searchsorted(bases, depth_ms, "right")]).T
     pile = gaussian_filter(column, (0, 1.5))[:, None, None]
-    pile = pile + expit(5 * (field(7, 9, 5) - 0.7)) * (
-        np.log(recipe.rocks[recipe.lens_rock])[:, None, None, None] - pile
-    )
+    lenses = recipe.lens_share * expit(5 * (field(7, 9, 5) - 0.7))
+    pile = _mixed(pile, np.log(recipe.rocks[recipe.lens_rock]), lenses)
+    for body in recipe.bodies.values():
+        levels = body.levels(depth_ms)
+        pile[..., levels] = _mixed(
+            pile[..., levels], body.ln_elastic(), body.share(grid, _BIN_METRES, depth_ms[levels])
+        )
     pile = pile + np.multiply.outer([0.025, 0.035, 0.006], field(20, 20, 2))
     pile[1] += 0.01 * field(12, 12, 4)
     middle_ms, stretch = (top + base) / 2 + 8 * field(14, 14), 1 + 0.04 * field(14, 14)

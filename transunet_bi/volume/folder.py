@@ -13,10 +13,11 @@ from filelock import FileLock, Timeout
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Raised whenever a change of method makes earlier blocks or checkpoints unfit to carry on from."""
 METRICS, REPORT, CONFIG = "metrics.json", "report.html", "config.yaml"
 MAPS, WELLS = "maps", "wells"
+SWEET_SPOTS = "sweet_spots.csv"
 PARTIAL = ".partial"
 """Ends the name of a staged file that must not be mistaken for the result."""
 _HASHED_BYTES = 2**22

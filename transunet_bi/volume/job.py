@@ -9,6 +9,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.inverter import Block, Inverter, PriorModel
 from transunet_bi.loading.stack_files import trace_headers
 from transunet_bi.survey.geometry import Grid, TraceIndex
+from transunet_bi.volume.flattened import Flattening
 from transunet_bi.volume.maps import Maps
 from transunet_bi.volume.outputs import Outputs
 from transunet_bi.volume.runner import Traces
@@ -22,6 +23,7 @@ class Job:
     index: TraceIndex
     """Of the result."""
     maps: Maps
+    flattening: Flattening
 
     @torch.no_grad()
     def run(self, tile: Grid) -> Traces:
@@ -45,7 +47,8 @@ class Job:
             require_finite(traces, inverter, self.survey, tile)
             volumes[name] = traces.numpy()
         diagnostics = {"dead": int((~live).sum()), **(estimate.diagnostics if estimate else {})}
-        return Traces(numbers, lines, trace_headers(stacks, tile), volumes, values.numpy(), diagnostics)
+        flat = self.flattening.measure(block.grid, block.wanted, estimate.ln_elastic) if estimate else None
+        return Traces(numbers, lines, trace_headers(stacks, tile), volumes, values.numpy(), diagnostics, flat)
 
     def trial(self) -> "tuple[Job, float] | None":
         short = self.outputs.inverter.trial()

@@ -31,11 +31,28 @@ class Maps:
     """It moves the horizons to the tops."""
 
     @cached_property
-    def layers(self) -> list[Layer]:
-        """With under two horizons, the ends of the window stand in."""
+    def zones(self) -> list[str]:
+        """From the top down. With under two horizons, the ends of the window stand in."""
         names, axis = [horizon.name for horizon in self.survey.horizons], self.survey.stacks.axis
         edges = names if len(names) > 1 else [f"{1000 * axis.start:g} ms", *names, f"{1000 * axis.end:g} ms"]
-        zones, metres = [f"{top} to {base}" for top, base in pairwise(edges)], f"Metres with E/λ ≥ {self.cutoff:g}"
+        return [f"{top} to {base}" for top, base in pairwise(edges)]
+
+    def zone_at(self, node: Grid, time: float) -> str:
+        """The zone that holds a two-way time, in seconds, at a grid of one node."""
+        horizons, axis = self.survey.horizons, self.survey.stacks.axis
+        if not horizons:
+            return self.zones[0]
+        picks = self._picks(node, torch.ones(node.shape, dtype=torch.bool))
+        passed = int((picks <= (time - axis.start) / axis.interval).sum())
+        if len(horizons) == 1:
+            return self.zones[passed]
+        return [f"above {horizons[0].name}", *self.zones, f"below {horizons[-1].name}"][passed]
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        names, axis = [horizon.name for horizon in self.survey.horizons], self.survey.stacks.axis
+        zones = self.zones
+        metres = f"Metres with E/λ ≥ {self.cutoff:g}"
         layers = [Layer(MEAN, zone, "Mean brittleness (E/λ)", "viridis") for zone in zones]
         layers += [Layer(THICKNESS, zone, metres, "inferno") for zone in zones]
         if self.errors:

@@ -23,6 +23,7 @@ from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid, Pair, TraceIndex
 from transunet_bi.survey.stacks import Stacks
 from transunet_bi.volume.executors import Diagnostics, Executor, Threads, Work
+from transunet_bi.volume.flattened import FlatFile, FlatTraces
 from transunet_bi.volume.folder import PARTIAL, OutputFolder
 from transunet_bi.volume.map_table import MapTable
 
@@ -40,6 +41,8 @@ class Traces:
     volumes: Mapping[str, np.ndarray]
     maps: np.ndarray
     diagnostics: Diagnostics
+    flat: FlatTraces | None = None
+    """Those of its traces that are searched for sweet spots."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +53,15 @@ class Destination:
     maps: MapTable
     description: Sequence[str]
     """Lines for every text header."""
+    flat: FlatFile | None = None
 
     def exists(self) -> bool:
-        return self.maps.path.exists() and all(writer.path.exists() for writer in self.writers.values())
+        return all(file.path.exists() for file in (self.maps, self.flat, *self.writers.values()) if file)
 
     def create(self) -> None:
         self.maps.create()
+        if self.flat:
+            self.flat.create()
         for name, writer in self.writers.items():
             label, percentile = label_of(name)
             what = f"Property: {label.name}" + (f", {percentile}th percentile" if percentile else "")
@@ -66,6 +72,8 @@ class Destination:
         for name, writer in self.writers.items():
             writer.write(block.numbers, block.headers, block.lines, block.volumes[name])
         self.maps.write(block.numbers, block.lines, block.maps)
+        if self.flat and block.flat:
+            self.flat.write(block.flat)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from transunet_bi.calibration.steps import calibrate
 from transunet_bi.inverter import Estimate
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
-from transunet_bi.report.conditioning_figure import before_and_after
+from transunet_bi.report import conditioning_figure
 from transunet_bi.report.sections import Sections
 from transunet_bi.report.well_figures import well_logs
 from transunet_bi.survey.geometry import Grid
@@ -28,8 +28,9 @@ def check(options: SurveyOptions) -> Metrics:
     with run.writing(survey.files):
         report, wells = survey_report("Survey check", model)
         report.metrics["wells"] = {well.tied.well.name: well.metrics() for well in wells}
-        if any(trial.kept for trial in model.survey.trials):
-            report.figures["Stacks before and after conditioning"] = before_and_after(model.survey)
-        report.figures["Low-frequency model"] = Sections(model.survey, survey.stacks.grid, background, wells).result()
+        if conditioning_figure.is_corrected(model.survey):
+            report.figures["Stacks before and after the corrections"] = conditioning_figure.corrections(model.survey)
+        sections = Sections(model.survey, survey.stacks.grid, background, wells, model.kriging)
+        report.figures["Low-frequency model"] = sections.result()
         report.figures["Logs"] = well_logs(wells)
         return run.finish(report)

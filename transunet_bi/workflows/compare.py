@@ -14,6 +14,7 @@ from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.evidence import Evidence, copies
+from transunet_bi.evaluation.missed_beds import missed_bed_metrics, worst_first
 from transunet_bi.evaluation.ranges import brittleness_errors, ranking
 from transunet_bi.evaluation.scores import WellComparison, mean_scores
 from transunet_bi.inverter import Block, Inverter
@@ -45,7 +46,10 @@ def compare(options: CompareOptions) -> Metrics:
         report, _ = survey_report("Comparison", whole)
         report.metrics["comparison"] = table = {rows[0]["name"]: _summary(rows) for rows in results.values()}
         errors = {rows[0]["name"]: [np.array(x) for row in rows for x in row["errors"]] for rows in results.values()}
-        report.metrics["best_method"] = ranking(errors)
+        best = ranking(errors)
+        best_rows = next(rows for rows in results.values() if rows[0]["name"] == best["least_error"])
+        best["missed_beds"] = worst_first([bed for row in best_rows for bed in row.get("missed_beds", ())])
+        report.metrics["best_method"] = best
         report.figures = {"Methods at the wells that were left out": comparison(table), **report.figures}
         return run.finish(report)
 
@@ -79,6 +83,7 @@ def _scored(
         wells = [well.inverted(calibrated, model) for well in wells]
         found["wells"] = {well.name: well.result_scores() for well in wells}
         found["errors"] = [brittleness_errors(well).tolist() for well in wells]
+        found["missed_beds"] = missed_bed_metrics(wells, "left_out")
         if timed:
             found["traces_per_second"] = _speed(inverter, model)
         (work / "scores.partial").write_text(json.dumps(found), encoding="utf-8")

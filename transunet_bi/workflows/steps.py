@@ -13,7 +13,7 @@ import yaml
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
-from transunet_bi.report import survey_figures
+from transunet_bi.report import conditioning_figure, survey_figures
 from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
 from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
@@ -70,4 +70,6 @@ def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[We
     report.figures["Base map"] = partial(survey_figures.base_map, survey.source)
     report.figures["Well ties"] = partial(survey_figures.ties, survey, [*model.wells, *survey.blind_wells])
     report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
+    if survey.stacks.denoiser and survey.stacks.denoiser.passes:
+        report.figures["What denoising removes"] = partial(conditioning_figure.denoising, survey)
     return report, wells

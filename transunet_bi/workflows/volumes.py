@@ -20,17 +20,20 @@ from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report
 from transunet_bi.report.sections import Sections
+from transunet_bi.report.sweet_spot_table import leading_rows, write_sweet_spots
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics
-from transunet_bi.volume.folder import MAPS, WELLS
+from transunet_bi.volume.flattened import FlatFile, Flattening
+from transunet_bi.volume.folder import MAPS, SWEET_SPOTS, WELLS
 from transunet_bi.volume.geometry_file import GEOMETRY, write_geometry
 from transunet_bi.volume.job import Job
 from transunet_bi.volume.map_table import MapTable
 from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
 from transunet_bi.volume.outputs import Outputs
 from transunet_bi.volume.runner import Destination, select, staged_volume, write_volumes
+from transunet_bi.volume.sweet_spots import find_sweet_spots
 from transunet_bi.workflows.options import VolumeOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
@@ -43,20 +46,23 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
     selection = select(stacks, options.inlines, options.crosslines)
     outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
     names, index = outputs.names, stacks.index.within(selection).renumbered()
-    job = Job(survey, model, outputs, index, Maps(survey, outputs.cutoff, outputs.errors, model.kriging))
+    flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, index))
+    maps = Maps(survey, outputs.cutoff, outputs.errors, model.kriging)
+    job = Job(survey, model, outputs, index, maps, flat.flattening)
     unit = map_unit(stacks)
     writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection, unit) for name in names}
     table = MapTable(folder.progress / "maps.bin", job.maps.layers)
     description = [f"Method: {inverter.name}", f"Survey: {survey.source.name}"]
     description += [f"Brittle from an E/lambda of {outputs.cutoff:g}"] * (PROBABILITY in names)
     # brittleness.sgy comes last, so that it only exists once the rest does.
-    with run.writing(
-        [*survey.source.files, *inputs], [MAPS, WELLS, GEOMETRY, *(f"{name}.sgy" for name in reversed(names))]
-    ):
+    files = [MAPS, WELLS, GEOMETRY, SWEET_SPOTS, *(f"{name}.sgy" for name in reversed(names))]
+    with run.writing([*survey.source.files, *inputs], files):
         tiles = list(index.tiles(selection, inverter.block_traces(survey)))
-        destination = Destination(folder, index, writers, table, description)
+        destination = Destination(folder, index, writers, table, description, flat)
         blocks = write_volumes(inverter.name, job, tiles, destination, options.cluster, job.trial())
         write_geometry(folder.staged, index, survey.stacks.projection)
+        spots = find_sweet_spots(flat, maps, evidence.error_correlation)
+        write_sweet_spots(folder.staged / SWEET_SPOTS, spots)
         cubes = {name: Cube(SegyFile.open(staged_volume(folder, name), _IEEE), LINE_BYTES, index) for name in names}
 
         def read(grid: Grid) -> dict[str, Tensor]:
@@ -70,9 +76,9 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         wells = [well for well, _ in curves]
         traces = {"written": len(index), "dead": sum(block["dead"] for block in blocks)}
         report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
-        report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff}
+        report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff, "sweet_spots": leading_rows(spots)}
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
-        _illustrate(report, outputs, Sections(survey, selection, read, wells), sheet)
+        _illustrate(report, outputs, Sections(survey, selection, read, wells, model.kriging), sheet)
         return run.finish(report)
 
 

@@ -1,0 +1,66 @@
+"""Channels and lobes, set into a pile of beds."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from transunet_bi.rockphysics.media import MINERALS
+from transunet_bi.rockphysics.options import ShaleSettings
+from transunet_bi.rockphysics.shale import Composition, ShaleModel
+from transunet_bi.settings import Settings
+from transunet_bi.survey.geometry import Grid
+
+POINTS_PER_LEG = 16
+"""How finely a body's axis is drawn between two of its given points."""
+
+EDGE_MS = 3.0
+"""Milliseconds over which a body grades into its host, about as the beds do into each other."""
+
+
+class Body(Settings):
+    """One rock along an axis on the map. Its top is level with the beds, and its cross-section is half an ellipse."""
+
+    minerals: dict[str, float]
+    """Fractions of the solid."""
+    porosity: float
+    water_saturation: float
+    """The rest of the pores holds oil."""
+    pore_aspect_ratio: float
+    axis: list[tuple[float, float]]
+    """Inline and crossline of points along it. The bends between them are rounded."""
+    width_m: float
+    top_ms: float
+    """Below the top of the pile of beds."""
+    thickness_ms: float
+    """On its axis."""
+
+    def ln_elastic(self) -> np.ndarray:
+        """ln Vp, ln Vs and ln ρ of its rock, by the shale model."""
+        minerals = {name: np.array([self.minerals.get(name, 0.0)]) for name in MINERALS}
+        composition = Composition(minerals, np.array([self.porosity]), np.array([self.water_saturation]))
+        rock = ShaleModel(composition, ShaleSettings()).at(self.pore_aspect_ratio)
+        return np.log(np.hstack([rock.vp, rock.vs, rock.density]))
+
+    def levels(self, depth_ms: np.ndarray) -> np.ndarray:
+        """True at those depths in the pile that it may reach."""
+        return (self.top_ms - EDGE_MS < depth_ms) & (depth_ms < self.top_ms + self.thickness_ms + EDGE_MS)
+
+    def share(self, grid: Grid, bin_metres: float, depth_ms: np.ndarray) -> np.ndarray:
+        """(inline, crossline, depth in the pile): one within the body, and zero outside it."""
+        offsets = grid.lines()[..., None, :] - self._rounded_axis()
+        distance = bin_metres * np.linalg.norm(offsets, axis=-1).min(-1)
+        across = (2 * distance / self.width_m).clip(max=1)
+        thickness = self.thickness_ms * np.sqrt(1 - across**2)
+        below_top = depth_ms - self.top_ms
+        return _step(below_top) - _step(below_top - thickness[..., None])
+
+    def _rounded_axis(self) -> np.ndarray:
+        """(point, 2) line numbers."""
+        given = np.arange(len(self.axis))
+        fine = np.linspace(0, given[-1], POINTS_PER_LEG * given[-1] + 1)
+        straight = np.stack([np.interp(fine, given, lines) for lines in np.transpose(self.axis)], -1)
+        return gaussian_filter1d(straight, POINTS_PER_LEG / 3, axis=0, mode="nearest")
+
+
+def _step(distance_ms: np.ndarray) -> np.ndarray:
+    """Rises from zero to one across an edge."""
+    return (0.5 + distance_ms / EDGE_MS).clip(0, 1)

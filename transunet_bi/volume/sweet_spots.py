@@ -1,0 +1,82 @@
+"""The sweet spots of a result: its best bodies, placed in the survey. A large result is searched panel by panel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transunet_bi.evaluation.bodies import MAX_BODIES, Body, find_bodies
+from transunet_bi.evaluation.error_correlation import ErrorCorrelation
+from transunet_bi.survey.geometry import Grid, Pair
+from transunet_bi.survey.stacks import Stacks
+from transunet_bi.volume.flattened import FlatFile
+from transunet_bi.volume.maps import Maps
+
+PANEL_CELLS = 2**23
+"""The most cells that are searched at once. A body that crosses from one panel to the next is found as two."""
+USUAL_BIN = 25.0
+"""Metres between traces where the survey has no coordinates. It sets the reach of the search, and never a volume."""
+
+
+@dataclass(frozen=True)
+class SweetSpot:
+    """A row of sweet_spots.csv."""
+
+    rank: int
+    inline: int
+    crossline: int
+    time_ms: float
+    zone: str
+    volume_m3: float | None
+    """None on a 2-D line, and where the survey has no coordinates."""
+    brittleness: float
+    contrast: float
+    chance: float
+
+
+def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> list[SweetSpot]:
+    """The best bodies of a finished result, best first."""
+    flattening, stacks = file.flattening, maps.survey.stacks
+    nodes, index, levels = flattening.nodes, flattening.index, flattening.levels
+    spacing = _spacing(stacks, nodes)
+    found: list[tuple[Body, Grid]] = []
+    for panel in index.tiles(nodes, PANEL_CELLS // levels.count):
+        share = len(index.within(panel)) / len(index)
+        found += [(body, panel) for body in find_bodies(*file.read(panel), spacing, levels.interval, errors, share)]
+        found = sorted(found, key=lambda pair: -pair[0].merit)[:MAX_BODIES]
+    area = _node_area(stacks, nodes)
+    spots = []
+    for rank, (body, panel) in enumerate(found, 1):
+        row, column, level = body.cell
+        lines: Pair = (panel.first[0] + row * panel.step[0], panel.first[1] + column * panel.step[1])
+        exact = float(flattening.times(np.array([lines]))[0, level])
+        time = float(stacks.axis.times[np.abs(stacks.axis.times - exact).argmin()])
+        spot = SweetSpot(
+            rank=rank,
+            inline=lines[0],
+            crossline=lines[1],
+            time_ms=round(1000 * time, 3),
+            zone=maps.zone_at(stacks.grid.around(lines), time),
+            volume_m3=None if area is None else float(f"{area * body.metres:.3g}"),
+            brittleness=round(body.brittleness, 3),
+            contrast=round(body.contrast, 3),
+            chance=round(body.chance, 3),
+        )
+        spots.append(spot)
+    return spots
+
+
+def _spacing(stacks: Stacks, nodes: Grid) -> np.ndarray:
+    """Metres between the nodes along each axis."""
+    usual = USUAL_BIN * np.divide(nodes.step, stacks.grid.step)
+    if not stacks.projection:
+        return usual
+    lengths = np.linalg.norm(stacks.projection.matrix, axis=1) * nodes.step * stacks.projection.unit
+    return np.where(lengths > 1e-6 * lengths.max(), lengths, usual)
+
+
+def _node_area(stacks: Stacks, nodes: Grid) -> float | None:
+    """The square metres that a node stands for."""
+    projection = stacks.projection
+    if not projection or 1 in stacks.grid.shape or np.linalg.matrix_rank(projection.matrix, rtol=1e-6) < 2:
+        return None
+    return float(abs(np.linalg.det(projection.matrix)) * np.prod(nodes.step) * projection.unit**2)
