@@ -42,7 +42,7 @@ def test_a_browser_draws_every_figure_offline_and_shows_names_as_text(copy, run,
         [CHROMIUM, *arguments, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=180
     )
     page = json.loads(unquote(re.search("<pre>(.*)</pre>", browser.stdout)[1]))
-    assert len(page["colours"]) == 10
+    assert len(page["colours"]) == 11
     assert min(page["colours"]) > 50
     assert page["loaded"] == []
     assert "CONSOLE" not in browser.stderr

@@ -10,6 +10,9 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+WEIGHT_DECAY = 0.3
+"""The share of each weight matrix that a step takes away, over the learning rate."""
+
 
 class Muon(torch.optim.AdamW):
     """Orthogonal steps for `matrices`, at the size of Adam's, and Adam for the `others`."""
@@ -31,7 +34,7 @@ class Muon(torch.optim.AdamW):
                 momentum = self.state[matrices[0]].setdefault("momentum", torch.zeros_like(gradients))
                 direction = gradients.lerp_(momentum.lerp_(gradients, 0.05), 0.95)
                 for matrix, step in zip(matrices, orthogonalised(direction.to(self.dtype)), strict=True):
-                    matrix.mul_(1 - 0.1 * lr).sub_(step, alpha=0.2 * lr * max(shape) ** 0.5)
+                    matrix.mul_(1 - WEIGHT_DECAY * lr).sub_(step, alpha=0.2 * lr * max(shape) ** 0.5)
                     matrix.grad = None  # so that Adam passes it by
         super().step()
         return loss

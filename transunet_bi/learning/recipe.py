@@ -54,7 +54,7 @@ class DataSettings(Settings):
 
 
 class LossSettings(Settings):
-    mu: float = Field(0.9, ge=0, le=1)
+    mu: float = Field(0.95, ge=0, le=1)
     """The weight of the L2 term. The physics term has the rest."""
     logarithm: bool = True
     """Take a Huber loss of the properties' logarithms as the L2 term, so that the pole of E/λ does not rule it."""

@@ -16,8 +16,8 @@ MOST_SAMPLES = 2**18
 WELL_SHARE = 1 / 3
 """The share of a step's recorded traces that are at wells."""
 
-WELL_WEIGHT = 0.5
-"""The weight of a logged sample in the loss, where a pseudo-well's has one. Logs and their timing have errors."""
+WELL_WEIGHT = 0.1
+"""The weight of a logged sample in the loss, where a pseudo-well's has one. The same few logs recur at every step."""
 
 
 def well_examples(model: LowFrequencyModel, denoised: bool = True) -> Examples:
