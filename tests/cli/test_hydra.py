@@ -145,7 +145,7 @@ def test_plus_sets_and_tilde_goes_back_to_the_default(shown):
     (job,) = shown("demo", "experiment=paper", "+seed=1", "++loss.mu=0.1", "~network", "~trainer.optimizer")
     assert (job["seed"], job["loss"]["mu"], job["network"]["guided"]) == (1, 0.1, True)
     assert (job["trainer"]["optimizer"], job["trainer"]["decay"]) == ("muon", False)
-    assert shown("demo", "~trainer.max_steps", "~experiment")[0]["trainer"]["max_steps"] == 1600
+    assert shown("demo", "~trainer.max_steps", "~experiment")[0]["trainer"]["max_steps"] == 1000
     assert shown("train", "-cd", "my-conf", "-cn", "whole", "~experiment")[0]["trainer"]["optimizer"] == "muon"
     assert shown("fractures", "~method")[0]["method"]["name"] == "admm"
 

@@ -31,7 +31,7 @@ It is above one because the stacks share most of their multiples and migration n
 TIE_MARGIN = 1.5
 """The most noise power there can be, over that of the ties' residual. A few wells may stand in quiet places."""
 
-KEPT_COHERENCE = 0.5
+KEPT_COHERENCE = 0.8
 """The share of the measured correlation between the noise of two patterns that is believed.
 
 A network would use a correlation of one to subtract the noise, and that holds only where it was measured.

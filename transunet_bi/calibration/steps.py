@@ -31,10 +31,12 @@ def calibrate(
     """Tie the wells that are not blind. A trained model brings its own `wavelets` and `working_interval`."""
     survey = with_calibrated_shear(survey)
     first = _calibrated(survey, ConditionedStacks.of(survey), wavelets, working_interval)
-    first = replace(first, stacks=replace(first.stacks, denoiser=_denoiser(first)))
+    denoiser = _denoiser(first)
+    first = replace(first, stacks=replace(first.stacks, denoiser=denoiser))
     lattice = Lattice.read(first.stacks, first.axis)
     stacks, trials = best_stacks(first, lattice, bool(wavelets) or any(facts.wavelet for facts in survey.facts))
-    final = first if stacks is first.stacks else _calibrated(survey, stacks, wavelets, first.axis.interval)
+    unchanged = stacks is first.stacks and not denoiser.passes
+    final = first if unchanged else _calibrated(survey, stacks, wavelets, first.axis.interval)
     trials = (*trials, denoising_trial(final))
     return replace(final, trials=trials, structure=() if survey.horizons else seismic_horizons(lattice))
 

@@ -16,10 +16,10 @@ from threadpoolctl import threadpool_limits
 from torch import Tensor
 
 from transunet_bi.calibration.wavelet_shape import SHAPE_SPREAD, amplitude, statistical_shape
+from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.physics.forward import convolve, exact_reflectivity, padded_frequencies
 from transunet_bi.physics.spectra import correlation
 from transunet_bi.physics.wavelet import Wavelet
-from transunet_bi.survey.stacks import Stacks
 from transunet_bi.survey.wells import Wellbore, all_three
 
 MAX_SHIFT = 0.032
@@ -41,7 +41,7 @@ class StackTie:
 class _WellTraces:
     """The seismic at some wells beside the reflectivity of their logs, ready for synthetics at any shift."""
 
-    def __init__(self, wells: Sequence[Wellbore], stacks: Stacks, half_length: float) -> None:
+    def __init__(self, wells: Sequence[Wellbore], stacks: ConditionedStacks, half_length: float) -> None:
         self.interval = stacks.axis.interval
         self.pad = math.ceil((half_length + MAX_SHIFT) / self.interval)
         axis = stacks.axis.padded(self.pad)
@@ -76,13 +76,14 @@ class _WellTraces:
         return torch.cat(rows)
 
 
-def seismic_at(well: Wellbore, stacks: Stacks) -> Tensor:
-    """(stack, time), along its path."""
+def seismic_at(well: Wellbore, stacks: ConditionedStacks) -> Tensor:
+    """(stack, time): the stacks along a well's path, before denoising."""
     return well.along(stacks.grid, stacks.axis, lambda grid: stacks.read(grid)[0])
 
 
-def _observed(wells: Sequence[Wellbore], stacks: Stacks) -> Tensor:
-    return torch.stack([seismic_at(well, stacks) for well in wells]).double()
+def _observed(wells: Sequence[Wellbore], stacks: ConditionedStacks) -> Tensor:
+    """(well, stack, time): the denoised stacks along each well, in which its shift and the phase are surest."""
+    return torch.stack([well.along(stacks.grid, stacks.axis, stacks.read_denoised) for well in wells]).double()
 
 
 def _best_shifts(correlations: Tensor) -> tuple[Tensor, Tensor]:
@@ -92,7 +93,7 @@ def _best_shifts(correlations: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def tie_wells(
-    wells: Sequence[Wellbore], stacks: Stacks, given: Sequence[Wavelet | None]
+    wells: Sequence[Wellbore], stacks: ConditionedStacks, given: Sequence[Wavelet | None]
 ) -> tuple[tuple[StackTie, ...], list[float]]:
     """A tie for each stack, and the time to add to each well. A `given` wavelet is only scaled."""
     interval, observed = stacks.axis.interval, _observed(wells, stacks)
@@ -110,7 +111,7 @@ def tie_wells(
     return tuple(ties), fit.shifts().tolist()
 
 
-def tie_shifts(wells: Sequence[Wellbore], stacks: Stacks, ties: Sequence[StackTie]) -> list[float]:
+def tie_shifts(wells: Sequence[Wellbore], stacks: ConditionedStacks, ties: Sequence[StackTie]) -> list[float]:
     """The shifts of wells that have no say in the wavelets."""
     traces = _WellTraces(wells, stacks, max(tie.wavelet.half_length for tie in ties))
     response = torch.stack([tie.gain * tie.wavelet.spectrum(traces.frequencies) for tie in ties])

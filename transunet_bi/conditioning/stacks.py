@@ -55,6 +55,13 @@ class ConditionedStacks(Stacks):
         inner = wider.slices(grid)
         return patch.traces[inner], self.denoiser.apply(patch)[inner], patch.live[inner]
 
+    def read_denoised(self, grid: Grid) -> Tensor:
+        """The denoised traces at the input's interval: (inline, crossline, stack, time)."""
+        if self.denoiser is None or not self.denoiser.passes:
+            return self.read(grid)[0]
+        _, denoised, _ = self.denoised(grid, self.denoiser.axis.count)
+        return resample(denoised, self.axis.count)
+
     def _aligned(self, grid: Grid) -> tuple[Tensor, Tensor]:
         pad = round(REACH / self.axis.interval) if any(stack.corrected for stack in self.alignments) else 0
         traces, live = self.read_padded(grid, pad)

@@ -19,7 +19,10 @@ the samples around them. The target must then have its low frequencies replaced 
 """
 
 
-HUBER_WIDTH = 1.5
+PROPERTY_WEIGHTS = (0.6, 0.25, 0.15)
+"""The shares of E/λ, E and ρ in the loss of their logarithms. Brittleness is what is asked for, and the hardest."""
+
+HUBER_WIDTH = 3.0
 """The error of a logarithm, over its usual size, from which it counts in proportion and no longer by its square."""
 
 
@@ -37,7 +40,7 @@ class Loss:
 
 
 def background_error(wells: Examples, interval: float) -> float:
-    """The RMS error of the low-frequency model in ln E, at wells that it was built without."""
+    """The RMS error of the low-frequency model in ln E, at wells or pseudo-wells that it was built without."""
     error = (properties_of(wells.background) / properties_of(lowpass(wells.ln_elastic, interval))).log()[:, 1:2]
     return float(((wells.known * error.square()).sum() / wells.known.sum()).sqrt())
 
@@ -71,7 +74,9 @@ def loss_terms(
         target = properties_of(predictor.replaced(examples.ln_elastic, examples.background))
     miss = (predicted / target).log() if logarithm else predicted - target
     squared = (miss / predictor.property_scale).square()
-    squared_error = (weights * (_pseudo_huber(squared) if logarithm else squared)).mean()
+    if logarithm:
+        squared = len(PROPERTY_WEIGHTS) * squared.new_tensor(PROPERTY_WEIGHTS)[:, None] * _pseudo_huber(squared)
+    squared_error = (weights * squared).mean()
     mismatch = layer_of(predictor.physics).mismatch(predicted[physics_traces], examples.stacks[physics_traces])
     error = (true / predicted.detach()).log()
     pinball = _pinball(error - prediction.low, 0.1) + _pinball(error - prediction.high, 0.9)

@@ -36,9 +36,13 @@ class InversionModule(LightningModule):
             self.predictor = Predictor(self.recipe.network, model.survey.forward, statistics)
         self.predictor.precision = self.recipe.trainer.precision
         self.predictor.fit_scaling(examples.stacks, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm)
-        trust, error = self.recipe.network.background_trust, background_error(data.wells, model.interval)
-        self.predictor.background_trust = background_trust(error) if trust is None else trust
-        self.replace_target = error > POOR_BACKGROUND
+        error_at_wells = background_error(data.wells, model.interval)
+        self.replace_target = error_at_wells > POOR_BACKGROUND
+        trust = self.recipe.network.background_trust
+        if trust is None:
+            # Wells stand in even rock. Only the pseudo-wells show what replacement would take from a thick new bed.
+            trust = background_trust(max(error_at_wells, background_error(examples, model.interval)))
+        self.predictor.background_trust = trust
         self.recorded_batch = data.recorded_batch
         self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside
         self.best = None if data.set_aside is None else BestWeights(self.predictor.network)

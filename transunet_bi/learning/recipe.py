@@ -36,7 +36,7 @@ class DataSettings(Settings):
     """Recorded traces in one step, over its pseudo-wells. A fixed set has none besides its wells."""
     succession_share: float | None = Field(None, ge=0, le=1)
     """The share of pseudo-wells grown from the survey's own succession. None takes more where the wells correlate."""
-    new_bed_share: float = Field(0.35, ge=0, le=1)
+    new_bed_share: float = Field(0.7, ge=0, le=1)
     """The chance of each of two thick beds of a rock that no well met."""
     splices: NonNegativeInt = 1
     lenses: NonNegativeInt = 3
@@ -61,7 +61,7 @@ class LossSettings(Settings):
 
 
 class TrainerSettings(Settings):
-    max_steps: PositiveInt = 1600
+    max_steps: PositiveInt = 1000
     epochs: PositiveInt | None = None
     """Shuffled passes over a fixed set. Training ends after these or after `max_steps`, whichever comes first."""
     optimizer: Literal["muon", "adam"] = "muon"

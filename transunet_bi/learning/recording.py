@@ -23,6 +23,16 @@ FIELD_MODEL_ERROR = 0.1
 Below it, the errors of timing and the noise that follows the reflections are less in proportion.
 """
 
+WAVELET_ERROR = 0.5
+"""Standard deviation of the wavelet's ln amplitude and phase (radians) at one frequency, which all stacks share.
+
+It is given over the part of the forward model's error that passes `FIELD_MODEL_ERROR`, which the other flaws do not
+explain. It stands for attenuation, and for a phase that changes with frequency.
+"""
+
+WAVELET_ERROR_BANDS = 10
+"""How many times that error changes between zero and the Nyquist frequency."""
+
 EPSILON_OVER_DELTA = 2.0
 """Thomsen's ε over his δ. It is about two in laboratory measurements of shales (Wang 2002)."""
 
@@ -39,6 +49,7 @@ class Recorder:
     def __init__(self, survey: CalibratedSurvey, noise: StackNoise, beliefs: Recording) -> None:
         self.beliefs = beliefs
         self.flaws = min(survey.model_error / FIELD_MODEL_ERROR, 1)
+        self.wavelet_error = WAVELET_ERROR * max(survey.model_error - FIELD_MODEL_ERROR, 0)
         self.forward = survey.forward.at(survey.axis.interval / OVERSAMPLING)
         powers, patterns = torch.linalg.eigh(noise.cross_spectrum)
         self.noise_root = (patterns * powers.clamp(min=0).sqrt()[:, None]).to(torch.complex64)
@@ -56,7 +67,7 @@ class Recorder:
         return signal + level * self._envelope(sampler, signal) * self._noise(sampler, signal.shape[-1])
 
     def _miscalibrated(self, sampler: Sampler, signal: Tensor) -> Tensor:
-        """The signal with errors in its gains, its phase and its timing."""
+        """The signal with errors in its gains, its wavelets and its timing."""
         beliefs = self.beliefs
         _, stacks, count = signal.shape
         size = count + _PADDING
@@ -65,7 +76,14 @@ class Recorder:
         phase = math.radians(beliefs.phase_error_degrees) * sampler.normal(1, 1)
         phase = phase + 2 * math.pi * torch.fft.rfftfreq(size) * delay
         spectrum = torch.fft.rfft(signal, size) * torch.polar(ln_gains.exp(), phase)
+        spectrum = spectrum * self._wavelet_error(sampler, spectrum.shape[-1])
         return torch.fft.irfft(spectrum, size)[..., :count]
+
+    def _wavelet_error(self, sampler: Sampler, frequencies: int) -> Tensor:
+        """(trace, 1, frequency): the true wavelet's spectrum over that of the tied one."""
+        ln_amplitude = sampler.smooth(frequencies, frequencies / WAVELET_ERROR_BANDS)
+        phase = sampler.smooth(frequencies, frequencies / WAVELET_ERROR_BANDS)
+        return torch.exp(self.wavelet_error * torch.complex(ln_amplitude, phase))[:, None]
 
     def _envelope(self, sampler: Sampler, signal: Tensor) -> Tensor:
         """(trace, 1, time), of mean square one. In field data, about half of the noise follows the reflections."""

@@ -21,7 +21,7 @@ from transunet_bi.physics.spectra import matrix_root
 LEAST_SHIFT = 0.001
 """Seconds: the smallest standard deviation of the shift of a pseudo-well's beds from their level at the well."""
 
-LARGEST_SHIFT = (0.002, 0.08)
+LARGEST_SHIFT = (0.006, 0.1)
 """Seconds: the largest such standard deviation, where the wells' beds correlate perfectly and where they do not."""
 
 SHIFT_LENGTH = 0.12
