@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from surveys import edit, rewrite_stack
 
 from transunet_bi.cli.main import main
@@ -153,3 +154,14 @@ def test_invert_and_predict_start_without_the_slowest_imports():
         f"import sys, transunet_bi.workflows.invert, transunet_bi.workflows.predict; print({slow} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_every_damaged_stack_and_horizon_is_listed_in_one_pass(copy, tmp_path, capsys):
+    horizons = ["a.txt", "b.txt"]
+    edit(copy.path, lambda survey: survey.update(horizons=horizons))
+    stacks = [stack["path"] for stack in yaml.safe_load(copy.path.read_text())["stacks"][1:]]
+    for name in stacks + horizons:
+        (copy.path.parent / name).write_text("nothing of use")
+    assert main(["check", f"survey={copy.path}", f"out={tmp_path / 'out'}"]) == 2
+    message = capsys.readouterr().err
+    assert [name for name in stacks + horizons if name not in message] == []

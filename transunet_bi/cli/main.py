@@ -1,8 +1,5 @@
 """The entry point: runs a command, and turns bad input into one message and exit status 2."""
 
-import atexit
-import gc
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,8 +13,6 @@ from transunet_bi.cli.summary import print_summary
 from transunet_bi.cli.sweep import finished_jobs
 from transunet_bi.errors import InputError
 from transunet_bi.loading.survey_file import refuse_evident_mistakes
-from transunet_bi.memory import keep_freed_memory
-from transunet_bi.processes import allow_forks
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import COMMANDS, Command
@@ -27,20 +22,8 @@ _HELP = {"--help", "-h"}
 
 
 def console() -> None:
-    """`main` in a process of its own. It ends after the exit handlers, and skips the slow unloading of torch."""
-    status: list[int] = []
-
-    @atexit.register
-    def leave() -> None:
-        if status == [0]:
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(0)
-
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or NumPy's idle threads spin on the cores that we need
-    allow_forks()
-    status.append(main())
-    sys.exit(status[0])
+    """The `transunet-bi` program."""
+    sys.exit(main())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -95,16 +78,7 @@ def _run_command(command: Command, arguments: Arguments) -> None:
 def _run_job(command: Command, options: Settings) -> None:
     if (survey := dict(options).get("survey")) and command.name != "check":  # which lists every problem in one pass
         refuse_evident_mistakes(survey)
-    keep_freed_memory()
-    # Imports make a million objects that live to the end. Searching them for garbage takes a second or more.
-    gc.disable()
-    try:
-        modules = len(sys.modules)
-        workflow = command.load()
-        if len(sys.modules) > modules:  # or an earlier job's garbage would be frozen too
-            gc.freeze()
-    finally:
-        gc.enable()
+    workflow = command.load()
     metrics = workflow(options)
     if isinstance(options, Options):
         print_summary(command.name, metrics, options.out)

@@ -5,7 +5,6 @@ Their number is bounded, so a larger survey has a coarser lattice, and the same 
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import torch
@@ -14,7 +13,6 @@ from torch import Tensor
 
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
-from transunet_bi.processes import side_by_side
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stacks import Stacks
 
@@ -44,13 +42,10 @@ class Lattice:
         live, found = torch.zeros(nodes.shape, dtype=torch.bool), dict[tuple[int, ...], Tensor]()
         tiles = stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9)
         parts = [part for tile in tiles if min((part := nodes.between(tile.first, tile.last)).shape)]
-
-        def means_around(part: Grid) -> tuple[Tensor, Tensor]:
+        for part in parts:
             traces, alive = _around(stacks, part, sides, stride)
             kept = alive.any(-1)
-            return kept, resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
-
-        for part, (kept, means) in zip(parts, side_by_side([partial(means_around, x) for x in parts]), strict=True):
+            means = resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
             live[nodes.slices(part)] = kept
             found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
         rows = [found[key] for key in sorted(found)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
@@ -19,7 +19,6 @@ from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.physics.elastic import properties_of
-from transunet_bi.processes import side_by_side
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.wells import Wellbore
@@ -57,7 +56,7 @@ class Evidence:
             return solver.name, misses, borrowed
 
         misses, borrowed, method = list[Misses](), list[Misses](), inverter.name
-        for name, own, others in side_by_side([partial(score, names) for names in groups_to_leave_out(model)]):
+        for name, own, others in map(score, groups_to_leave_out(model)):
             misses, borrowed, method = misses + own, borrowed + others, name
         order = [tied.well.name for tied in model.wells]
         misses.sort(key=lambda miss: order.index(miss.well.name))

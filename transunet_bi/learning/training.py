@@ -30,7 +30,6 @@ from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
 from transunet_bi.learning.recipe import Recipe
 from transunet_bi.learning.share import HalfNetwork, measured_share
-from transunet_bi.memory import keep_freed_memory
 from transunet_bi.progress import progress_bar
 from transunet_bi.survey.fingerprint import Fingerprint
 
@@ -199,7 +198,6 @@ class _Progress(Callback):
     def setup(self, trainer: Trainer, module: LightningModule, stage: str) -> None:
         if trainer.world_size > 1:  # in a process of its own
             _quieten()
-            keep_freed_memory()
             torch.set_num_threads(1)
 
     def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:

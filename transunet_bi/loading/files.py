@@ -1,7 +1,6 @@
 """Reading and checking everything that a survey file names."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 from transunet_bi.choice import Choice
@@ -23,7 +22,6 @@ from transunet_bi.loading.tops import with_tops
 from transunet_bi.loading.velocities import load_velocities
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.physics.wavelet import Wavelet, ricker
-from transunet_bi.processes import worked_ahead
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import StackFacts, Survey
 
@@ -62,9 +60,9 @@ def load_survey(
             if stacks:
                 placed = place(well, files, stacks, path, warnings)
                 wells.append(files.without_washouts(placed, stacks.axis) if entries.conditioning.washouts else placed)
-    for loaded in worked_ahead([partial(_horizons, folder, horizon, opened) for horizon in entries.horizons]):
+    for horizon in entries.horizons:
         with problems.noting():
-            surfaces, doubts = loaded()
+            surfaces, doubts = _horizons(folder, horizon, opened)
             horizons += surfaces
             warnings += doubts
     for own in [stack.wavelet for stack in entries.stacks] or [None] * len(entries.angles):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -17,7 +16,6 @@ from transunet_bi.loading.schema import GathersEntry, Headers, SurveyEntries
 from transunet_bi.loading.stack_doubts import check_geometry, check_map_for_horizons, stated_otherwise
 from transunet_bi.loading.stack_files import FileStacks, StackFiles
 from transunet_bi.physics.labels import PROPERTIES
-from transunet_bi.processes import worked_ahead
 from transunet_bi.survey.stacks import Stacks
 
 
@@ -53,10 +51,9 @@ def open_stacks(
 ) -> FileStacks | None:
     """Those stacks that can be opened, so that wells and horizons are checked even if others cannot."""
     cubes, headers, window_ms = list[Cube](), entries.headers, entries.window_ms or window_ms
-    files = [([folder / part for part in stack.path], stack.headers.over(headers)) for stack in entries.stacks]
-    for opened in worked_ahead([partial(Cube.open, *file) for file in files]):
+    for stack in entries.stacks:
         with problems.noting():
-            cube = opened()
+            cube = Cube.open([folder / part for part in stack.path], stack.headers.over(headers))
             warnings += [] if cubes else check_geometry(cube, entries)
             first = cubes[0] if cubes else cube
             missing, name = cube.lacks(first.index) if cubes else 0, first.file.path.name

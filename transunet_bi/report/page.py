@@ -5,7 +5,6 @@ import io
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,6 @@ from PIL import Image
 
 from transunet_bi.evaluation.scores import QUANTITIES
 from transunet_bi.physics.labels import LABELS
-from transunet_bi.processes import side_by_side
 from transunet_bi.volume.folder import REPORT
 
 Drawing = Figure | Callable[[], Figure]
@@ -33,13 +31,13 @@ class Report:
     """By caption: each still to be drawn, or a PNG."""
     template: str = "page.html"
 
-    def pictures(self, *chores: Callable[[], None]) -> dict[str, bytes]:
-        """Draws what is not yet a PNG on all cores, beside the `chores`."""
-        waiting = {caption: partial(png, x) for caption, x in self.figures.items() if not isinstance(x, bytes)}
-        tasks: list[Callable[[], bytes | None]] = [*chores, *waiting.values()]
-        drawn = side_by_side(tasks)[len(chores) :]
-        self.figures |= {caption: x for caption, x in zip(waiting, drawn, strict=True) if x}
-        return {caption: x for caption, x in self.figures.items() if isinstance(x, bytes)}
+    def pictures(self) -> dict[str, bytes]:
+        """Every figure as a PNG, by caption. Each is drawn only once."""
+        pictures = {}
+        for caption, figure in self.figures.items():
+            pictures[caption] = figure if isinstance(figure, bytes) else png(figure)
+        self.figures.update(pictures)
+        return pictures
 
     def write(self, folder: Path) -> None:
         templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)

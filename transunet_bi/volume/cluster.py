@@ -14,7 +14,6 @@ from distributed.client import ClosedClientError
 from distributed.comm import CommClosedError
 
 from transunet_bi.errors import InputError
-from transunet_bi.memory import keep_freed_memory
 from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Product, Threads, Work
@@ -92,6 +91,5 @@ def _unpack(job: bytes, version: str) -> Work:
 
 
 def _run(job: Work[Product], tile: Grid) -> Product:
-    keep_freed_memory()
     torch.set_num_threads(1)
     return job.run(tile)

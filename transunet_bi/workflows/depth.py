@@ -50,5 +50,6 @@ def depth(options: DepthOptions) -> Metrics:
         if job.layers:
             sheet = MapSheet(table, survey, index.grid(), folder.staged / MAPS)
             report.figures["Horizons in depth"] = lambda: sheet.side_by_side([DEPTH, DEPTH_ERROR])
-            report.pictures(sheet.write_text, sheet.write_grids)
+            sheet.write_text()
+            sheet.write_grids()
         return run.finish(report)

@@ -115,6 +115,8 @@ def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: Map
     figures["Horizon slices"] = partial(sheet.in_threes, SLICE)
     if outputs.errors:
         figures["Uncertainty"] = sections.uncertainty
-    pictures = report.pictures(sheet.write_text, sheet.write_grids)
+    sheet.write_text()
+    sheet.write_grids()
+    pictures = report.pictures()
     for name, caption in (("zones", "Maps"), ("slices", "Horizon slices")):
         (sheet.folder / f"{name}.png").write_bytes(pictures[caption])
