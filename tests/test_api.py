@@ -1,3 +1,4 @@
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,19 @@ ROOT = Path(__file__).parents[1]
 def test_every_command_has_a_public_function():
     renamed = {"fractures": "invert_fractures", "rockphysics": "model_rock_physics"}
     assert set(transunet_bi.__all__) >= {"InputError", "Result", "__version__", *(renamed.get(c, c) for c in COMMANDS)}
+
+
+def test_no_submodule_has_a_public_name():
+    """Importing it would put it in the place of the function."""
+    submodules = {module.name for module in pkgutil.iter_modules(transunet_bi.__path__)}
+    assert "viewer" in submodules
+    assert submodules.isdisjoint(transunet_bi.__all__)
+
+
+def test_view_can_be_called_twice(tmp_path):
+    for _ in range(2):
+        with pytest.raises(transunet_bi.InputError, match="holds no finished result"):
+            transunet_bi.view(tmp_path, {"browser": False})
 
 
 def test_settings_take_python_and_numpy_values(made, result, tmp_path):

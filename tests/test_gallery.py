@@ -7,6 +7,8 @@ import matplotlib
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.slow
+
 GALLERY = Path(__file__).parents[1] / "docs" / "gallery"
 FINDS = {
     "arrays": lambda x: (

@@ -1,8 +1,6 @@
-"""The parameters of a public name. Run as a script with a name, it prints them as JSON."""
+"""The parameters of a public name."""
 
 import inspect
-import json
-import sys
 from operator import attrgetter
 from pkgutil import resolve_name
 
@@ -17,7 +15,3 @@ def parameters_of(name):
     function = resolve_name(f"transunet_bi.{name}") if in_a_submodule else attrgetter(name)(bi)
     parameters = inspect.signature(function).parameters.values()
     return [(parameter.name, parameter.kind.name, repr(parameter.default)) for parameter in parameters]
-
-
-if __name__ == "__main__":
-    print(json.dumps(parameters_of(sys.argv[1])))

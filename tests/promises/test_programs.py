@@ -3,7 +3,6 @@
 import json
 import re
 import runpy
-import subprocess
 import sys
 from pathlib import Path
 
@@ -17,6 +16,8 @@ from promises.signatures import NO_DEFAULT, parameters_of
 
 import transunet_bi as bi
 from transunet_bi.cli.main import main
+
+pytestmark = pytest.mark.slow
 
 FINISHED_JOBS = [(commit, job) for commit in RELEASES for job in finished_jobs(commit)]
 FILES_WITH_NAMES = ("metrics.json", "*.las", "*.csv", "maps/*.txt")
@@ -123,18 +124,10 @@ def test_python_names_remain(release):
     assert not set(release.python["error_bases"]) - {base.__name__ for base in bi.InputError.__mro__}
 
 
-def parameters_today(name):
-    """Importing the subpackage `view` hides the function `view`, so a new process is asked about that one."""
-    if name != "view":
-        return parameters_of(name)
-    script = Path(__file__).with_name("signatures.py")
-    return json.loads(subprocess.check_output([sys.executable, script, name]))
-
-
 def test_python_signatures_only_gain_optional_parameters(release):
     """A parameter that can be given by position keeps its position, and one with a default keeps that default."""
     for name, old in release.python["signatures"].items():
-        new = {parameter: (kind, default) for parameter, kind, default in parameters_today(name)}
+        new = {parameter: (kind, default) for parameter, kind, default in parameters_of(name)}
         order = list(new)
         for position, (parameter, kind, default) in enumerate(old):
             assert parameter in new, (name, parameter)
@@ -144,13 +137,6 @@ def test_python_signatures_only_gain_optional_parameters(release):
             assert default in (NO_DEFAULT, default_now), (name, parameter)
         for added, (kind, default) in new.items():
             assert default != NO_DEFAULT or kind.startswith("VAR_"), (name, added)
-
-
-@pytest.mark.xfail(raises=TypeError, strict=True, reason="the first call imports the subpackage `view`, which hides it")
-def test_view_can_be_called_twice(tmp_path):
-    for _ in range(2):
-        with pytest.raises(bi.InputError, match="holds no finished result"):
-            bi.view(tmp_path, {"browser": False})
 
 
 @pytest.mark.filterwarnings("ignore:::lightning")

@@ -20,6 +20,8 @@ from torch.optim.optimizer import register_optimizer_step_pre_hook
 import transunet_bi as bi
 from transunet_bi.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 SAYS_IT_REDOES = re.compile(r"\b(again|anew|afresh)\b")
 MARK, MARK_OFFSET = b"reused", 3600 + 232
 """For the unassigned bytes of the first trace's header."""

@@ -29,6 +29,7 @@ window.onload = () => {
 </script>"""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(CHROMIUM is None, reason="chromium is not installed")
 def test_a_browser_draws_every_figure_offline_and_shows_names_as_text(copy, run, tmp_path):
     edit(copy.path, lambda survey: survey["wells"][3].update(name=NAME))

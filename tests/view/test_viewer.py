@@ -11,7 +11,7 @@ from surveys import TIMES, WINDOW, read_cube
 import transunet_bi as bi
 from transunet_bi.cli.main import main
 from transunet_bi.loading.files import load_survey
-from transunet_bi.view.scene import Scene
+from transunet_bi.viewer.scene import Scene
 from transunet_bi.workflows import view
 
 COMMAND = str(Path(sys.executable).with_name("transunet-bi"))
@@ -21,6 +21,7 @@ def picture(viewer, name="slice"):
     return np.array(viewer.ask(f"Array.from(model('{name} image').data.image[0])"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(DRIVER is None, reason="chromedriver is not installed")
 def test_a_browser_shows_the_chosen_slice_and_the_trace_under_a_click(made, result):
     youngs, high = (read_cube(result / f"youngs_modulus{x}.sgy") for x in ("", "_p90"))

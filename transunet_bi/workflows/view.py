@@ -11,7 +11,7 @@ import yaml
 from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey
 from transunet_bi.survey.survey import Survey
-from transunet_bi.view.scene import Scene
+from transunet_bi.viewer.scene import Scene
 from transunet_bi.volume.folder import CONFIG
 from transunet_bi.volume.result import ResultFiles, read_result
 from transunet_bi.workflows.options import ViewOptions
@@ -20,7 +20,7 @@ from transunet_bi.workflows.options import ViewOptions
 def view(options: ViewOptions) -> dict[str, object]:
     if not find_spec("bokeh"):
         raise InputError("view", "needs Bokeh. Install it with `pip install 'transunet-bi[view]'`.")
-    from transunet_bi.view.server import serve
+    from transunet_bi.viewer.server import serve
 
     scene = Scene.of(read_result(options.result), options.result, _survey(options))
     asyncio.run(serve(scene, options.result.resolve().name, options.port, options.browser))

@@ -13,8 +13,8 @@ from bokeh.plotting import figure
 
 from transunet_bi.physics.labels import LABELS, label_of, with_percentiles
 from transunet_bi.report.canvas import colour_range
-from transunet_bi.view.panel import Panel, axis_label, span
-from transunet_bi.view.scene import Scene
+from transunet_bi.viewer.panel import Panel, axis_label, span
+from transunet_bi.viewer.scene import Scene
 from transunet_bi.volume.dataset import LINES
 
 _PALETTES = {"youngs_modulus": Magma256, "density": Cividis256}

@@ -14,8 +14,8 @@ from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
 
 from transunet_bi.errors import InputError
-from transunet_bi.view.page import Page
-from transunet_bi.view.scene import Scene
+from transunet_bi.viewer.page import Page
+from transunet_bi.viewer.scene import Scene
 
 _ADDRESS = "127.0.0.1"
 
