@@ -36,8 +36,13 @@ def copy(made, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def model(made):
-    return LowFrequencyModel(calibrate(load_survey(made.path)))
+def calibrated(made):
+    return calibrate(load_survey(made.path))
+
+
+@pytest.fixture(scope="session")
+def prior_model(calibrated):
+    return LowFrequencyModel(calibrated)
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from transunet_bi.baselines.bayes import Bayes
 class KillsItsWorkerOnce(Bayes):
     marker: Path
 
-    def refitted(self, model):
+    def refitted(self, survey, prior_model):
         return None  # wells are left out in the main process, which must live
 
     def invert(self, block):

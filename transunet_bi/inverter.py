@@ -143,7 +143,7 @@ class Inverter:
     def invert(self, block: Block) -> Estimate:
         raise NotImplementedError
 
-    def refitted(self, model: Any) -> "Inverter | None":
+    def refitted(self, survey: CalibratedSurvey, prior_model: Any) -> "Inverter | None":
         """The same method on another `LowFrequencyModel`, where that is cheap enough to do once for each well."""
         return None
 

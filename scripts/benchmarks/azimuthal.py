@@ -118,10 +118,14 @@ class Experiment:
             if isinstance(settings, FractureAdmmSettings)
             else FractureMcmc(problem, settings, True, 0, asked, curves)
         )
-        outputs = Outputs.of(Evidence.blind_only(inverter, problem.model), (*asked, "vp", "shear_modulus"))
+        outputs = Outputs.of(
+            Evidence.blind_only(inverter, problem.survey, problem.prior_model), (*asked, "vp", "shear_modulus")
+        )
         found = {
             name: x.reshape(-1, x.shape[-1])
-            for name, x in volumes_in_memory(outputs, problem.model, survey.stacks.grid)[0].items()
+            for name, x in volumes_in_memory(outputs, problem.survey, problem.prior_model, survey.stacks.grid)[
+                0
+            ].items()
         }
         return found | {"p_modulus": found["density"] * (found["vp"] / 1000) ** 2}
 

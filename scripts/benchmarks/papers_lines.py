@@ -11,6 +11,7 @@ from torch import Tensor
 
 import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.physics.filters import lowpass, resample
 from transunet_bi.physics.forward import ForwardModel
@@ -72,17 +73,19 @@ class Line:
             conditioning=_NO_CORRECTIONS,
         )
 
-    def invert(self, inverter: Inverter, model: LowFrequencyModel, traces: Sequence[int]) -> Tensor:
+    def invert(
+        self, inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel, traces: Sequence[int]
+    ) -> Tensor:
         """`ln_elastic` at the line's own samples."""
-        block = Block.read(model.survey, model, model.survey.stacks.grid, 0)
+        block = Block.read(survey, prior_model, survey.stacks.grid, 0)
         block.wanted[0] = torch.isin(torch.arange(len(self.ln_elastic)), torch.tensor(traces))
         with torch.no_grad():
             return resample(inverter.invert(block).ln_elastic, len(self.time_ms))
 
 
-def without_detail(model: LowFrequencyModel) -> LowFrequencyModel:
+def without_detail(prior_model: LowFrequencyModel) -> LowFrequencyModel:
     """The papers start from low frequencies alone, where our solvers also krige the wells' detail."""
-    smooth = copy(model)
+    smooth = copy(prior_model)
     smooth.kriging_weight = 0
     return smooth
 

@@ -16,6 +16,7 @@ from transunet_bi.baselines.methods import AdmmSettings, BayesSettings
 from transunet_bi.baselines.qpso import Qpso
 from transunet_bi.baselines.total_variation import TIME, Penalty, SylvesterSolver, TotalVariation
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.elastic import Elastic, properties_of
 from transunet_bi.physics.filters import resample
@@ -31,13 +32,14 @@ TRACES = (0, 2, 13, 16, 28, 31, 43, 46, 57, 59)
 
 
 @cache
-def _calibrated(snr: float | None) -> tuple[Line, LowFrequencyModel]:
+def _calibrated(snr: float | None) -> tuple[Line, CalibratedSurvey, LowFrequencyModel]:
     line = shale_line()
     survey = line.survey(ForwardModel.exact, ANGLES, RICKER_HZ, snr, fold=FOLD, own_background=True)
-    return line, without_detail(LowFrequencyModel(calibrate(survey)))
+    calibrated = calibrate(survey)
+    return line, calibrated, without_detail(LowFrequencyModel(calibrated))
 
 
-def _levels() -> Iterator[tuple[str, Line, LowFrequencyModel]]:
+def _levels() -> Iterator[tuple[str, Line, CalibratedSurvey, LowFrequencyModel]]:
     return ((str(snr or "no noise"), *_calibrated(snr)) for snr in (None, 5, 2))
 
 
@@ -52,14 +54,15 @@ class ScalarAdmm(Inverter):
     The paper gives no weights. Here they are the variances of the noise and of each variable at the wells.
     """
 
-    def __init__(self, model: LowFrequencyModel, settings: AdmmSettings) -> None:
-        survey, k, self.settings = model.survey, model.mean_k(), settings
-        count, logs = survey.axis.count, torch.stack([self._variables(w.ln_elastic) for w in model.held_out])
-        departures = logs - torch.stack([self._variables(well.background) for well in model.held_out])
+    def __init__(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: AdmmSettings) -> None:
+        k = prior_model.mean_k()
+        self.settings = settings
+        count, logs = survey.axis.count, torch.stack([self._variables(w.ln_elastic) for w in prior_model.held_out])
+        departures = logs - torch.stack([self._variables(well.background) for well in prior_model.held_out])
         self.step = logs.diff().square().mean((0, 2)).sqrt()[:, None]
         matrix = survey.forward.matrix(torch.full((count - 1,), k).double(), linear_form(settings.form, k)[0])
         self.operator = matrix.float() * self.step.repeat_interleave(count)
-        stacks = torch.stack([resample(well.tied.observed, count) for well in model.held_out])
+        stacks = torch.stack([resample(well.tied.observed, count) for well in prior_model.held_out])
         self.noise = (stacks.flatten(1) - (logs / self.step).flatten(1) @ self.operator.T).square().mean()
         damping = (1 / (departures / self.step).square().mean((0, 2))).repeat_interleave(count).diag()
         self.solver = SylvesterSolver((self.operator.T @ self.operator / self.noise + damping).double(), 1.0)
@@ -87,15 +90,15 @@ class ScalarAdmm(Inverter):
 def li_experiment() -> None:
     """Direct inversion for F = λρ, E/λ and ρ, against the same inversion for Vp, Vs and ρ."""
     header("Li et al.: SNR", "Method", "RMSE of λρ / E/λ / ρ", "Mean error (%)", "Samples within 5% (%)")
-    for level, line, model in _levels():
+    for level, line, survey, prior_model in _levels():
         methods: dict[str, Inverter] = {"The initial model": BackgroundAlone()}
         for solver, name in ((ScalarAdmm, "Eq. 44"), (Admm, "`admm`")):
             for form, route in (("fbd", "direct"), ("velocities", "indirect")):
                 settings = AdmmSettings.model_validate({"form": form, "lateral": 0, "neighbours": False})
-                methods[f"{name}, {route}"] = solver(model, settings)
+                methods[f"{name}, {route}"] = solver(survey, prior_model, settings)
         true = _fluid_brittleness_density(line.ln_elastic[list(TRACES)])
         for name, inverter in methods.items():
-            error = _fluid_brittleness_density(line.invert(inverter, model, TRACES)) - true
+            error = _fluid_brittleness_density(line.invert(inverter, survey, prior_model, TRACES)) - true
             percent = 100 * (error / true).abs()
             within = slashed(100 * (percent < 5).float().mean((0, 2)), ".0f")
             row(level, name, _rmse(error), slashed(percent.mean((0, 2)), ".1f"), within)
@@ -112,19 +115,23 @@ class AkiRichards(ForwardModel):
 def cheng_experiment() -> None:
     """One swarm with the exact equation and with the linear one. The paper's own swarm inverts one log, as there."""
     header("Cheng et al.: SNR", "Method", "Traces", "RMSE of E / μ / ρ")
-    for level, line, model in _levels():
-        linear = AkiRichards(*(getattr(model.survey.forward, x.name) for x in fields(ForwardModel) if x.init))
+    for level, line, survey, prior_model in _levels():
+        linear = AkiRichards(*(getattr(survey.forward, x.name) for x in fields(ForwardModel) if x.init))
         cases: list[tuple[str, Inverter, tuple[int, ...]]] = [
             ("The initial model", BackgroundAlone(), TRACES),
-            ("`bayes`, linear", Bayes(model, BayesSettings(neighbours=False, corrections=0), False), TRACES),
+            (
+                "`bayes`, linear",
+                Bayes(survey, prior_model, BayesSettings(neighbours=False, corrections=0), False),
+                TRACES,
+            ),
         ]
         for preset, traces in (("qpso", TRACES), ("qpso_paper", TRACES[4:5])):
-            for equation, forward in (("exact", model.survey.forward), ("Aki-Richards", linear)):
-                swarm = Qpso(model, method_from(preset, {"neighbours": False}))  # type: ignore[arg-type]
+            for equation, forward in (("exact", survey.forward), ("Aki-Richards", linear)):
+                swarm = Qpso(survey, prior_model, method_from(preset, {"neighbours": False}))  # type: ignore[arg-type]
                 swarm.forward = forward
                 cases.append((f"`{preset}`, {equation}", swarm, traces))
         for name, inverter, scored in cases:
-            found, true = line.invert(inverter, model, scored), line.ln_elastic[list(scored)]
+            found, true = line.invert(inverter, survey, prior_model, scored), line.ln_elastic[list(scored)]
             row(level, name, len(scored), _rmse(Elastic.from_ln(found).moduli() - Elastic.from_ln(true).moduli()))
 
 

@@ -22,8 +22,8 @@ def give_background(made, values):
     edit(made.path, lambda survey: survey.update(background={n: f"{n}.sgy" for n in ("vp", "vs", "density")}))
 
 
-def test_kriging_carries_beds_along_the_horizons(made, model):
-    kriged = resample(model.kriging.at(model.survey.stacks.grid), 151)[7, 1, 0]
+def test_kriging_carries_beds_along_the_horizons(made, calibrated, prior_model):
+    kriged = resample(prior_model.kriging.at(calibrated.stacks.grid), 151)[7, 1, 0]
     true = np.log(made.elastic[0, 7, 1, WINDOW])  # the rocks of W1, 12 ms deeper
     assert np.corrcoef(kriged, true)[0, 1] > 0.85
     assert np.corrcoef(np.log(made.elastic[0, 1, 1, WINDOW]), true)[0, 1] < 0.4
@@ -52,8 +52,8 @@ def test_one_well_is_enough(tmp_path):
     np.testing.assert_allclose(mean, np.log(made.elastic[:, 1, 1, WINDOW]).mean(-1), atol=0.005)
 
 
-def test_detail_that_carries_between_wells_is_kept_in_the_prior(made, model):
-    prior = model.at(model.survey.stacks.grid, None)
+def test_detail_that_carries_between_wells_is_kept_in_the_prior(made, calibrated, prior_model):
+    prior = prior_model.at(calibrated.stacks.grid, None)
     true = np.log(made.elastic[0][..., WINDOW])
     with_detail, without = (
         np.mean((resample(x[..., 0, :], 151).numpy() - true) ** 2) for x in (prior.mean, prior.background)

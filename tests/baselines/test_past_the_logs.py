@@ -36,15 +36,20 @@ def short_logs(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def short_model(short_logs):
-    return LowFrequencyModel(calibrate(load_survey(short_logs.path)))
+def survey(short_logs):
+    return calibrate(load_survey(short_logs.path))
 
 
-def test_below_logs_that_end_in_a_brittle_bed_the_prior_returns_to_their_mean_rock(short_model):
-    prior = short_model.at(short_model.survey.stacks.grid, None).mean
+@pytest.fixture(scope="module")
+def short_model(survey):
+    return LowFrequencyModel(survey)
+
+
+def test_below_logs_that_end_in_a_brittle_bed_the_prior_returns_to_their_mean_rock(survey, short_model):
+    prior = short_model.at(survey.stacks.grid, None).mean
     k = torch.exp(2 * (prior[..., 1, :] - prior[..., 0, :])).numpy()
     mean_of_logs = (140 * (1.85 / 3.6) ** 2 + 30 * 0.37) / 170
-    assert np.abs(k[..., short_model.survey.axis.times > 1.26] - mean_of_logs).max() < 0.025
+    assert np.abs(k[..., survey.axis.times > 1.26] - mean_of_logs).max() < 0.025
 
 
 def test_the_bars_widen_past_the_logs_and_the_verdict_gives_that_share_of_the_window(short_logs):
@@ -57,8 +62,8 @@ def test_the_bars_widen_past_the_logs_and_the_verdict_gives_that_share_of_the_wi
     assert any(finding.startswith(f"{share:.0%} of the window") for finding in metrics["verdict"]["findings"])
 
 
-def test_whole_logs_leave_no_level_unlogged(model):
-    assert model.unlogged_share() == 0
+def test_whole_logs_leave_no_level_unlogged(prior_model):
+    assert prior_model.unlogged_share() == 0
 
 
 def test_past_the_logs_a_nearby_well_does_not_narrow_the_bars():
@@ -68,9 +73,7 @@ def test_past_the_logs_a_nearby_well_does_not_narrow_the_bars():
     assert far_away[0].tolist() == pytest.approx([2, 3])
 
 
-def test_sections_are_hatched_below_the_logs(short_model):
-    survey = short_model.survey
-
+def test_sections_are_hatched_below_the_logs(survey, short_model):
     def read(grid):
         return dict.fromkeys(PROPERTIES, torch.rand(*grid.shape, survey.stacks.axis.count))
 

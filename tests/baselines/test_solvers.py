@@ -20,22 +20,26 @@ from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.workflows.presets import method_from
 
 
-def invert(solver, model, first, last):
-    tile = model.survey.stacks.grid.between(lines_of(*first), lines_of(*last))
-    return solver.invert(Block.read(model.survey, model, tile, solver.halo))
+def invert(solver, calibrated, prior_model, first, last):
+    tile = calibrated.stacks.grid.between(lines_of(*first), lines_of(*last))
+    return solver.invert(Block.read(calibrated, prior_model, tile, solver.halo))
 
 
-def volumes(solver, model, first, last):
-    return {name: x.numpy() for name, x in invert(solver, model, first, last).volumes(solver.volume_names, 151).items()}
+def volumes(solver, calibrated, prior_model, first, last):
+    return {
+        name: x.numpy()
+        for name, x in invert(solver, calibrated, prior_model, first, last).volumes(solver.volume_names, 151).items()
+    }
 
 
 def prepared(folder, **options):
     made = make_survey(folder, **options)
-    return made, LowFrequencyModel(calibrate(load_survey(made.path)))
+    calibrated = calibrate(load_survey(made.path))
+    return made, calibrated, LowFrequencyModel(calibrated)
 
 
-def test_the_gain_and_the_modes_give_the_textbook_posterior(model):
-    problem = LinearProblem.build(model.survey.forward, Statistics.of(model), 30)
+def test_the_gain_and_the_modes_give_the_textbook_posterior(calibrated, prior_model):
+    problem = LinearProblem.build(calibrated.forward, Statistics.of(calibrated, prior_model), 30)
     weighted = torch.linalg.solve(problem.noise_covariance, problem.operator)
     covariance = torch.linalg.inv(problem.operator.T @ weighted + torch.linalg.inv(problem.prior_covariance))
     assert torch.allclose(problem.posterior_covariance(), covariance.view(3, 30, 3, 30).diagonal(dim1=1, dim2=3))
@@ -46,29 +50,40 @@ def test_the_gain_and_the_modes_give_the_textbook_posterior(model):
             assert (ours - expected).norm() < 1e-4 * expected.norm()
 
 
-def test_bayes_beats_its_prior_and_its_percentiles_hold(made, model):
-    found, true = volumes(Bayes(model, BayesSettings()), model, (0, 0), (7, 9)), made.brittleness.reshape(80, -1)
+def test_bayes_beats_its_prior_and_its_percentiles_hold(made, calibrated, prior_model):
+    found, true = (
+        volumes(Bayes(calibrated, prior_model, BayesSettings()), calibrated, prior_model, (0, 0), (7, 9)),
+        made.brittleness.reshape(80, -1),
+    )
     assert np.mean((found["brittleness"] - true) ** 2) < 0.25 * true.var()
     assert 0.7 < np.mean((found["brittleness_p10"] < true) & (true < found["brittleness_p90"])) < 0.97
 
 
 def test_qpso_beats_bayes_on_noise_free_data_with_strong_contrasts(tmp_path):
-    made, model = prepared(tmp_path, noise=0, contrast=2.5, phase=0, wavelet={"ricker_hz": 30})
+    made, calibrated, prior_model = prepared(tmp_path, noise=0, contrast=2.5, phase=0, wavelet={"ricker_hz": 30})
     errors = [  # over 20 traces, since the seed alone moves the error of a few by more than the margin
-        np.mean((volumes(solver, model, (3, 0), (4, 9))["brittleness"] - made.brittleness[3:5].reshape(20, -1)) ** 2)
+        np.mean(
+            (
+                volumes(solver, calibrated, prior_model, (3, 0), (4, 9))["brittleness"]
+                - made.brittleness[3:5].reshape(20, -1)
+            )
+            ** 2
+        )
         for solver in (
-            Qpso(model, QpsoSettings()),
-            Qpso(model, QpsoSettings(iterations=1)),  # near where the swarm starts, which already beats bayes
-            Bayes(model, BayesSettings()),
-            Bayes(model, BayesSettings(corrections=0)),
+            Qpso(calibrated, prior_model, QpsoSettings()),
+            Qpso(
+                calibrated, prior_model, QpsoSettings(iterations=1)
+            ),  # near where the swarm starts, which already beats bayes
+            Bayes(calibrated, prior_model, BayesSettings()),
+            Bayes(calibrated, prior_model, BayesSettings(corrections=0)),
         )
     ]
     assert errors[0] < 0.97 * min(errors[1:]), errors
 
 
-def test_the_surrogate_has_the_full_costs_slope_and_nearly_its_curvature(model):
-    solver, generator = Qpso(model, QpsoSettings()), torch.Generator().manual_seed(0)
-    block = Block.read(model.survey, model, model.survey.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
+def test_the_surrogate_has_the_full_costs_slope_and_nearly_its_curvature(calibrated, prior_model):
+    solver, generator = Qpso(calibrated, prior_model, QpsoSettings()), torch.Generator().manual_seed(0)
+    block = Block.read(calibrated, prior_model, calibrated.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
     modes, observed, prior = solver.modes, block.stacks[0], block.prior[0]
     cost = Cost(solver.forward, modes, solver.cauchy_whitening, solver.settings, observed, prior.mean)
     anchor = solver.unexplained(observed, prior) @ modes.gain
@@ -84,9 +99,11 @@ def test_the_surrogate_has_the_full_costs_slope_and_nearly_its_curvature(model):
     assert torch.allclose(*curvatures, rtol=0.1)
 
 
-def test_the_swarm_ends_in_one_place_with_the_surrogate_and_without(model):
+def test_the_swarm_ends_in_one_place_with_the_surrogate_and_without(calibrated, prior_model):
     start, quick, plain = (
-        invert(Qpso(model, QpsoSettings(**settings)), model, (4, 3), (4, 4)).ln_elastic
+        invert(
+            Qpso(calibrated, prior_model, QpsoSettings(**settings)), calibrated, prior_model, (4, 3), (4, 4)
+        ).ln_elastic
         for settings in (
             {"surrogate": False, "iterations": 1},
             {},
@@ -96,25 +113,37 @@ def test_the_swarm_ends_in_one_place_with_the_surrogate_and_without(model):
     assert 0 < (quick - plain).norm() < 0.25 * (start - plain).norm()
 
 
-def test_the_papers_preset_scores_every_move_in_full_and_keeps_to_its_range(model):
+def test_the_papers_preset_scores_every_move_in_full_and_keeps_to_its_range(calibrated, prior_model):
     assert not method_from("qpso_paper", {}).surrogate
-    found = invert(Qpso(model, QpsoSettings(iterations=20, search_range=0.02)), model, (4, 3), (4, 3)).ln_elastic
-    ratio = (log_moduli(found) - log_moduli(invert(NoSeismic(), model, (4, 3), (4, 3)).ln_elastic)).exp()
+    found = invert(
+        Qpso(calibrated, prior_model, QpsoSettings(iterations=20, search_range=0.02)),
+        calibrated,
+        prior_model,
+        (4, 3),
+        (4, 3),
+    ).ln_elastic
+    ratio = (
+        log_moduli(found) - log_moduli(invert(NoSeismic(), calibrated, prior_model, (4, 3), (4, 3)).ln_elastic)
+    ).exp()
     assert float((ratio - 1).abs().max()) == pytest.approx(0.02, abs=1e-4)
 
 
-def test_the_papers_swarm_strays_without_the_low_frequency_constraint(made, model):
+def test_the_papers_swarm_strays_without_the_low_frequency_constraint(made, calibrated, prior_model):
     def error(**settings):
-        solver = Qpso(model, method_from("qpso_paper", {"particles": 40, "iterations": 400} | settings))
-        return np.mean((volumes(solver, model, (4, 3), (4, 6))["brittleness"] - made.brittleness[4, 3:7]) ** 2)
+        solver = Qpso(
+            calibrated, prior_model, method_from("qpso_paper", {"particles": 40, "iterations": 400} | settings)
+        )
+        return np.mean(
+            (volumes(solver, calibrated, prior_model, (4, 3), (4, 6))["brittleness"] - made.brittleness[4, 3:7]) ** 2
+        )
 
     assert error() < 0.85 * error(cauchy=1)
 
 
 @pytest.mark.parametrize("form", ["fbd", "ypd_bi"])
 def test_admm_recovers_a_noise_free_blocky_model_within_five_percent(tmp_path, form):
-    made, model = prepared(tmp_path, noise=0, blocky=True)
-    found = volumes(Admm(model, AdmmSettings(form=form)), model, (0, 0), (7, 9))
+    made, calibrated, prior_model = prepared(tmp_path, noise=0, blocky=True)
+    found = volumes(Admm(calibrated, prior_model, AdmmSettings(form=form)), calibrated, prior_model, (0, 0), (7, 9))
     vp, vs, density = made.elastic[..., WINDOW]
     lame = density * (vp**2 - 2 * vs**2)
     true = dict(zip(PROPERTIES, (made.brittleness, made.brittleness * lame, density), strict=True))
@@ -122,34 +151,35 @@ def test_admm_recovers_a_noise_free_blocky_model_within_five_percent(tmp_path, f
         assert np.abs(found[name] / values.reshape(80, -1) - 1).mean() < 0.05, name
 
     def error(**weights):
-        solver = Admm(model, AdmmSettings(form=form, **weights))
+        solver = Admm(calibrated, prior_model, AdmmSettings(form=form, **weights))
         return np.abs(
-            volumes(solver, model, (0, 0), (7, 9))["brittleness"] / made.brittleness.reshape(80, -1) - 1
+            volumes(solver, calibrated, prior_model, (0, 0), (7, 9))["brittleness"] / made.brittleness.reshape(80, -1)
+            - 1
         ).mean()
 
     assert error() < 0.99 * min(error(vertical=0), error(lateral=0))
     assert error() < 0.93 * error(vertical=0, lateral=0)
-    alone = volumes(BackgroundAlone(), model, (0, 0), (7, 9))["youngs_modulus"]
+    alone = volumes(BackgroundAlone(), calibrated, prior_model, (0, 0), (7, 9))["youngs_modulus"]
     assert np.abs(alone / true["youngs_modulus"].reshape(80, -1) - 1).mean() > 0.1
 
 
-def test_admm_stops_on_its_tolerance_near_the_converged_answer(model):
-    solvers = [Admm(model, AdmmSettings(tolerance=x, iterations=150)) for x in (0.01, 0.001, 0)]
-    usual, tight, endless = estimates = [invert(solver, model, (0, 0), (3, 4)) for solver in solvers]
+def test_admm_stops_on_its_tolerance_near_the_converged_answer(calibrated, prior_model):
+    solvers = [Admm(calibrated, prior_model, AdmmSettings(tolerance=x, iterations=150)) for x in (0.01, 0.001, 0)]
+    usual, tight, endless = estimates = [invert(solver, calibrated, prior_model, (0, 0), (3, 4)) for solver in solvers]
     summaries = [solver.summarise([{}, found.diagnostics]) for solver, found in zip(solvers, estimates, strict=True)]
     assert [warnings for _, warnings in summaries] == [[], [], []]
     assert usual.diagnostics["iterations"] < tight.diagnostics["iterations"] < endless.diagnostics["iterations"] == 150
     for figures, _ in summaries[:2]:
         assert 0 < max(figures["primal_residual"], figures["dual_residual"]) <= figures["tolerance"]
-    change = (endless.ln_elastic - invert(NoSeismic(), model, (0, 0), (3, 4)).ln_elastic).norm()
+    change = (endless.ln_elastic - invert(NoSeismic(), calibrated, prior_model, (0, 0), (3, 4)).ln_elastic).norm()
     assert (
         (tight.ln_elastic - endless.ln_elastic).norm() < (usual.ln_elastic - endless.ln_elastic).norm() < 0.05 * change
     )
 
 
-def test_admm_keeps_nothing_from_one_block_to_the_next(model):
-    solver = Admm(model, AdmmSettings())
-    first, _, again = (invert(solver, model, corner, corner) for corner in ((0, 0), (7, 9), (0, 0)))
+def test_admm_keeps_nothing_from_one_block_to_the_next(calibrated, prior_model):
+    solver = Admm(calibrated, prior_model, AdmmSettings())
+    first, _, again = (invert(solver, calibrated, prior_model, corner, corner) for corner in ((0, 0), (7, 9), (0, 0)))
     assert torch.equal(first.ln_elastic, again.ln_elastic)
     assert first.diagnostics == again.diagnostics
 
@@ -159,22 +189,23 @@ def test_the_single_trace_preset_lacks_only_the_lateral_penalty():
 
 
 def test_admm_blocks_meet_without_a_seam(tmp_path):
-    _, model = prepared(tmp_path, shape=(8, 40), noise=0.5)
-    solver = Admm(model, AdmmSettings(neighbours=False))
+    _, calibrated, prior_model = prepared(tmp_path, shape=(8, 40), noise=0.5)
+    solver = Admm(calibrated, prior_model, AdmmSettings(neighbours=False))
     whole, part = (
-        volumes(solver, model, (0, 0), (7, last))["brittleness"].reshape(8, last + 1, -1) for last in (39, 15)
+        volumes(solver, calibrated, prior_model, (0, 0), (7, last))["brittleness"].reshape(8, last + 1, -1)
+        for last in (39, 15)
     )
     solver.halo = 0
-    cut = volumes(solver, model, (0, 0), (7, 15))["brittleness"].reshape(part.shape)
+    cut = volumes(solver, calibrated, prior_model, (0, 0), (7, 15))["brittleness"].reshape(part.shape)
     seam, without_overlap = (np.abs(x[:, 15] - whole[:, 15]).mean() for x in (part, cut))
     assert seam < 0.02 * without_overlap
     assert seam < 0.01 * np.abs(np.diff(whole, axis=1)).mean()
 
 
 def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
-    _, model = prepared(tmp_path, contrast=0.2, noise=0.3)
-    sampler, linear = Mcmc(model, McmcSettings()), Bayes(model, BayesSettings())
-    sampled, exact = (invert(solver, model, (4, 4), (4, 5)) for solver in (sampler, linear))
+    _, calibrated, prior_model = prepared(tmp_path, contrast=0.2, noise=0.3)
+    sampler, linear = Mcmc(calibrated, prior_model, McmcSettings()), Bayes(calibrated, prior_model, BayesSettings())
+    sampled, exact = (invert(solver, calibrated, prior_model, (4, 4), (4, 5)) for solver in (sampler, linear))
     assert (sampled.ln_elastic - exact.ln_elastic).std() < 0.05 * exact.ln_elastic.std(-1).mean()
     assert float((sampled.bounds[1] / exact.bounds[1]).mean()) == pytest.approx(1, abs=0.08)
     figures, warnings = sampler.summarise([sampled.diagnostics])
@@ -188,8 +219,11 @@ def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
         lambda m, s: Mcmc(m, McmcSettings(warm_up=0, draws=8), seed=s),
     ],
 )
-def test_the_seed_fixes_a_random_solvers_answer(model, build):
-    first, again, other = (invert(build(model, seed), model, (4, 4), (4, 4)).ln_elastic for seed in (0, 0, 1))
+def test_the_seed_fixes_a_random_solvers_answer(calibrated, prior_model, build):
+    first, again, other = (
+        invert(build(calibrated, prior_model, seed), calibrated, prior_model, (4, 4), (4, 4)).ln_elastic
+        for seed in (0, 0, 1)
+    )
     assert torch.equal(first, again)
     assert not torch.equal(first, other)
 
@@ -205,9 +239,9 @@ def test_the_seed_fixes_a_random_solvers_answer(model, build):
     ids=["bayes", "admm", "qpso", "mcmc"],
 )
 @pytest.mark.parametrize("neighbours", [True, False])
-def test_a_solver_inverts_the_denoised_stacks_unless_neighbours_is_off(model, build, neighbours):
-    solver = build(model, neighbours=neighbours)
-    block = Block.read(model.survey, model, model.survey.stacks.grid.around(lines_of(4, 4)), solver.halo)
+def test_a_solver_inverts_the_denoised_stacks_unless_neighbours_is_off(calibrated, prior_model, build, neighbours):
+    solver = build(calibrated, prior_model, neighbours=neighbours)
+    block = Block.read(calibrated, prior_model, calibrated.stacks.grid.around(lines_of(4, 4)), solver.halo)
     answer = solver.invert(block).ln_elastic
     other_denoised = solver.invert(replace(block, denoised=-block.denoised)).ln_elastic
     other_recorded = solver.invert(replace(block, stacks=-block.stacks)).ln_elastic
@@ -215,16 +249,20 @@ def test_a_solver_inverts_the_denoised_stacks_unless_neighbours_is_off(model, bu
     assert torch.equal(answer, other_denoised) != neighbours
 
 
-def bayes_error(made, model, **settings):
-    found = volumes(Bayes(model, BayesSettings(**settings)), model, (0, 0), (7, 9))["brittleness"]
+def bayes_error(made, calibrated, prior_model, **settings):
+    found = volumes(Bayes(calibrated, prior_model, BayesSettings(**settings)), calibrated, prior_model, (0, 0), (7, 9))[
+        "brittleness"
+    ]
     return np.mean(np.log(found / made.brittleness.reshape(80, -1))[:, 15:-15] ** 2)
 
 
 def test_neighbours_lower_the_error_in_noise(tmp_path):
-    made, model = prepared(tmp_path, noise=0.3)
-    assert bayes_error(made, model) < 0.85 * bayes_error(made, model, neighbours=False)
+    made, calibrated, prior_model = prepared(tmp_path, noise=0.3)
+    assert bayes_error(made, calibrated, prior_model) < 0.85 * bayes_error(
+        made, calibrated, prior_model, neighbours=False
+    )
 
 
 def test_the_exact_correction_lowers_the_error_at_strong_contrasts(tmp_path):
-    made, model = prepared(tmp_path, noise=0, contrast=2.5)
-    assert bayes_error(made, model) < 0.95 * bayes_error(made, model, corrections=0)
+    made, calibrated, prior_model = prepared(tmp_path, noise=0, contrast=2.5)
+    assert bayes_error(made, calibrated, prior_model) < 0.95 * bayes_error(made, calibrated, prior_model, corrections=0)

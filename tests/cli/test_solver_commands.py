@@ -23,9 +23,9 @@ def run(command, survey, out, *options):
 
 
 @pytest.fixture(scope="module")
-def prior_error(made, model):
+def prior_error(made, calibrated, prior_model):
     """Of the prior with its kriged detail, at the traces that each method inverts."""
-    block = Block.read(model.survey, model, model.survey.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
+    block = Block.read(calibrated, prior_model, calibrated.stacks.grid.between(lines_of(4, 3), lines_of(4, 5)), 0)
     prior = Estimate(block.prior.mean[block.wanted]).volumes(["brittleness"], 151)["brittleness"]
     return np.mean((prior.numpy() - made.brittleness[4, 3:6]) ** 2)
 

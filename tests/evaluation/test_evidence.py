@@ -145,15 +145,16 @@ def test_a_well_left_out_scores_as_it_would_blind(copy):
 def test_with_many_wells_each_is_out_of_its_own_ties_and_prior_in_few_folds(tmp_path):
     wells = {f"W{n}": (1 + 5 * (n % 2), 3 * n, 0) for n in range(13)}
     made = make_survey(tmp_path, shape=(8, 40), wells=wells)
-    whole = LowFrequencyModel(calibrate(load_survey(made.path)))
-    folds = [leave_out(whole, names) for names in groups_to_leave_out(whole)]
+    survey = calibrate(load_survey(made.path))
+    whole = LowFrequencyModel(survey)
+    folds = [leave_out(survey, names) for names in groups_to_leave_out(survey)]
     assert len(folds) == 3
     assert sorted(tied.well.name for fold in folds for tied, _ in fold.wells) == sorted(wells)
     for fold in folds:
         for tied, own in fold.wells:
             assert tied.well.name not in [other.well.name for other in own.wells]
             assert len(own.kriging.places) == 12
-            hole = own.survey.stacks.grid.around(tied.well.lines)
+            hole = survey.stacks.grid.around(tied.well.lines)
             assert own.kriging.variance(hole) > 5 * whole.kriging.variance(hole)
 
 
@@ -181,27 +182,31 @@ def test_bars_that_are_ten_times_too_narrow_are_calibrated_to_hold_the_truth(tmp
     assert 0.7 < ((found.brittleness_p10 < made.brittleness) & (made.brittleness < found.brittleness_p90)).mean() < 0.95
 
 
-def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, model):
+def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, calibrated, prior_model):
     found = bi.estimate(bi.Survey.open(made.path))
     width = np.log(found.density_p90 / found.density_p10).mean("time_ms").values
     assert width[7, 0] > 1.1 * width[WELLS["W1"][:2]]
-    well = Evidence.gather(Bayes(model, BayesSettings()), model).left_out[0]
-    few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, model).factors[0] for count in (1, 20))
+    well = Evidence.gather(Bayes(calibrated, prior_model, BayesSettings()), calibrated, prior_model).left_out[0]
+    few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, prior_model).factors[0] for count in (1, 20))
     assert few > 1.08 * many
     unlike = [Misses(replace(well, logged=well.estimate * (well.logged / well.estimate) ** x), 1.0) for x in (0.2, 1)]
-    good, bad = (ErrorBars.fit(unlike, model).applied(miss).inside[0].float().mean() for miss in unlike)
+    good, bad = (ErrorBars.fit(unlike, prior_model).applied(miss).inside[0].float().mean() for miss in unlike)
     assert bad > 0.6
     assert (good + bad) / 2 == pytest.approx(0.8, abs=0.04)
 
 
 @pytest.mark.parametrize(("share", "widened"), [(1.0, 1), (0.5, 3)])
-def test_a_networks_bars_answer_to_the_wells_left_out_as_far_as_it_is_the_linear_answer(run, model, share, widened):
+def test_a_networks_bars_answer_to_the_wells_left_out_as_far_as_it_is_the_linear_answer(
+    run, calibrated, prior_model, share, widened
+):
     def factors(narrowed):
         trained = TrainedModel.load(run)
         spread = tuple(x / narrowed for x in trained.fallback.spread_factor)
         fallback = trained.fallback.model_copy(update={"network_share": share, "spread_factor": spread})
         return np.array(
-            Evidence.gather(NetworkInverter(replace(trained, fallback=fallback), model.survey), model).bars.factors
+            Evidence.gather(
+                NetworkInverter(replace(trained, fallback=fallback), calibrated), calibrated, prior_model
+            ).bars.factors
         )
 
     assert factors(9) / factors(1) == pytest.approx([widened] * 3, rel=0.05)

@@ -107,8 +107,9 @@ def test_a_comparison_names_the_bed_that_its_best_method_misses(copy, tmp_path):
 
 def test_the_log_figure_shows_a_well_left_out_with_its_missed_bed(copy):
     add_brittle_bed(copy, "W2")
-    model = LowFrequencyModel(calibrate(load_survey(copy.path)))
-    evidence = Evidence.gather(Bayes(model, BayesSettings()), model)
-    figure = well_logs(evidence.marked(survey_evidence(model)[1]))
+    calibrated = calibrate(load_survey(copy.path))
+    prior_model = LowFrequencyModel(calibrated)
+    evidence = Evidence.gather(Bayes(calibrated, prior_model, BayesSettings()), calibrated, prior_model)
+    figure = well_logs(evidence.marked(survey_evidence(calibrated, prior_model)[1]))
     (plot,) = (plot for plot in figure.axes if plot.get_title() == "W2 (left out)")
     assert any(band.get_y() < np.mean(BED_MS) < band.get_y() + band.get_height() for band in plot.patches)

@@ -24,16 +24,16 @@ def problem_of(path):
     return tied_problem(calibrate(survey), Sectors.of(survey), True)
 
 
-def invert(inverter, model, first=(10, 100), last=(24, 109)):
-    tile = model.survey.stacks.grid.between(first, last)
+def invert(inverter, calibrated, prior_model, first=(10, 100), last=(24, 109)):
+    tile = calibrated.stacks.grid.between(first, last)
     with torch.no_grad():
-        estimate = inverter.invert(Block.read(model.survey, model, tile, inverter.halo))
+        estimate = inverter.invert(Block.read(calibrated, prior_model, tile, inverter.halo))
     volumes = estimate.volumes(inverter.volume_names, 151)
     return {name: values.numpy().reshape(*tile.shape, -1) for name, values in volumes.items()}
 
 
 def admm(problem):
-    return invert(FractureAdmm(problem, FractureAdmmSettings()), problem.model)
+    return invert(FractureAdmm(problem, FractureAdmmSettings()), problem.survey, problem.prior_model)
 
 
 @pytest.mark.parametrize(("normal", "dip"), [(115, 90), (72, 60)])
@@ -78,8 +78,9 @@ def test_no_fractures_give_the_isotropic_answer(tmp_path):
         survey["stacks"] = [stack for stack in survey["stacks"] if stack["azimuth"] == 0]
 
     edit(made.path, one_sector)
-    model = LowFrequencyModel(calibrate(load_survey(made.path)))
-    isotropic = invert(Admm(model, AdmmSettings()), model)
+    calibrated = calibrate(load_survey(made.path))
+    prior_model = LowFrequencyModel(calibrated)
+    isotropic = invert(Admm(calibrated, prior_model, AdmmSettings()), calibrated, prior_model)
     for name in ("brittleness", "youngs_modulus", "density"):
         assert np.std(found[name] - isotropic[name]) < 0.05 * isotropic[name].std()
 
@@ -104,13 +105,13 @@ def test_neighbours_lift_the_fractures_out_of_noise(noisy):
     survey = load_survey(made.path)
     alone = tied_problem(calibrate(survey), Sectors.of(survey), False)
     settings = FractureAdmmSettings(neighbours=False, lateral=0, fracture_lateral=0)
-    results = admm(problem), invert(FractureAdmm(alone, settings), alone.model)
+    results = admm(problem), invert(FractureAdmm(alone, settings), alone.survey, alone.prior_model)
     blended, single = (band_correlation(x["fracture_density"], made.truth["fracture_density"]) for x in results)
     assert blended > 0.85 and blended > single + 0.05
 
 
 def test_sectors_that_were_recorded_alike_keep_equal_gains(noisy):
-    gains = np.reshape([tie.gain for tie in noisy[1].model.survey.ties], (3, 4))
+    gains = np.reshape([tie.gain for tie in noisy[1].survey.ties], (3, 4))
     np.testing.assert_allclose(gains / gains[:, :1], 1, atol=1e-6)
     np.testing.assert_allclose(gains, 700, rtol=0.04)
 
@@ -119,7 +120,7 @@ def test_sectors_that_were_recorded_alike_keep_equal_gains(noisy):
 def test_the_percentiles_hold_about_four_fifths_of_the_truth(noisy, prior):
     made, problem = noisy
     sampler = FractureMcmc(problem, FractureMcmcSettings(prior=prior, warm_up=30, draws=60), True, 0)
-    found = invert(sampler, problem.model, (18, 102), (18, 107))
+    found = invert(sampler, problem.survey, problem.prior_model, (18, 102), (18, 107))
     for name, truth in made.truth.items():
         inside = (found[f"{name}_p10"] <= truth[4:5, 2:8]) & (truth[4:5, 2:8] <= found[f"{name}_p90"])
         assert 0.65 < inside.mean() < 0.97, name
@@ -136,9 +137,9 @@ def test_elastic_impedance_gives_the_reflection_of_zoeppritz_and_of_the_fracture
     expected += born(g, 30, 65 - normal, 70, *(16 / (9 - 6 * g) * np.array([0.03 / g, 0.05])))
     found = impedance(rocks, torch.tensor([[0, 0.05], [0, 0.03]]))
     assert float(found.log().diff()) / 2 == pytest.approx(expected, abs=4e-4)
-    assert invert(inverter, noisy[1].model, (10, 100), (10, 101))["elastic_impedance"].mean() == pytest.approx(
-        8800, rel=0.1
-    )
+    assert invert(inverter, noisy[1].survey, noisy[1].prior_model, (10, 100), (10, 101))[
+        "elastic_impedance"
+    ].mean() == pytest.approx(8800, rel=0.1)
 
 
 def test_noise_does_not_overrule_the_wells_as_to_how_much_the_fractures_vary(tmp_path):
@@ -146,7 +147,10 @@ def test_noise_does_not_overrule_the_wells_as_to_how_much_the_fractures_vary(tmp
     survey = load_survey(made.path)
     problem = tied_problem(calibrate(survey), Sectors.of(survey), False)
     inverter = FractureAdmm(problem, FractureAdmmSettings(neighbours=False))
-    assert invert(inverter, problem.model)["fracture_density"].std() < 2 * made.truth["fracture_density"].std()
+    assert (
+        invert(inverter, problem.survey, problem.prior_model)["fracture_density"].std()
+        < 2 * made.truth["fracture_density"].std()
+    )
     assert any("no larger than their noise" in warning for warning in inverter.summarise([])[1])
 
 

@@ -26,13 +26,13 @@ def traces(*batches):
 
 
 @pytest.fixture(scope="module")
-def unbroken(model):
-    return fit(model, recipe_from(OVERFITTING), 0)
+def unbroken(calibrated, prior_model):
+    return fit(calibrated, prior_model, recipe_from(OVERFITTING), 0)
 
 
 @pytest.mark.parametrize("devices", [1, 2])
-def test_an_epoch_shows_each_training_sample_once_and_none_that_was_set_aside(model, devices):
-    data = SurveyData(model, recipe_from({"experiment": "paper", "trainer.devices": devices}), 0)
+def test_an_epoch_shows_each_training_sample_once_and_none_that_was_set_aside(calibrated, prior_model, devices):
+    data = SurveyData(calibrated, prior_model, recipe_from({"experiment": "paper", "trainer.devices": devices}), 0)
     assert (len(data.fixed.stacks), len(data.set_aside.stacks), data.steps) == (80, 20, 120 * data.epoch_steps)
     assert set(traces(data.wells)) < set(traces(data.fixed))
     assert not set(traces(data.set_aside)) & set(traces(data.fixed))
@@ -41,21 +41,23 @@ def test_an_epoch_shows_each_training_sample_once_and_none_that_was_set_aside(mo
     assert traces(data.batch(data.epoch_steps)) != traces(epoch[0])
 
 
-def test_max_steps_ends_training_within_an_epoch(model):
-    _, errors = fit(model, recipe_from(OVERFITTING | {"trainer.max_steps": 1}), 0)
+def test_max_steps_ends_training_within_an_epoch(calibrated, prior_model):
+    _, errors = fit(calibrated, prior_model, recipe_from(OVERFITTING | {"trainer.max_steps": 1}), 0)
     assert errors["best_epoch"] == 1
 
 
-def test_the_weights_kept_are_those_of_the_best_epoch(model, unbroken):
+def test_the_weights_kept_are_those_of_the_best_epoch(calibrated, prior_model, unbroken):
     trained, errors = unbroken
     assert 1 < errors["best_epoch"] < EPOCHS - 5
-    stopped, _ = fit(model, recipe_from(OVERFITTING | {"trainer.epochs": int(errors["best_epoch"])}), 0)
+    stopped, _ = fit(
+        calibrated, prior_model, recipe_from(OVERFITTING | {"trainer.epochs": int(errors["best_epoch"])}), 0
+    )
     torch.testing.assert_close(trained.predictor.state_dict(), stopped.predictor.state_dict(), rtol=0, atol=0)
 
 
-def test_the_best_weights_outlast_an_interruption(model, unbroken, tmp_path, monkeypatch):
+def test_the_best_weights_outlast_an_interruption(calibrated, prior_model, unbroken, tmp_path, monkeypatch):
     recipe, steps, step = recipe_from(OVERFITTING), [], InversionModule.training_step
-    data = SurveyData(model, recipe, 0)
+    data = SurveyData(calibrated, prior_model, recipe, 0)
 
     def interrupted_once(self, *arguments):
         steps.append(self.global_step)
@@ -65,30 +67,33 @@ def test_the_best_weights_outlast_an_interruption(model, unbroken, tmp_path, mon
 
     monkeypatch.setattr(InversionModule, "training_step", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
-        fit(model, recipe, 0, tmp_path)
+        fit(calibrated, prior_model, recipe, 0, tmp_path)
     for _ in range(2):  # the second finds that no step is left
-        resumed, errors = fit(model, recipe, 0, tmp_path)
+        resumed, errors = fit(calibrated, prior_model, recipe, 0, tmp_path)
         assert errors == unbroken[1]
         torch.testing.assert_close(resumed.predictor.state_dict(), unbroken[0].predictor.state_dict(), rtol=0, atol=0)
     assert steps[data.steps] > errors["best_epoch"] * data.epoch_steps
 
 
-def test_the_best_weights_come_back_from_several_devices(model):
+def test_the_best_weights_come_back_from_several_devices(calibrated, prior_model):
     recipe = recipe_from(OVERFITTING | {"trainer.devices": 2})
-    (trained, errors), set_aside = fit(model, recipe, 0), SurveyData(model, recipe, 0).set_aside
+    (trained, errors), set_aside = (
+        fit(calibrated, prior_model, recipe, 0),
+        SurveyData(calibrated, prior_model, recipe, 0).set_aside,
+    )
     loss = loss_terms(trained.predictor, trained.predictor(set_aside.stacks, set_aside.prior), set_aside)
     assert errors["best_epoch"] < EPOCHS
     assert loss.total(0.62).item() == pytest.approx(errors["best_loss"], rel=1e-4)
 
 
-def test_pseudo_wells_that_do_not_slide_keep_their_beds_in_place(model):
+def test_pseudo_wells_that_do_not_slide_keep_their_beds_in_place(calibrated, prior_model):
     def likeness(slide):
         geology = {"slide": slide, "stretch": (1, 1), "warp": 0, "inverted_share": 0}
         plain = dict.fromkeys(
             ("splices", "lenses", "gas_share", "gaussian_share", "succession_share", "new_bed_share"), 0
         )
         settings = DataSettings(**plain, geology=geology)
-        vp = PseudoWells(model, settings).draw(Sampler(30, 0), 150).ln_elastic[:, 0]
+        vp = PseudoWells(calibrated, prior_model, settings).draw(Sampler(30, 0), 150).ln_elastic[:, 0]
         return vp.corrcoef().mean()
 
     assert likeness(1) < 0.2 < 0.4 < likeness(0)

@@ -44,10 +44,10 @@ def test_logs_of_limestone_make_limestone_the_usual_bed():
     assert LITHOLOGIES[lithology_shares(logs, Facies()).argmax()] == "limestone"
 
 
-def test_pseudo_wells_stray_further_from_the_logs_with_novelty(model):
+def test_pseudo_wells_stray_further_from_the_logs_with_novelty(calibrated, prior_model):
     def spread(novelty):
         settings = DataSettings(novelty=novelty, gas_share=0, succession_share=0, new_bed_share=0)
-        rocks = PseudoWells(model, settings).draw(Sampler(200, 0), 160).ln_elastic
+        rocks = PseudoWells(calibrated, prior_model, settings).draw(Sampler(200, 0), 160).ln_elastic
         return float((rocks[:, 1] - rocks[:, 0]).std())
 
     assert spread(1) > 1.4 * spread(0)

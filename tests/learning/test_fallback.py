@@ -23,8 +23,8 @@ def no_gradients():
 
 
 @pytest.fixture
-def block(model):
-    return Block.read(model.survey, model, model.survey.stacks.grid, 0)
+def block(calibrated, prior_model):
+    return Block.read(calibrated, prior_model, calibrated.stacks.grid, 0)
 
 
 def prior_alone(block, run):
@@ -32,24 +32,26 @@ def prior_alone(block, run):
     return TrainedModel.load(run).predictor.replaced(prior.mean, prior.background)
 
 
-def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, model):
-    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(model, Recipe(), 0).simulator
+def test_calibrated_percentiles_hold_four_in_five_new_pseudo_wells(run, calibrated, prior_model):
+    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(calibrated, prior_model, Recipe(), 0).simulator
     first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
     found = Fallback.fit(predictor, first, [], 1.0).predict(predictor, second.stacks, second.prior, 1)
-    error = (properties_of(upscaled(second.ln_elastic, model.interval)) / properties_of(found.ln_elastic)).log()
+    error = (properties_of(upscaled(second.ln_elastic, prior_model.interval)) / properties_of(found.ln_elastic)).log()
     assert ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2)).tolist() == pytest.approx(
         [0.8] * 3, abs=0.025
     )
 
 
-def test_bars_learned_from_examples_known_by_heart_give_way_to_one_width_that_holds_four_in_five(run, model):
-    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(model, Recipe(), 0).simulator
+def test_bars_learned_from_examples_known_by_heart_give_way_to_one_width_that_holds_four_in_five(
+    run, calibrated, prior_model
+):
+    predictor, simulator = TrainedModel.load(run).predictor, SurveyData(calibrated, prior_model, Recipe(), 0).simulator
     head = predictor.network.head
     head.weight[3:] = torch.randn(head.weight[3:].shape, generator=torch.Generator().manual_seed(0))
     head.bias[3:] = -10  # next to nothing in most places, and large in a few
     first, second = (simulator.draw(Sampler(200, seed), 75) for seed in (11, 12))
     found = Fallback.fit(predictor, first, [], 1.0).predict(predictor, second.stacks, second.prior, 1)
-    error = (properties_of(upscaled(second.ln_elastic, model.interval)) / properties_of(found.ln_elastic)).log()
+    error = (properties_of(upscaled(second.ln_elastic, prior_model.interval)) / properties_of(found.ln_elastic)).log()
     inside = ((found.bounds[0] < error) & (error < found.bounds[1])).float().mean((0, 2))
     assert inside.tolist() == pytest.approx([0.8] * 3, abs=0.025)
     assert (found.bounds[1].amax((0, 2)) < 4 * error.std((0, 2))).all()
@@ -62,8 +64,8 @@ def test_no_bar_overflows():
     assert [float(x.mean()) for x in volumes.values()] == pytest.approx([0.0024, 2400], rel=1e-3)
 
 
-def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, model, block):
-    inverter, noisy = NetworkInverter(TrainedModel.load(run), model.survey), block.denoised.clone()
+def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, calibrated, block):
+    inverter, noisy = NetworkInverter(TrainedModel.load(run), calibrated), block.denoised.clone()
     noisy[..., 30:45] += torch.randn(noisy[..., 30:45].shape, generator=torch.Generator().manual_seed(0)) * 20
     calm, burst = inverter.invert(block), inverter.invert(replace(block, denoised=noisy))
     assert inverter.summarise([calm.diagnostics])[0]["unfamiliar_share"] == 0
@@ -74,11 +76,9 @@ def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run
     ].diff().abs().mean() < 0.2 * calm.ln_elastic.diff().abs().mean()
 
 
-def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, model, block):
-    wells = tuple(replace(tied, observed=tied.observed.flip(-1)) for tied in model.survey.wells)
-    good, poor = (
-        NetworkInverter(TrainedModel.load(run), s) for s in (model.survey, replace(model.survey, wells=wells))
-    )
+def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, calibrated, block):
+    wells = tuple(replace(tied, observed=tied.observed.flip(-1)) for tied in calibrated.wells)
+    good, poor = (NetworkInverter(TrainedModel.load(run), s) for s in (calibrated, replace(calibrated, wells=wells)))
     estimate = poor.invert(block)
     assert torch.allclose(estimate.ln_elastic, prior_alone(block, run), atol=1e-5)
     assert (estimate.bounds[1] / good.invert(block).bounds[1])[:, 1].mean() > 1.3

@@ -46,17 +46,17 @@ def test_noise_in_the_far_stack_alone_is_put_mostly_there():
     assert found[2, 2] > 4 * max(found[0, 0], found[1, 1])
 
 
-def test_wrong_logs_are_not_counted_as_noise(model):
-    survey = model.survey
-    traces = unlogged_examples(model).stacks
+def test_wrong_logs_are_not_counted_as_noise(calibrated, prior_model):
+    survey = calibrated
+    traces = unlogged_examples(calibrated, prior_model).stacks
     mistied = replace(survey, wells=tuple(replace(tied, synthetic=tied.synthetic.flip(-1)) for tied in survey.wells))
     tie_power = torch.cat(mistied.tie_residuals(True), -1).square().mean()
     assert np.trace(covariance(StackNoise.measure(mistied, traces))) / 3 < 0.05 * tie_power
 
 
-def test_pseudo_wells_get_noise_of_the_measured_colour_and_pattern(model):
+def test_pseudo_wells_get_noise_of_the_measured_colour_and_pattern(calibrated):
     noise = wiggles(0, [0.001, 0.002, -0.004], smoothing=2)
-    recorder = Recorder(model.survey, StackNoise(spectrum(noise)), FAITHFUL)
+    recorder = Recorder(calibrated, StackNoise(spectrum(noise)), FAITHFUL)
     rocks = torch.tensor([3.0, 1.6, 2.4]).log()[:, None] + 1e-4 * Sampler(300, 0).normal(3, 256)
     found = recorder.record(Sampler(300, 1), rocks, torch.zeros(300, 1, 256))
     assert found.std((0, 2)).tolist() == pytest.approx([0.001, 0.002, 0.004], rel=0.1)
@@ -64,8 +64,8 @@ def test_pseudo_wells_get_noise_of_the_measured_colour_and_pattern(model):
     assert float(found.diff().std() / found.std()) == pytest.approx(float(noise.diff().std() / noise.std()), rel=0.1)
 
 
-def test_a_step_in_anisotropy_reflects_at_far_angles_as_rueger_says(model):
-    recorder = Recorder(model.survey, StackNoise(torch.zeros(65, 3, 3, dtype=torch.complex128)), FAITHFUL)
+def test_a_step_in_anisotropy_reflects_at_far_angles_as_rueger_says(calibrated):
+    recorder = Recorder(calibrated, StackNoise(torch.zeros(65, 3, 3, dtype=torch.complex128)), FAITHFUL)
     step = (torch.arange(200) >= 100).float().expand(50, 1, -1)
     even = torch.tensor([3.0, 1.6, 2.4]).log()[:, None].expand(50, -1, 200)
     denser = even + 0.02 * step * torch.tensor([0, 0, 1.0])[:, None]

@@ -29,8 +29,8 @@ def test_with_no_well_to_leave_out_two_thirds_are_kept():
 
 @pytest.mark.parametrize("true_share", [0.0, 0.4, 1.0])
 @torch.no_grad()
-def test_the_share_follows_the_logs_of_the_unseen_wells(model, true_share):
-    data = SurveyData(model, Recipe(), 0)
+def test_the_share_follows_the_logs_of_the_unseen_wells(calibrated, prior_model, true_share):
+    data = SurveyData(calibrated, prior_model, Recipe(), 0)
     predictor = InversionModule(data).predictor
     head = predictor.network.head.weight
     head.copy_(0.05 * Sampler(len(head), 0).normal(head.shape[1]))
@@ -40,8 +40,8 @@ def test_the_share_follows_the_logs_of_the_unseen_wells(model, true_share):
     assert measured_share([half]) == pytest.approx(true_share, abs=0.08)
 
 
-def test_a_half_network_learns_from_no_log_of_the_other_half(model):
-    data = SurveyData(model, Recipe(), 0)
+def test_a_half_network_learns_from_no_log_of_the_other_half(calibrated, prior_model):
+    data = SurveyData(calibrated, prior_model, Recipe(), 0)
     half = data.without(["W1", "W3"], seed=1, steps=5)
     assert torch.equal(half.recorded.wells.ln_elastic, data.wells.ln_elastic[1:2])
     assert half.simulator.rocks.succession.well_odds.tolist() == [0, 1, 0]

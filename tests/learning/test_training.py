@@ -26,10 +26,10 @@ def recipe(steps=6, **sections):
 
 
 @pytest.fixture
-def untrained(model):
+def untrained(calibrated, prior_model):
     torch.manual_seed(0)
-    batch = SurveyData(model, recipe(), 0).batch(0)
-    predictor = Predictor(recipe().network, model.survey.forward, Statistics.of(model))
+    batch = SurveyData(calibrated, prior_model, recipe(), 0).batch(0)
+    predictor = Predictor(recipe().network, calibrated.forward, Statistics.of(calibrated, prior_model))
     predictor.fit_scaling(batch.stacks, batch.prior, batch.ln_elastic, logarithm=False)
     predictor.precision = "float32"
     return predictor, batch
@@ -61,15 +61,15 @@ def test_the_physics_loss_ignores_amplitude_and_sees_polarity(untrained):
     assert flipped.physics.item() == pytest.approx(2 - same.physics.item(), abs=1e-5)
 
 
-def test_whatever_the_network_says_the_lowest_frequencies_are_the_backgrounds(untrained, model):
+def test_whatever_the_network_says_the_lowest_frequencies_are_the_backgrounds(untrained, prior_model):
     predictor, batch = untrained
     torch.nn.init.normal_(predictor.network.head.weight)
     difference = predictor(batch.stacks, batch.prior).ln_elastic - batch.background
     assert difference.std() > 0.05
-    assert lowpass(difference, model.interval, (2.0, 3.0)).abs().max() < 1e-4
+    assert lowpass(difference, prior_model.interval, (2.0, 3.0)).abs().max() < 1e-4
 
 
-def test_a_background_that_is_not_trusted_leaves_the_network_its_low_frequencies(untrained, model):
+def test_a_background_that_is_not_trusted_leaves_the_network_its_low_frequencies(untrained, calibrated, prior_model):
     predictor, batch = untrained
     torch.nn.init.ones_(predictor.network.head.bias)
     levels = []
@@ -79,22 +79,24 @@ def test_a_background_that_is_not_trusted_leaves_the_network_its_low_frequencies
     assert levels[1:] == pytest.approx([levels[0] / 2, 0], abs=1e-5)
 
 
-def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(model):
-    first, again, other = (SurveyData(model, recipe(), seed) for seed in (0, 0, 1))
+def test_pseudo_wells_are_new_at_each_step_and_the_same_for_a_seed(calibrated, prior_model):
+    first, again, other = (SurveyData(calibrated, prior_model, recipe(), seed) for seed in (0, 0, 1))
     assert torch.equal(first.batch(9).stacks, again.batch(9).stacks)
     assert not torch.equal(first.batch(9).ln_elastic, first.batch(10).ln_elastic)
     assert not torch.equal(first.batch(9).ln_elastic, other.batch(9).ln_elastic)
 
 
-def test_a_fixed_set_holds_the_wells_and_pseudo_wells_up_to_its_size(model):
-    data = SurveyData(model, recipe(data={"samples": 100}), 0)
+def test_a_fixed_set_holds_the_wells_and_pseudo_wells_up_to_its_size(calibrated, prior_model):
+    data = SurveyData(calibrated, prior_model, recipe(data={"samples": 100}), 0)
     assert len(data.fixed.ln_elastic) == 100
     assert torch.equal(data.fixed.stacks[:3], data.wells.stacks)
 
 
-def test_gas_beds_are_slower_lighter_and_more_brittle(model):
+def test_gas_beds_are_slower_lighter_and_more_brittle(calibrated, prior_model):
     wet, gas = (
-        PseudoWells(model, DataSettings(gas_share=share, new_bed_share=0)).draw(Sampler(200, 0), 150).ln_elastic
+        PseudoWells(calibrated, prior_model, DataSettings(gas_share=share, new_bed_share=0))
+        .draw(Sampler(200, 0), 150)
+        .ln_elastic
         for share in (0, 1)
     )
     bed = (gas - wet)[:, 2].abs() > 1e-3
@@ -104,21 +106,23 @@ def test_gas_beds_are_slower_lighter_and_more_brittle(model):
     assert (k_of(gas) - k_of(wet))[bed].mean() > 0.01
 
 
-def test_pseudo_seismic_is_that_of_its_logs(model):
-    examples = SurveyData(model, recipe(), 0).simulator.draw(Sampler(4, 0), 75)
+def test_pseudo_seismic_is_that_of_its_logs(calibrated, prior_model):
+    examples = SurveyData(calibrated, prior_model, recipe(), 0).simulator.draw(Sampler(4, 0), 75)
     expected = record(resample(examples.ln_elastic.double(), 150).exp().transpose(0, 1).numpy(), (16, 28), phase=40)
     ours = resample(examples.stacks[:, 1], 150)
     assert np.corrcoef(ours[:, 20:-20].flatten(), expected[:, 20:-20].ravel())[0, 1] > 0.95
 
 
-def test_training_lowers_the_error_on_new_pseudo_wells(model, tmp_path):
+def test_training_lowers_the_error_on_new_pseudo_wells(calibrated, prior_model, tmp_path):
     wider = {"widths": [16, 16], "token_width": 16}
-    errors = [fit(model, recipe(steps, network=wider), 0, tmp_path / str(steps))[1] for steps in (3, 300)]
+    errors = [
+        fit(calibrated, prior_model, recipe(steps, network=wider), 0, tmp_path / str(steps))[1] for steps in (3, 300)
+    ]
     assert errors[1]["pseudo_wells/brittleness_mse"] < 0.85 * errors[0]["pseudo_wells/brittleness_mse"]
 
 
-def test_an_interrupted_run_resumes_to_the_weights_of_an_unbroken_one(model, tmp_path, monkeypatch):
-    unbroken = fit(model, recipe(), 0, tmp_path / "unbroken")[0].predictor.state_dict()
+def test_an_interrupted_run_resumes_to_the_weights_of_an_unbroken_one(calibrated, prior_model, tmp_path, monkeypatch):
+    unbroken = fit(calibrated, prior_model, recipe(), 0, tmp_path / "unbroken")[0].predictor.state_dict()
     steps, step = [], InversionModule.training_step
 
     def interrupted_once(self, *arguments):
@@ -129,8 +133,8 @@ def test_an_interrupted_run_resumes_to_the_weights_of_an_unbroken_one(model, tmp
 
     monkeypatch.setattr(InversionModule, "training_step", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
-        fit(model, recipe(), 0, tmp_path / "broken")
-    resumed = fit(model, recipe(), 0, tmp_path / "broken")[0].predictor.state_dict()
+        fit(calibrated, prior_model, recipe(), 0, tmp_path / "broken")
+    resumed = fit(calibrated, prior_model, recipe(), 0, tmp_path / "broken")[0].predictor.state_dict()
     assert steps == [0, 1, 2, 3, 2, 3, 4, 5, 0, 0]  # the last two are of the cross-validation
     assert all(torch.equal(unbroken[name], resumed[name]) for name in unbroken)
 

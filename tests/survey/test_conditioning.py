@@ -143,9 +143,10 @@ def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(ma
 
 def test_with_no_horizon_the_prior_follows_the_dip_of_the_seismic(copy):
     edit(copy.path, lambda survey: survey.pop("horizons"))
-    model = LowFrequencyModel(calibrate(load_survey(copy.path)))
-    assert model.follows_seismic
-    picks = model.kriging.picks(model.survey.stacks.grid)[2]
+    calibrated = calibrate(load_survey(copy.path))
+    prior_model = LowFrequencyModel(calibrated)
+    assert prior_model.follows_seismic
+    picks = prior_model.kriging.picks(calibrated.stacks.grid)[2]
     assert 1000 * float((picks[13] - picks[4]).mean()) == pytest.approx(18, abs=2)  # 2 ms a row
 
 

@@ -157,9 +157,9 @@ def far_ties(survey, shifts):
     return [text for text in calibrate(replace(survey, wells=wells)).warnings() if "far better" in text]
 
 
-def test_a_tie_that_would_be_far_better_elsewhere_names_a_datum(model):
+def test_a_tie_that_would_be_far_better_elsewhere_names_a_datum(calibrated):
     """W1's checkshots are 6 ms early to start with, W2's 5 ms late, and W3's right."""
-    source = model.survey.source
+    source = calibrated.source
     (shared,), (own,) = far_ties(source, dict.fromkeys(WELLS, 60)), far_ties(source, {"W3": -90})
     assert re.match(r"The wells would tie far better (5[6-9]|6[0-4]) ms earlier .*datum.*seismic_datum_m", shared)
     assert re.match(r"Well W3 would tie far better (8[6-9]|9[0-4]) ms later .*datum_m", own)

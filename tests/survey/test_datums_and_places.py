@@ -20,8 +20,8 @@ def one(copy):
 
 
 @pytest.fixture
-def clean(model):
-    return model.survey.source.wells[0]
+def clean(calibrated):
+    return calibrated.source.wells[0]
 
 
 def loaded(path, well=None, **keys):
@@ -189,7 +189,7 @@ def test_a_well_on_the_map_of_stacks_with_none_is_told_what_works(one):
 
 
 @pytest.mark.parametrize("stated", [True, False])
-def test_places_in_us_survey_feet_land_on_a_map_in_metres(one, model, stated):
+def test_places_in_us_survey_feet_land_on_a_map_in_metres(one, calibrated, stated):
     x, y = np.array(xy(12, 101)) / US_FOOT
     title, key = ("# XY unit: ftUS\n", {}) if stated else ("", {"map_unit": "usft"})
     (one.parent / "W1.dev").write_text(f"{title}MD X Y TVD\n0 {x} {y} 0\n3000 {x} {y} 3000\n")
@@ -199,7 +199,7 @@ def test_places_in_us_survey_feet_land_on_a_map_in_metres(one, model, stated):
     well = {"inline": None, "crossline": None, "deviation": {"path": "W1.dev"} | key}
     survey = loaded(one, well, horizons=[{"path": "top.txt"} | key])
     assert survey.wells[0].lines == (12, 101)
-    np.testing.assert_array_equal(survey.horizons[0].time, model.survey.source.horizons[0].time)
+    np.testing.assert_array_equal(survey.horizons[0].time, calibrated.source.horizons[0].time)
     assert loaded(one, {"deviation": None, "x": float(x), "y": float(y), "map_unit": "usft"}).wells[0].lines == (
         12,
         101,

@@ -42,15 +42,15 @@ def filtered(shift_ms, degrees):
 
 
 @pytest.mark.parametrize(("shift_ms", "degrees"), [(1.5, 0), (-7, 0), (3, 45), (0, -30)])
-def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(model, copy, shift_ms, degrees):
+def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(calibrated, copy, shift_ms, degrees):
     rewrite_stack(copy.path.parent / "far.sgy", filtered(shift_ms, degrees))
-    survey = calibrate(load_survey(copy.path), model.survey.forward.wavelets)
+    survey = calibrate(load_survey(copy.path), calibrated.forward.wavelets)
     near, mid, far = survey.stacks.alignments
     assert [stack.corrected for stack in (near, mid, far)] == [False, False, True]
     # Within a narrow band a rotation is much like a shift, so their sum at 30 Hz is what is known well.
     assert far.phase == pytest.approx(degrees, abs=15 if degrees else 0)
     assert 1000 * far.shift - far.phase / 10.8 == pytest.approx(shift_ms - degrees / 10.8, abs=0.3)
-    ours, clean = (amplitudes(x)[..., 2, 15:-15] for x in (survey, model.survey))
+    ours, clean = (amplitudes(x)[..., 2, 15:-15] for x in (survey, calibrated))
     assert misfit(ours, clean) < (0.17 if degrees else 0.06)
 
 
@@ -88,8 +88,8 @@ def use_gathers(made, **keys):
     edit(made.path, lambda survey: survey.update(stacks=None, gathers=entry))
 
 
-def test_angle_gathers_give_the_volumes_of_their_stacks(made, model, copy, tmp_path):
-    stacks = amplitudes(model.survey.source)
+def test_angle_gathers_give_the_volumes_of_their_stacks(made, calibrated, copy, tmp_path):
+    stacks = amplitudes(calibrated.source)
     write_gathers(copy, [5, 15, 17, 27, 29, 39], lambda a: stacks[:, :, (a - 4) // 12] * (1.5 if a % 12 == 5 else 0.5))
     use_gathers(copy, angle_byte=37)
     for name, survey in (("stacks", made), ("gathers", copy)):
@@ -148,16 +148,17 @@ def test_a_deviated_well_ties_where_a_vertical_one_at_its_head_would_not(tmp_pat
     assert max(upright.correlations) < 0.75
 
 
-def test_a_well_with_no_shear_log_is_tied_and_kriged_and_marked(model, copy):
+def test_a_well_with_no_shear_log_is_tied_and_kriged_and_marked(prior_model, copy):
     las = copy.path.parent / "W2.las"
     las.write_text(las.read_text().replace("DTS.US/F", "XYZ.US/F"))
-    ours = LowFrequencyModel(calibrate(load_survey(copy.path)))
-    (tied,) = ours.survey.supporting_wells
+    survey = calibrate(load_survey(copy.path))
+    ours = LowFrequencyModel(survey)
+    (tied,) = survey.supporting_wells
     assert (tied.well.name, tied.well.estimated) == ("W2", ("vs",))
     assert 1000 * tied.shift == pytest.approx(-5, abs=1.1)
-    assert any("W2 has no shear log" in warning for warning in ours.survey.warnings())
-    grid, needed = ours.survey.stacks.grid.around(tied.well.lines), torch.ones(1, 1, dtype=torch.bool)
-    np.testing.assert_allclose(ours.at(grid, needed).background, model.at(grid, needed).background, atol=0.025)
+    assert any("W2 has no shear log" in warning for warning in survey.warnings())
+    grid, needed = survey.stacks.grid.around(tied.well.lines), torch.ones(1, 1, dtype=torch.bool)
+    np.testing.assert_allclose(ours.at(grid, needed).background, prior_model.at(grid, needed).background, atol=0.025)
 
 
 def test_a_place_beside_a_2d_line_is_not_put_on_it(tmp_path):
@@ -167,12 +168,12 @@ def test_a_place_beside_a_2d_line_is_not_put_on_it(tmp_path):
         load_survey(made.path)
 
 
-def test_a_stack_may_come_in_several_files(model, copy):
+def test_a_stack_may_come_in_several_files(calibrated, copy):
     traces = read_segy(copy.path.parent / "near.sgy")
     for name, lines in (("b.sgy", list(traces)[:33]), ("a.sgy", list(traces)[33:])):
         write_segy(copy.path.parent / name, lines, np.array([traces[key] for key in lines]))
     edit(copy.path, lambda survey: survey["stacks"][0].update(path=["a.sgy", "b.sgy"]))
-    np.testing.assert_array_equal(amplitudes(load_survey(copy.path)), amplitudes(model.survey.source))
+    np.testing.assert_array_equal(amplitudes(load_survey(copy.path)), amplitudes(calibrated.source))
     write_segy(copy.path.parent / "b.sgy", [(1, 1)], np.ones((1, 151)), start_ms=900)
     with pytest.raises(InputError, match="other times than a"):
         load_survey(copy.path)

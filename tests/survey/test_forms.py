@@ -14,9 +14,9 @@ def contents(survey):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_survey_saved_in_another_form_reads_the_same(made, model, tmp_path, form):
+def test_a_survey_saved_in_another_form_reads_the_same(made, calibrated, tmp_path, form):
     ours = contents(load_survey(saved_as(form, made.path, tmp_path / AWKWARD_NAME)))
-    clean = contents(model.survey.source)
+    clean = contents(calibrated.source)
     for found, expected, tolerance in zip(ours, clean, (0.01, 0.002, 0.0003), strict=False):
         assert np.sqrt(np.mean((found - expected) ** 2)) < tolerance
     assert ours[3:] == clean[3:]

@@ -25,8 +25,9 @@ FASTER = np.exp(0.1 * np.sin(1.3 * np.arange(10)))
 """For each column: a change that the stacks hardly show, and that kriging cannot follow."""
 
 
-def model_of(path):
-    return LowFrequencyModel(calibrate(load_survey(path)))
+def survey_and_prior(path):
+    calibrated = calibrate(load_survey(path))
+    return calibrated, LowFrequencyModel(calibrated)
 
 
 def write_velocities(made, vp, kind="rms"):
@@ -70,14 +71,14 @@ def test_biased_velocities_give_the_level_between_the_wells(copy, kind):
     vp = faster(copy)
 
     def error():
-        model = model_of(copy.path)
-        ours = model.at(model.survey.stacks.grid, None).background[..., 0, :].mean(-1).numpy()
+        calibrated, prior_model = survey_and_prior(copy.path)
+        ours = prior_model.at(calibrated.stacks.grid, None).background[..., 0, :].mean(-1).numpy()
         return np.sqrt(np.mean((ours - np.log(vp[..., WINDOW]).mean(-1)) ** 2))
 
     kriged = error()
     write_velocities(copy, vp, kind)
     assert error() < 0.35 * kriged
-    assert model_of(copy.path).cokriging.bias == pytest.approx(np.log(1.06), abs=0.01)
+    assert survey_and_prior(copy.path)[1].cokriging.bias == pytest.approx(np.log(1.06), abs=0.01)
 
 
 def test_the_priors_of_pseudo_wells_have_seismic_velocities_too(copy):
@@ -86,7 +87,9 @@ def test_the_priors_of_pseudo_wells_have_seismic_velocities_too(copy):
         return (examples.ln_elastic - examples.background)[:, 0].mean(-1).std()
 
     write_velocities(copy, faster(copy))
-    simulator = SurveyData(model_of(copy.path), Recipe(data=DataSettings(novelty=1, succession_share=0)), 0).simulator
+    simulator = SurveyData(
+        *survey_and_prior(copy.path), Recipe(data=DataSettings(novelty=1, succession_share=0)), 0
+    ).simulator
     cokriged, simulator.cokriging = error(), None
     assert cokriged < 0.6 * error()
 
@@ -108,10 +111,10 @@ def test_dix_gives_back_the_layers_that_rms_velocities_came_from(layers):
 
 def test_tops_move_a_horizon_at_their_well_and_a_wild_one_is_named(copy):
     write_tops(copy, {"W1": 12, "W3": 150})
-    model = model_of(copy.path)
-    moved = 1000 * model.kriging.picks(model.survey.stacks.grid)[0].numpy() - (1100 + 2 * np.arange(8))[:, None]
+    calibrated, prior_model = survey_and_prior(copy.path)
+    moved = 1000 * prior_model.kriging.picks(calibrated.stacks.grid)[0].numpy() - (1100 + 2 * np.arange(8))[:, None]
     assert [moved[1, 1], moved[6, 8]] == pytest.approx([12, 0], abs=1.5)
-    assert any("top of top in well W3" in warning for warning in model.survey.warnings())
+    assert any("top of top in well W3" in warning for warning in calibrated.warnings())
 
 
 def test_maps_lie_between_the_horizons_as_the_tops_move_them(copy, tmp_path):
@@ -142,12 +145,12 @@ def test_a_filled_log_ties_and_teaches_but_is_never_scored_or_kriged_as_measured
         curves["DTS.US/F"][depth < 1950] = np.nan
 
     change_logs(copy.path.parent / "W1.las", no_shear_above)
-    model = model_of(copy.path)
-    tied, above = model.survey.wells[0], slice(0, 60)
+    calibrated, prior_model = survey_and_prior(copy.path)
+    tied, above = calibrated.wells[0], slice(0, 60)
     assert not tied.complete[above].any()
     assert np.isnan(tied.well.ln_elastic[1, tied.well.depth < 1950]).all()
     assert np.corrcoef(tied.observed[2, above], tied.synthetic[2, above])[0, 1] > 0.9
-    library = LogLibrary(model, Geology())
+    library = LogLibrary(calibrated, prior_model, Geology())
     assert library.complete.shape[-1] < len(library.samples) - 50
 
 
@@ -165,19 +168,20 @@ def test_density_is_dropped_in_a_washout_and_kept_where_a_wide_hole_reads_true(c
     assert np.isfinite(load_survey(copy.path).wells[0].ln_elastic).all()
 
 
-def test_an_offset_well_teaches_its_rocks_and_is_not_kriged(made, model, copy, tmp_path):
+def test_an_offset_well_teaches_its_rocks_and_is_not_kriged(made, calibrated, prior_model, copy, tmp_path):
     other = make_survey(tmp_path / "other", contrast=2.0).elastic[:, 0, 0] * np.array([[1.4], [1.5], [1.0]])
     write_well(copy.path.parent, "far", other, 0)
     edit(copy.path, lambda survey: survey.update(offset_wells=[{"name": "far", "las": "far.las"}]))
-    taught, grid = model_of(copy.path), model.survey.stacks.grid
+    with_offset_well, taught = survey_and_prior(copy.path)
+    grid = calibrated.stacks.grid
     assert (
-        LogLibrary(model, Geology()).complete[0].exp().max()
+        LogLibrary(calibrated, prior_model, Geology()).complete[0].exp().max()
         < 4.3
         < 5
-        < LogLibrary(taught, Geology()).complete[0].exp().max()
+        < LogLibrary(with_offset_well, taught, Geology()).complete[0].exp().max()
     )
     np.testing.assert_allclose(
-        taught.at(grid, None).background[..., 0, :], model.at(grid, None).background[..., 0, :], atol=0.005
+        taught.at(grid, None).background[..., 0, :], prior_model.at(grid, None).background[..., 0, :], atol=0.005
     )
     edit(copy.path, lambda survey: survey["offset_wells"][0].update(interval_m=[100, 200]))
     with pytest.raises(bi.InputError, match=r"far\.las.*interval_m"):

@@ -24,9 +24,9 @@ def write(folder, kind, gradient=0.5, step_ms=20, per_km=1000, change=lambda val
     return segy(folder / "v.sgy", values, fields, [(3217, "u2", 1000 * step_ms)], **form)
 
 
-def read(folder, model, kind, **headers):
+def read(folder, calibrated, kind, **headers):
     """Interval velocities in km/s, and their times."""
-    survey, entry = model.survey.source, VelocityEntry(**{kind: "v.sgy"}, headers=Headers(**headers))
+    survey, entry = calibrated.source, VelocityEntry(**{kind: "v.sgy"}, headers=Headers(**headers))
     found = load_velocities(folder, entry, Headers(), survey.stacks, survey.wells, False)
     return found.at(survey.stacks.grid, survey.stacks.axis).exp().numpy(), survey.stacks.axis.times
 
@@ -40,23 +40,23 @@ def read(folder, model, kind, **headers):
     st.tuples(st.integers(0, 8), st.sampled_from([np.s_[:], np.s_[:3], np.s_[-3:]])),
 )
 def test_any_unit_sampling_and_null_give_the_interval_velocity(
-    tmp_path_factory, model, kind, rise, step, unit, null, hole
+    tmp_path_factory, calibrated, kind, rise, step, unit, null, hole
 ):
     folder = tmp_path_factory.getbasetemp()
     write(folder, kind, rise, step, unit, lambda values: values.__setitem__(hole, null))
-    found, times = read(folder, model, kind)
+    found, times = read(folder, calibrated, kind)
     np.testing.assert_allclose(found, np.broadcast_to(3 + rise * times, found.shape), rtol=0.01)
 
 
 @given(st.lists(st.tuples(st.integers(3200, 6000), st.binary(min_size=1, max_size=4)), max_size=8))
-def test_damaged_velocities_are_possible_ones_or_our_error(tmp_path_factory, model, damage):
+def test_damaged_velocities_are_possible_ones_or_our_error(tmp_path_factory, calibrated, damage):
     path = write(tmp_path_factory.getbasetemp(), "rms")
     data = bytearray(path.read_bytes())
     for start, replacement in damage:
         data[start : start + len(replacement)] = replacement
     path.write_bytes(data)
     with suppress(InputError):
-        found = read(path.parent, model, "rms")[0]
+        found = read(path.parent, calibrated, "rms")[0]
         assert ((found > 1.19) & (found < 7.51)).all()
 
 
@@ -69,9 +69,9 @@ def test_damaged_velocities_are_possible_ones_or_our_error(tmp_path_factory, mod
         ({"fields": {189: NODES[:, 1], 193: NODES[:, 0]}}, "name their bytes", {"inline": 193, "crossline": 189}),
     ],
 )
-def test_the_key_that_a_refusal_names_works(tmp_path, model, form, message, headers):
+def test_the_key_that_a_refusal_names_works(tmp_path, calibrated, form, message, headers):
     write(tmp_path, "interval", step_ms=50, **form)
     with pytest.raises(InputError, match=message):
-        read(tmp_path, model, "interval")
-    found, times = read(tmp_path, model, "interval", **headers)
+        read(tmp_path, calibrated, "interval")
+    found, times = read(tmp_path, calibrated, "interval", **headers)
     np.testing.assert_allclose(found[0, 0], 3 + 0.5 * times, rtol=0.01)

@@ -48,17 +48,17 @@ def test_the_channels_last_convolution_equals_conv1d():
 
 
 @torch.no_grad()
-def test_bfloat16_in_batches_equals_float32_at_once(run, model, monkeypatch):
+def test_bfloat16_in_batches_equals_float32_at_once(run, calibrated, prior_model, monkeypatch):
     trained, block = (
         TrainedModel.load(run),
-        inverter.Block.read(model.survey, model, model.survey.stacks.grid, 0),
+        inverter.Block.read(calibrated, prior_model, calibrated.stacks.grid, 0),
     )
     trained.predictor.network.head.weight.copy_(0.1 * normal(*trained.predictor.network.head.weight.shape))
     trained.predictor.precision = "float32"
-    plain = NetworkInverter(trained, model.survey).invert(block).ln_elastic
+    plain = NetworkInverter(trained, calibrated).invert(block).ln_elastic
     trained.predictor.precision = "bf16"
     monkeypatch.setattr(inverter, "_BATCH_SAMPLES", 500)
-    fast = NetworkInverter(trained, model.survey).invert(block).ln_elastic
+    fast = NetworkInverter(trained, calibrated).invert(block).ln_elastic
     assert 0 < (fast - plain).std() < 0.01 * plain.std(-1).mean()
 
 
@@ -103,7 +103,7 @@ def test_a_horizon_on_a_coarser_grid_keeps_its_dip(made, monkeypatch):
     np.testing.assert_allclose(survey.horizons[0].at(inner), 1.102 + 0.002 * np.indices((6, 8))[0], atol=1e-6)
 
 
-def test_a_lattice_read_whole_equals_one_read_trace_by_trace(model, monkeypatch):
-    whole = lattice.Lattice.read(model.survey.stacks, model.survey.axis)
+def test_a_lattice_read_whole_equals_one_read_trace_by_trace(calibrated, monkeypatch):
+    whole = lattice.Lattice.read(calibrated.stacks, calibrated.axis)
     monkeypatch.setattr(lattice, "_DENSE", 0)
-    assert torch.allclose(whole.traces, lattice.Lattice.read(model.survey.stacks, model.survey.axis).traces, atol=1e-3)
+    assert torch.allclose(whole.traces, lattice.Lattice.read(calibrated.stacks, calibrated.axis).traces, atol=1e-3)

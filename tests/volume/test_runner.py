@@ -100,8 +100,8 @@ def test_too_little_space_is_refused_at_the_start(made, tmp_path, monkeypatch, c
 
 
 def test_a_local_cluster_gives_the_same_volumes_though_a_worker_is_killed(made, tmp_path, monkeypatch):
-    def build(settings, model, uncertainty, seed):
-        solver = KillsItsWorkerOnce(model, settings)
+    def build(settings, calibrated, prior_model, uncertainty, seed):
+        solver = KillsItsWorkerOnce(calibrated, prior_model, settings)
         solver.marker = tmp_path / "killed"
         return solver
 

@@ -57,7 +57,8 @@ def fit(
     require_survey(survey)
     steps = {} if max_steps is None else {"trainer.max_steps": max_steps}
     recipe, seed = recipe_from({**(settings or {}), **steps}), EstimateOptions.parse({"seed": seed}, "fit").seed
-    return Network(training.fit(LowFrequencyModel(calibrate(survey)), recipe, seed)[0])
+    calibrated = calibrate(survey)
+    return Network(training.fit(calibrated, LowFrequencyModel(calibrated), recipe, seed)[0])
 
 
 def estimate(
@@ -95,11 +96,14 @@ def estimate(
     inverter: Inverter
     if isinstance(method, Network):
         choice = Inference.parse(settings or {}, "the `settings` of a network")
-        model = LowFrequencyModel(method._trained.calibrate(survey))
-        inverter = network_inverter(method._trained, model, options.needs_bounds, choice)
+        calibrated = method._trained.calibrate(survey)
+        prior_model = LowFrequencyModel(calibrated)
+        inverter = network_inverter(method._trained, calibrated, prior_model, options.needs_bounds, choice)
     elif isinstance(method, str):
-        solver, model = method_from(method, settings or {}), LowFrequencyModel(calibrate(survey))
-        inverter = build_solver(solver, model, options.needs_bounds, options.seed)
+        solver = method_from(method, settings or {})
+        calibrated = calibrate(survey)
+        prior_model = LowFrequencyModel(calibrated)
+        inverter = build_solver(solver, calibrated, prior_model, options.needs_bounds, options.seed)
     else:
         raise InputError("method", f"is a {type(method).__name__}. Give a solver's name, or `Network.open(RUN)`.")
-    return estimate_dataset(inverter, model, options)
+    return estimate_dataset(inverter, calibrated, prior_model, options)

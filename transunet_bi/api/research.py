@@ -30,7 +30,8 @@ class SurveyDataModule(SurveyData):
     def __init__(self, survey: Survey, *, seed: int = 0, settings: Mapping[str, object] | None = None) -> None:
         require_survey(survey)
         recipe = recipe_from(settings or {})
-        super().__init__(LowFrequencyModel(calibrate(survey)), recipe, seed)
+        calibrated = calibrate(survey)
+        super().__init__(calibrated, LowFrequencyModel(calibrated), recipe, seed)
 
 
 class InversionModule(module.InversionModule):

@@ -12,6 +12,7 @@ from transunet_bi.baselines.linear_problem import LinearProblem
 from transunet_bi.baselines.methods import AdmmSettings
 from transunet_bi.baselines.solver import Solver
 from transunet_bi.baselines.total_variation import TIME, Penalty, Residuals, SylvesterSolver, TotalVariation
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate
 from transunet_bi.physics.forward import LinearForm
 from transunet_bi.physics.perturbation import log_property_gradients, variables_of
@@ -110,18 +111,22 @@ class Admm(Solver):
     name = "admm"
     extras = ("lambda_rho",)
 
-    def __init__(self, model: LowFrequencyModel, settings: AdmmSettings) -> None:
-        super().__init__(model, settings)
+    def __init__(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: AdmmSettings) -> None:
+        super().__init__(survey, prior_model, settings)
         self.halo = OVERLAP if settings.lateral else 0
         weights, to_form = linear_form(settings.form, self.statistics.k)
         k = torch.full((self.count - 1,), self.statistics.k, dtype=torch.float64)
-        steps = torch.cat([variables_of(well.ln_elastic)[:, well.complete].diff() for well in model.held_out], -1)
+        steps = torch.cat([variables_of(well.ln_elastic)[:, well.complete].diff() for well in prior_model.held_out], -1)
         scale = (to_form @ steps.double()).square().mean(-1).sqrt().clamp(min=1e-6)
         operator = self.forward.matrix(k, weights) * scale.repeat_interleave(self.count)
         self.blocky = BlockySolver(self.problem, operator, to_form / scale[:, None], settings)
 
-    def refitted(self, model: LowFrequencyModel) -> "Admm | None":
-        return Admm(model, self.blocky.settings) if self.count * len(model.wells) <= _CHEAP_SAMPLES else None
+    def refitted(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "Admm | None":
+        return (
+            Admm(survey, prior_model, self.blocky.settings)
+            if self.count * len(prior_model.wells) <= _CHEAP_SAMPLES
+            else None
+        )
 
     def invert(self, block: Block) -> Estimate:
         observed = self.observed(replace(block, wanted=torch.ones_like(block.live))).view_as(block.stacks)

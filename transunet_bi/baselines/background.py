@@ -54,7 +54,8 @@ class LowFrequencyModel:
     """The background is given or kriged. Every part of it is kept as far as it predicts a well that was left out."""
 
     def __init__(self, survey: CalibratedSurvey) -> None:
-        self.survey, self.interval = survey, survey.axis.interval
+        self._survey = survey
+        self.interval = survey.axis.interval
         self.volumes: ResultVolumes | VelocityVolumes | None = None
         self.source = "kriged from the wells"
         if earlier_result := survey.source.earlier_result:
@@ -76,8 +77,8 @@ class LowFrequencyModel:
             return Prior(background, torch.zeros_like(background))
         kriged = self.kriging.at(grid)
         variance = self.kriging.variance(grid)
-        if self.cokriging and (velocities := self.survey.source.velocities):
-            kriged = self.cokriging.apply(kriged, velocities.at(grid, self.survey.axis), variance)
+        if self.cokriging and (velocities := self._survey.source.velocities):
+            kriged = self.cokriging.apply(kriged, velocities.at(grid, self._survey.axis), variance)
         kriged = self.shrinkage.apply(kriged, variance)
         low = lowpass(kriged, self.interval)
         return Prior(self.volumes.at(grid, needed) if self.volumes else low, self.kriging_weight * (kriged - low))
@@ -86,6 +87,14 @@ class LowFrequencyModel:
         """The same statistics, with other wells in the prior."""
         other = copy(self)
         other.kriging = kriging
+        return other
+
+    def retied(self, survey: CalibratedSurvey) -> "LowFrequencyModel":
+        """The same wells and background, under another calibration of the same survey."""
+        ties = {tied.well.name: tied for tied in survey.wells}
+        other = copy(self)
+        other._survey = survey
+        other.held_out = [replace(well, tied=ties[well.tied.well.name]) for well in self.held_out]
         return other
 
     def held_out_prior(self, well: HeldOutWell) -> Prior:
@@ -125,8 +134,8 @@ class LowFrequencyModel:
 
     def unlogged_share(self) -> float:
         """The share of the window at levels that no full set of logs reaches, from patches over the survey."""
-        stacks = self.survey.stacks
-        patches = [self.kriging.unlogged(patch, self.survey.axis.times) for patch in stacks.patches(stacks.grid)]
+        stacks = self._survey.stacks
+        patches = [self.kriging.unlogged(patch, self._survey.axis.times) for patch in stacks.patches(stacks.grid)]
         unlogged = torch.cat([patch.flatten() for patch in patches])
         return float((unlogged > OUT_OF_REACH).float().mean())
 
@@ -143,7 +152,7 @@ class LowFrequencyModel:
 
     def _best_kriging(self) -> tuple[Kriging, list[HeldOutWell]]:
         """The plainest that is not clearly worse than another. One well alone follows the seismic's structure."""
-        survey, wells = self.survey, [tied.well for tied in self.wells]
+        survey, wells = self._survey, [tied.well for tied in self.wells]
         scored, candidates = survey.wells[:: -(-len(survey.wells) // _MOST_HELD_OUT)], []
         for horizons in (survey.horizons, *([survey.structure] if survey.structure else [])):
             kriging = Kriging(survey, wells, horizons)
@@ -162,7 +171,7 @@ class LowFrequencyModel:
 
     def _hold_out(self, tied: TiedWell, others: Kriging) -> HeldOutWell:
         """A well that is the only one stands beside its own low frequencies."""
-        survey, track = self.survey, self.survey.track(tied.well)
+        survey, track = self._survey, self._survey.track(tied.well)
         values, measured = tied.well.sample(survey.stacks.axis)
         kriged, variance = track.pick(others.at(track.grid)), others.variance(track.grid).mean()
         if len(survey.wells) == 1:
@@ -175,9 +184,9 @@ class LowFrequencyModel:
     def _cokrige(self, velocities: SeismicVelocities) -> None:
         wells = []
         for well in self.held_out:
-            track, logged = self.survey.track(well.tied.well), torch.from_numpy(well.measured[0])
+            track, logged = self._survey.track(well.tied.well), torch.from_numpy(well.measured[0])
             velocity, own = (
-                track.pick(x) for x in (velocities.at(track.grid, self.survey.axis), self.kriging.at(track.grid))
+                track.pick(x) for x in (velocities.at(track.grid, self._survey.axis), self.kriging.at(track.grid))
             )
             whole, complete = well.ln_elastic.where(logged, own), torch.from_numpy(well.complete)
             wells.append(VelocityAtWell(velocity, whole, well.kriged, well.variance, logged, complete))

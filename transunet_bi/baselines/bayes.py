@@ -8,6 +8,7 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.baselines.solver import Solver
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import P90_SIGMAS, Block, Estimate, Prior, batches
 from transunet_bi.physics.elastic import K_CAP, properties_of
 from transunet_bi.physics.perturbation import k_of, log_property_gradients, perturb, variables_of
@@ -18,8 +19,14 @@ class Bayes(Solver):
 
     name = "bayes"
 
-    def __init__(self, model: LowFrequencyModel, settings: BayesSettings, uncertainty: bool = True) -> None:
-        super().__init__(model, settings)
+    def __init__(
+        self,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        settings: BayesSettings,
+        uncertainty: bool = True,
+    ) -> None:
+        super().__init__(survey, prior_model, settings)
         self.settings, self.uncertainty = settings, uncertainty
         if settings.corrections:
             self.forward = self.forward.at_one_angle
@@ -30,9 +37,9 @@ class Bayes(Solver):
     def covariance(self) -> Tensor:
         return self.problem.posterior_covariance().float()
 
-    def refitted(self, model: LowFrequencyModel) -> "Bayes":
+    def refitted(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "Bayes":
         """It keeps these bars, since it is their size that wells left out are to calibrate."""
-        other = type(self)(model, self.settings)
+        other = type(self)(survey, prior_model, self.settings)
         other.covariance = self.covariance
         return other
 

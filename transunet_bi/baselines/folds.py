@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.kriging import Kriging
 from transunet_bi.calibration.steps import recalibrate
-from transunet_bi.calibration.survey import TiedWell
+from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
 
 _MOST_FOLDS, _WELL_TIES = 6, 40
 """With more wells than folds, there are as many folds as make about this many ties, and at least two."""
@@ -13,27 +13,33 @@ _MOST_FOLDS, _WELL_TIES = 6, 40
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    model: LowFrequencyModel
+    survey: CalibratedSurvey
+    prior_model: LowFrequencyModel
     """Its wavelets, noise and statistics come from none of `wells`."""
     wells: list[tuple[TiedWell, LowFrequencyModel]]
     """Each tied as a blind well is, with the prior of all wells but itself."""
 
 
-def groups_to_leave_out(model: LowFrequencyModel) -> list[list[str]]:
+def groups_to_leave_out(survey: CalibratedSurvey) -> list[list[str]]:
     """Every well with measured logs is in one group. With a single such well there is none."""
-    names = [tied.well.name for tied in model.survey.wells if not tied.well.estimated]
+    names = [tied.well.name for tied in survey.wells if not tied.well.estimated]
     count = len(names) if len(names) <= _MOST_FOLDS else max(_WELL_TIES // len(names), 2)
     return [names[start::count] for start in range(count)] if len(names) > 1 else []
 
 
-def leave_out(whole: LowFrequencyModel, names: list[str]) -> Fold:
-    model = LowFrequencyModel(recalibrate(whole.survey, names))
-    absent = model.survey.shifted([well for well in model.survey.source.wells if well.name in names])
+def leave_out(whole: CalibratedSurvey, names: list[str]) -> Fold:
+    survey = recalibrate(whole, names)
+    prior_model = LowFrequencyModel(survey)
+    absent = survey.shifted([well for well in survey.source.wells if well.name in names])
     if len(absent) == 1:
-        return Fold(model, [(absent[0], model)])
-    wells = [tied.well for tied in (*model.wells, *absent)]
+        return Fold(survey, prior_model, [(absent[0], prior_model)])
+    wells = [tied.well for tied in (*prior_model.wells, *absent)]
     kriging, everyone = (
-        Kriging(model.survey, wells, model.kriging.stratigraphy.horizons).with_range(model.kriging.range),
+        Kriging(survey, wells, prior_model.kriging.stratigraphy.horizons).with_range(prior_model.kriging.range),
         {well.name for well in wells},
     )
-    return Fold(model, [(tied, model.with_kriging(kriging.among(everyone - {tied.well.name}))) for tied in absent])
+    return Fold(
+        survey,
+        prior_model,
+        [(tied, prior_model.with_kriging(kriging.among(everyone - {tied.well.name}))) for tied in absent],
+    )

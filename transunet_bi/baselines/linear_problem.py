@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.spectra import Spectrum, covariance_matrix
 
@@ -26,9 +27,11 @@ class Statistics:
     """The share of each stack's signal that the forward model gets wrong away from the wells."""
 
     @classmethod
-    def of(cls, model: LowFrequencyModel, neighbours: bool = True) -> "Statistics":
-        noise = model.survey.noise.denoised if neighbours else model.survey.noise.single
-        return cls(model.error_spectrum(), model.log_spectrum(), noise, model.mean_k(), model.survey.model_error)
+    def of(cls, survey: CalibratedSurvey, prior_model: LowFrequencyModel, neighbours: bool = True) -> "Statistics":
+        noise = survey.noise.denoised if neighbours else survey.noise.single
+        return cls(
+            prior_model.error_spectrum(), prior_model.log_spectrum(), noise, prior_model.mean_k(), survey.model_error
+        )
 
 
 @dataclass(frozen=True, eq=False)

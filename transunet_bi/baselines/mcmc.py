@@ -11,6 +11,7 @@ from transunet_bi.baselines.laplace import laplace
 from transunet_bi.baselines.methods import McmcSettings
 from transunet_bi.baselines.sampler import convergence, sample
 from transunet_bi.baselines.solver import Solver, block_generator
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.elastic import properties_of
 
@@ -68,9 +69,14 @@ class Mcmc(Solver, Sampling):
     name = "mcmc"
 
     def __init__(
-        self, model: LowFrequencyModel, settings: McmcSettings, uncertainty: bool = True, seed: int = 0
+        self,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        settings: McmcSettings,
+        uncertainty: bool = True,
+        seed: int = 0,
     ) -> None:
-        super().__init__(model, settings)
+        super().__init__(survey, prior_model, settings)
         self.settings, self.uncertainty, self.seed = settings, uncertainty, seed
         self.block_samples = max(2**22 // (settings.chains * settings.draws), 1)
         self.modes = self.problem.modes()

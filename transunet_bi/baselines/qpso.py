@@ -10,6 +10,7 @@ from transunet_bi.baselines.methods import QpsoSettings
 from transunet_bi.baselines.solver import Solver, block_generator
 from transunet_bi.baselines.swarm import RENEWAL, minimise
 from transunet_bi.baselines.swarm_cost import Cost, Surrogate, log_moduli, mode_response
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.perturbation import change_between
 
@@ -26,14 +27,16 @@ class Qpso(Solver):
     name = "qpso"
     extras = ("shear_modulus",)
 
-    def __init__(self, model: LowFrequencyModel, settings: QpsoSettings, seed: int = 0) -> None:
-        super().__init__(model, settings)
+    def __init__(
+        self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: QpsoSettings, seed: int = 0
+    ) -> None:
+        super().__init__(survey, prior_model, settings)
         self.settings, self.seed = settings, seed
         self.block_samples = max(2**16 // settings.particles, 1)
         self.modes = self.problem.modes(_WEAKEST_MODE)
         departures = [
-            (log_moduli(well.ln_elastic) - log_moduli(model.held_out_prior(well).mean))[:, well.complete]
-            for well in model.held_out
+            (log_moduli(well.ln_elastic) - log_moduli(prior_model.held_out_prior(well).mean))[:, well.complete]
+            for well in prior_model.held_out
         ]
         covariance = torch.cat(departures, -1).double().cov() + 1e-8 * torch.eye(3)
         self.cauchy_whitening = torch.linalg.inv(torch.linalg.cholesky(covariance)).float()

@@ -6,6 +6,7 @@ from torch import Tensor
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
 from transunet_bi.baselines.methods import SolverSettings
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Inverter, Prior
 from transunet_bi.physics.filters import replace_low_frequencies
 from transunet_bi.physics.perturbation import perturb
@@ -14,12 +15,11 @@ from transunet_bi.physics.perturbation import perturb
 class Solver(Inverter):
     """Seeks the `perturbation` of the prior that explains the stacks."""
 
-    def __init__(self, model: LowFrequencyModel, settings: SolverSettings) -> None:
-        survey = model.survey
+    def __init__(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: SolverSettings) -> None:
         self.forward, self.count = survey.forward, survey.axis.count
         self.denoises = settings.neighbours
-        self.background_is_given = model.volumes is not None
-        self.statistics = Statistics.of(model, settings.neighbours)
+        self.background_is_given = prior_model.volumes is not None
+        self.statistics = Statistics.of(survey, prior_model, settings.neighbours)
         self.problem = LinearProblem.build(self.forward, self.statistics, self.count)
 
     def observed(self, block: Block) -> Tensor:

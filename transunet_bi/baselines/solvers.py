@@ -6,16 +6,19 @@ from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.mcmc import Mcmc
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.baselines.qpso import Qpso
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Inverter
 
 
-def build_solver(settings: MethodSettings, model: LowFrequencyModel, uncertainty: bool, seed: int) -> Inverter:
+def build_solver(
+    settings: MethodSettings, survey: CalibratedSurvey, prior_model: LowFrequencyModel, uncertainty: bool, seed: int
+) -> Inverter:
     match settings:
         case BayesSettings():
-            return Bayes(model, settings, uncertainty)
+            return Bayes(survey, prior_model, settings, uncertainty)
         case AdmmSettings():
-            return Admm(model, settings)
+            return Admm(survey, prior_model, settings)
         case QpsoSettings():
-            return Qpso(model, settings, seed)
+            return Qpso(survey, prior_model, settings, seed)
         case McmcSettings():
-            return Mcmc(model, settings, uncertainty, seed)
+            return Mcmc(survey, prior_model, settings, uncertainty, seed)

@@ -33,11 +33,11 @@ class Misses:
     """(time,): zero at levels that the logs of the other wells reach, rising to one beyond them."""
 
     @classmethod
-    def of(cls, well: WellComparison, model: LowFrequencyModel) -> "Misses":
-        grid = model.survey.stacks.grid
+    def of(cls, well: WellComparison, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "Misses":
+        grid = survey.stacks.grid
         bore = well.tied.well
-        variance = float(model.kriging.variance(grid.around(bore.lines)))
-        unlogged = bore.along(grid, well.axis, lambda part: model.kriging.unlogged(part, well.axis.times))
+        variance = float(prior_model.kriging.variance(grid.around(bore.lines)))
+        unlogged = bore.along(grid, well.axis, lambda part: prior_model.kriging.unlogged(part, well.axis.times))
         return cls(well, variance, unlogged)
 
     def with_bars_of(self, other: WellComparison) -> "Misses":
@@ -65,14 +65,14 @@ class ErrorBars:
     """How many times wider the bars of each property are at levels that no log reaches, far from the wells."""
 
     @classmethod
-    def fit(cls, misses: Sequence[Misses], model: LowFrequencyModel) -> "ErrorBars":
+    def fit(cls, misses: Sequence[Misses], prior_model: LowFrequencyModel) -> "ErrorBars":
         """Each well counts alike, so the bars hold what differs from well to well. With little log their 80% is less
         sure, and the Gaussian's percentile gives way to Student's."""
-        unlogged_factors = _unlogged_factors(misses, model)
+        unlogged_factors = _unlogged_factors(misses, prior_model)
         if not misses:
-            lateral_share = _LATERAL_SHARE[1] / (1 + 3 * (model.volumes is not None))
+            lateral_share = _LATERAL_SHARE[1] / (1 + 3 * (prior_model.volumes is not None))
             return cls((_allowance(2.0),) * 3, lateral_share, unlogged_factors)
-        bars = cls((1.0,) * 3, _lateral_share([miss.well for miss in misses], model), unlogged_factors)
+        bars = cls((1.0,) * 3, _lateral_share([miss.well for miss in misses], prior_model), unlogged_factors)
         needed = [(miss.needed / bars._along(miss)[:, miss.well.scored]).numpy() for miss in misses]
         weights = np.concatenate([np.full(x.shape[-1], 1 / x.shape[-1]) for x in needed])
         pooled = np.quantile(np.hstack(needed), 0.8, axis=-1, weights=weights, method="inverted_cdf")
@@ -105,23 +105,23 @@ def _allowance(freedom: float) -> float:
     return float(stdtrit(freedom, 0.9)) / P90_SIGMAS
 
 
-def _unlogged_factors(misses: Sequence[Misses], model: LowFrequencyModel) -> tuple[float, ...]:
+def _unlogged_factors(misses: Sequence[Misses], prior_model: LowFrequencyModel) -> tuple[float, ...]:
     """√(1 + variance of the logs' low frequencies / variance of the errors at the wells left out), by property.
 
     With no well to leave out, the errors of the prior stand in. A given background does not end with the logs.
     """
-    if model.volumes:
+    if prior_model.volumes:
         return (1.0, 1.0, 1.0)
     errors = [miss.well.error for miss in misses]
     if not errors:
-        for well in model.held_out:
-            ratio = properties_of(well.ln_elastic) / properties_of(model.held_out_prior(well).mean)
+        for well in prior_model.held_out:
+            ratio = properties_of(well.ln_elastic) / properties_of(prior_model.held_out_prior(well).mean)
             errors.append(ratio.log()[:, well.complete])
     error_variance = torch.cat(errors, -1).square().mean(-1).clamp(min=1e-10)
-    return tuple((1 + model.level_variance() / error_variance).sqrt().tolist())
+    return tuple((1 + prior_model.level_variance() / error_variance).sqrt().tolist())
 
 
-def _lateral_share(wells: Sequence[WellComparison], model: LowFrequencyModel) -> float:
+def _lateral_share(wells: Sequence[WellComparison], prior_model: LowFrequencyModel) -> float:
     """A nearby well mends the low frequencies, unless those are given, and as much of the rest as is kriged."""
     low = np.mean(
         [
@@ -131,7 +131,9 @@ def _lateral_share(wells: Sequence[WellComparison], model: LowFrequencyModel) ->
             for w in wells
         ]
     )
-    return float(np.clip(low * (model.volumes is None) + (1 - low) * model.kriging_weight**2 / 2, *_LATERAL_SHARE))
+    return float(
+        np.clip(low * (prior_model.volumes is None) + (1 - low) * prior_model.kriging_weight**2 / 2, *_LATERAL_SHARE)
+    )
 
 
 class WithErrorBars(Inverter):

@@ -53,15 +53,17 @@ def _coherence(survey: CalibratedSurvey, grid: Grid, only: tuple[int, int] | Non
 
 
 @torch.no_grad()
-def share_followed(read: VolumeReader, stand_in: Inverter, model: LowFrequencyModel, selection: Grid) -> float:
+def share_followed(
+    read: VolumeReader, stand_in: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel, selection: Grid
+) -> float:
     """How much of what `stand_in` adds to the prior in the seismic band the result adds too.
 
     It is the lesser of their correlation and of the regression of the result on the stand-in, in ln(E/λ).
     """
-    survey, changes = model.survey, []
+    changes = []
     patches = survey.stacks.patches(selection)
     for patch in patches[:: -(-len(patches) // _TRACES)]:
-        block = Block.read(survey, model, patch, stand_in.halo)
+        block = Block.read(survey, prior_model, patch, stand_in.halo)
         if not len(live := block.grid.lines()[block.wanted.numpy()]):
             continue
         inline, crossline = live[len(live) // 2].tolist()

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import TiedWell
+from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.elastic import Elastic, properties_of
@@ -47,10 +47,11 @@ class WellComparison:
     """For a well that is not blind: the estimate here when it is left out."""
 
     @classmethod
-    def of(cls, model: LowFrequencyModel, tied: TiedWell) -> "WellComparison":
+    def of(cls, survey: CalibratedSurvey, prior_model: LowFrequencyModel, tied: TiedWell) -> "WellComparison":
         """The logs are upscaled to the working interval, by a Gaussian whose standard deviation is half of it."""
-        survey, axis, track = model.survey, model.survey.stacks.axis, model.survey.track(tied.well)
-        prior, working = model.at(track.grid, track.mask(track.grid)), survey.axis
+        axis = survey.stacks.axis
+        track = survey.track(tied.well)
+        prior, working = prior_model.at(track.grid, track.mask(track.grid)), survey.axis
         logged = upscaled(resample(tied.well.sample(axis)[0].float(), working.count), working.interval)
         curves = torch.stack([logged, track.pick(prior.background), track.pick(prior.mean)])
         period = 1 / min(tie.wavelet.peak_hz for tie in survey.ties)
@@ -78,11 +79,13 @@ class WellComparison:
         bounds = [properties(f"_{p}") for p in PERCENTILES if f"{PROPERTIES[0]}_{p}" in volumes]
         return replace(self, estimate=properties(""), bounds=bounds)
 
-    def inverted(self, inverter: Inverter, model: LowFrequencyModel) -> "WellComparison":
+    def inverted(
+        self, inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel
+    ) -> "WellComparison":
         """Inverts only the traces that it passes through."""
-        track = self.tied.well.track(model.survey.stacks.grid, self.axis)
+        track = self.tied.well.track(survey.stacks.grid, self.axis)
         with torch.no_grad():
-            block = Block.read(model.survey, model, track.grid, inverter.halo)
+            block = Block.read(survey, prior_model, track.grid, inverter.halo)
             estimate = inverter.invert(replace(block, wanted=track.mask(block.grid)))
         volumes = estimate.volumes(inverter.volume_names, self.axis.count)
         return self.with_volumes({name: track.follow(values) for name, values in volumes.items()})

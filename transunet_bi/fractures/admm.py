@@ -7,7 +7,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.admm import OVERLAP, Admm, BlockySolver, summarise_residuals
 from transunet_bi.fractures.estimate import FractureEstimate, FractureInverter
-from transunet_bi.fractures.host import host_model
+from transunet_bi.fractures.host import host_survey
 from transunet_bi.fractures.lateral_means import HALO
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.problem import FractureProblem
@@ -22,7 +22,8 @@ class FractureAdmm(FractureInverter):
 
     def __init__(self, problem: FractureProblem, settings: FractureAdmmSettings, asked: Sequence[str] = ()) -> None:
         super().__init__(problem, settings, asked)
-        self.host = Admm(host_model(problem), settings)
+        survey = host_survey(problem)
+        self.host = Admm(survey, problem.prior_model.retied(survey), settings)
         self.denoises = self.host.denoises
         self.halo = max(self.host.halo, HALO * settings.neighbours + OVERLAP * bool(settings.fracture_lateral))
         linear, count = problem.linear, self.host.count

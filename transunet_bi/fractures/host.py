@@ -1,6 +1,5 @@
 """The survey of the host rock: one stack for each angle range, tied to the wells without the fractures."""
 
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,13 +39,13 @@ class MeanSurvey(CalibratedSurvey):
         return self.sectors.mean.float() @ self.sectored.calibrated(traces)
 
 
-def host_model(problem: FractureProblem) -> LowFrequencyModel:
+def host_survey(problem: FractureProblem) -> MeanSurvey:
     """The wells' synthetics gain the fractures that the contrasts show, so that those do not count as noise."""
-    sectored, wells = problem.model.survey, []
-    for well in problem.model.held_out:
+    sectored, wells = problem.survey, []
+    for well in problem.prior_model.held_out:
         observed, synthetic, fractures = _means(problem, well)
         wells.append(replace(well.tied, observed=observed, synthetic=synthetic + fractures))
-    means = MeanSurvey(
+    return MeanSurvey(
         sectored.source,
         sectored.stacks,
         sectored.ties,
@@ -55,7 +54,6 @@ def host_model(problem: FractureProblem) -> LowFrequencyModel:
         sectored=sectored,
         sectors=problem.sectors,
     )
-    return _with_survey(problem.model, means)
 
 
 def tied_problem(survey: CalibratedSurvey, sectors: Sectors, blended: bool, balanced: bool = True) -> FractureProblem:
@@ -64,19 +62,20 @@ def tied_problem(survey: CalibratedSurvey, sectors: Sectors, blended: bool, bala
     The logs know nothing of the fractures, which in rock of little contrast put an ordinary tie's gain out by a fifth.
     """
     survey, patches = balance(survey, sectors, balanced)
-    problem = FractureProblem.build(LowFrequencyModel(survey), sectors, patches, blended)
+    problem = FractureProblem.build(survey, LowFrequencyModel(survey), sectors, patches, blended)
     for _ in range(_ROUNDS):
         factors = sectors.members.T.float() @ _range_factors(problem)
-        model = _with_survey(problem.model, rescaled(problem.model.survey, factors))
+        survey = rescaled(survey, factors)
+        prior_model = problem.prior_model.retied(survey)
         patches = patches * factors[:, None]
-        problem = FractureProblem.build(model, sectors, patches, blended)
+        problem = FractureProblem.build(survey, prior_model, sectors, patches, blended)
     return problem
 
 
 def _range_factors(problem: FractureProblem) -> Tensor:
     """One over the regression of the stacks, less their fractures, on the synthetics. A poor tie weighs little."""
     sums = []
-    for well in problem.model.held_out:
+    for well in problem.prior_model.held_out:
         observed, synthetic, fractures = _means(problem, well)[..., well.tied.complete]
         rest = observed - fractures
         noise = (rest - synthetic).square().mean(-1) + 1e-3 * observed.square().mean(-1)
@@ -87,23 +86,10 @@ def _range_factors(problem: FractureProblem) -> Tensor:
 
 def _means(problem: FractureProblem, well: HeldOutWell) -> Tensor:
     """The seismic at a well, its isotropic synthetic, and the part that fractures make: (3, range, time)."""
-    survey, tied = problem.model.survey, well.tied
+    survey, tied = problem.survey, well.tied
     track = survey.track(tied.well)
     grid = survey.stacks.grid.between(track.grid.first, track.grid.last, HALO)
     contrasts = track.pick(problem.observed(*survey.read(grid)), grid).double()
     fractures = (problem.linear.gain @ contrasts.flatten()).view(1, 2, -1).float()
     part = resample(problem.synthetic(problem.weights(well.ln_elastic[None]), fractures)[0], tied.observed.shape[-1])
     return problem.sectors.mean.float() @ torch.stack([tied.observed, tied.synthetic, part])
-
-
-def _with_survey(model: LowFrequencyModel, survey: CalibratedSurvey) -> LowFrequencyModel:
-    """The same wells and background, under another calibration."""
-    other = copy(model)
-    other.survey = survey
-    other.held_out = [
-        replace(well, tied=tied)
-        for well in model.held_out
-        for tied in survey.wells
-        if tied.well.name == well.tied.well.name
-    ]
-    return other

@@ -9,8 +9,8 @@ from functools import partial
 import torch
 from torch import Tensor
 
-from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.fractures.methods import SectorSettings
 from transunet_bi.fractures.posterior import Posterior, steps_per_change
 from transunet_bi.fractures.problem import FractureProblem
@@ -35,7 +35,9 @@ class NormalisedImpedance:
         fractures, angle, azimuth = problem.orientation.fractures, settings.impedance_angle, settings.impedance_azimuth
         angle = max(map(sum, problem.sectors.ranges)) / 2 if angle is None else angle
         azimuth = fractures.normal_azimuth if azimuth is None else azimuth
-        reference = torch.cat([well.ln_elastic[:, well.complete] for well in problem.model.held_out], -1).mean(-1, True)
+        reference = torch.cat([well.ln_elastic[:, well.complete] for well in problem.prior_model.held_out], -1).mean(
+            -1, True
+        )
         g = k_of(capped(reference))
         modulus, shear, density = (2 * x for x in modulus_weights(g, torch.tensor([float(angle)])))
         host = torch.stack([2 * modulus, 2 * g * shear, modulus + g * shear + density])
@@ -54,11 +56,11 @@ class Impedance:
     """Damped least squares for ln EI, whose damping is the covariance that the wells give it."""
 
     def __init__(
-        self, problem: FractureProblem, host: LowFrequencyModel, statistics: Statistics, substitution: Tensor
+        self, problem: FractureProblem, host: CalibratedSurvey, statistics: Statistics, substitution: Tensor
     ) -> None:
         self.problem = problem
         self.mixing = torch.cat([problem.sectors.mean, problem.contrasts.mixing])
-        count, g = host.survey.axis.count, torch.tensor([statistics.k], dtype=torch.float64)
+        count, g = host.axis.count, torch.tensor([statistics.k], dtype=torch.float64)
         weights = self._weights(g)[..., 0] @ steps_per_change(g[0])
         statistics = replace(
             statistics,
@@ -67,7 +69,7 @@ class Impedance:
             noise=_independent(statistics.noise, problem.contrasts.noise),
         )
         matrix = partial(problem.matrix, self.mixing, weights)
-        linear = LinearProblem.build(host.survey.forward, statistics, count, matrix=matrix)
+        linear = LinearProblem.build(host.forward, statistics, count, matrix=matrix)
         exponents = 2 * self.mixing @ weights
         self.gain = torch.einsum("cv,vtd->dct", exponents, linear.gain.reshape(5, count, -1)).flatten(1).float()
         prior = torch.einsum("vtwt->tvw", linear.prior_covariance.view(5, count, 5, count))

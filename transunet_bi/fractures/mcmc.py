@@ -12,7 +12,7 @@ from transunet_bi.baselines.solver import Solver, block_generator
 from transunet_bi.fractures.bars import FractureBars
 from transunet_bi.fractures.estimate import FRACTURE_VOLUMES, FractureEstimate, FractureInverter
 from transunet_bi.fractures.fluid import dry_normal_weakness, fluid_model, lame_constants
-from transunet_bi.fractures.host import host_model
+from transunet_bi.fractures.host import host_survey
 from transunet_bi.fractures.impedance import Impedance
 from transunet_bi.fractures.lateral_means import HALO
 from transunet_bi.fractures.methods import FractureMcmcSettings
@@ -51,9 +51,10 @@ class FractureMcmc(FractureInverter, Sampling):
     ) -> None:
         super().__init__(problem, settings, asked)
         self.settings, self.uncertainty, self.seed = settings, uncertainty, seed
-        model = host_model(problem)
-        self.host, self.fluid = Solver(model, settings), fluid_model(model.survey, curves or {}, settings)
-        self.impedance = Impedance(problem, model, self.host.statistics, self.fluid.substitution)
+        survey = host_survey(problem)
+        prior_model = problem.prior_model.retied(survey)
+        self.host, self.fluid = Solver(survey, prior_model, settings), fluid_model(survey, curves or {}, settings)
+        self.impedance = Impedance(problem, survey, self.host.statistics, self.fluid.substitution)
         self.halo = HALO * settings.neighbours
         self.denoises = self.host.denoises
         self.block_samples = max(2**22 // (settings.chains * settings.draws), 1)
@@ -122,7 +123,7 @@ class FractureMcmc(FractureInverter, Sampling):
     @torch.no_grad()
     def _left_out(self) -> list[Tensor]:
         """What `FractureBars.fit` takes. It is at the interval of the result, whose finest beds the bars must hold."""
-        wells, axis = self.problem.model.held_out, self.problem.model.survey.stacks.axis
+        wells, axis = self.problem.prior_model.held_out, self.problem.survey.stacks.axis
         short = self.settings.model_copy(update={"warm_up": min(self.settings.warm_up, 40), "draws": _THINNED_DRAWS})
         posterior = Posterior.join([self._posterior_without(well) for well in wells])
         draws = self._sample(posterior, short, torch.Generator().manual_seed(self.seed))[0]
@@ -131,9 +132,9 @@ class FractureMcmc(FractureInverter, Sampling):
 
     def _logs(self, well: HeldOutWell) -> Tensor:
         """As `_logged_summary`, or NaN. The only well gives the host rock its own low frequencies, and so no test."""
-        model, bore = self.problem.model, well.tied.well
-        logs, axis = torch.full((5, len(well.tied.complete)), torch.nan), model.survey.stacks.axis
-        if len(model.held_out) > 1 and not bore.estimated:
+        prior_model, bore = self.problem.prior_model, well.tied.well
+        logs, axis = torch.full((5, len(well.tied.complete)), torch.nan), self.problem.survey.stacks.axis
+        if len(prior_model.held_out) > 1 and not bore.estimated:
             logs[:3] = properties_of(bore.sample(axis)[0]).log().where(torch.from_numpy(well.tied.complete), torch.nan)
         if log := self.problem.prior.log_of(bore.name):
             values, measured = bore.sample(axis, log.curves)
@@ -142,9 +143,12 @@ class FractureMcmc(FractureInverter, Sampling):
 
     def _posterior_without(self, well: HeldOutWell) -> Posterior:
         """Along a well, under the prior that the other wells give there."""
-        model, track = self.problem.model, self.problem.model.survey.track(well.tied.well)
-        block = Block.read(model.survey, model, track.grid, self.halo)
-        priors = model.held_out_prior(well).mean[None], self.problem.prior.without(well.tied.well.name, track)[None]
+        prior_model, track = self.problem.prior_model, self.problem.survey.track(well.tied.well)
+        block = Block.read(self.problem.survey, prior_model, track.grid, self.halo)
+        priors = (
+            prior_model.held_out_prior(well).mean[None],
+            self.problem.prior.without(well.tied.well.name, track)[None],
+        )
         change = self._impedance(replace(block, wanted=track.mask(block.grid)), *priors)
         return self.impedance.posterior(track.follow(change)[None], *priors)
 

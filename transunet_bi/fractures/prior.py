@@ -115,12 +115,14 @@ class FracturePrior:
         return f"No well has FRACD and GFI curves, so e and GFI vary about {assumed}. Read only their changes."
 
 
-def seen_spectrum(model: LowFrequencyModel, contrasts: Contrasts, patterns: Tensor, operator: Tensor) -> Spectrum:
+def seen_spectrum(
+    survey: CalibratedSurvey, prior_model: LowFrequencyModel, contrasts: Contrasts, patterns: Tensor, operator: Tensor
+) -> Spectrum:
     """Beds as thick as those of the Vp logs, with the covariance that explains the contrasts.
 
     `operator` takes one trace of a variable whose weight is one to its seismic.
     """
-    axis, logs = model.survey.axis, model.log_spectrum()
+    axis, logs = survey.axis, prior_model.log_spectrum()
     shape = Spectrum(logs.power[:1, :1].flip(-1).cummax(-1).values.flip(-1), logs.nyquist)
     unit = (operator @ covariance_matrix(shape.variances(axis.count, axis.interval)) * operator).sum() / len(operator)
     weights, signal = contrasts.mixing @ patterns, contrasts.signal.diag()

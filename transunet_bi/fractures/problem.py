@@ -8,6 +8,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.linear_problem import LinearProblem, Statistics
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.fractures.contrasts import Contrasts
 from transunet_bi.fractures.lateral_means import lateral_means_of
 from transunet_bi.fractures.orientation import Orientation, orient
@@ -20,8 +21,9 @@ from transunet_bi.physics.forward import ForwardModel
 
 @dataclass(frozen=True, eq=False)
 class FractureProblem:
-    model: LowFrequencyModel
+    survey: CalibratedSurvey
     """Of the balanced sectors."""
+    prior_model: LowFrequencyModel
     sectors: Sectors
     orientation: Orientation
     contrasts: Contrasts
@@ -29,10 +31,15 @@ class FractureProblem:
 
     @classmethod
     def build(
-        cls, model: LowFrequencyModel, sectors: Sectors, lateral_means: Tensor, blended: bool
+        cls,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        sectors: Sectors,
+        lateral_means: Tensor,
+        blended: bool,
     ) -> "FractureProblem":
         """From balanced (trace, level, stack, time) patches."""
-        survey, g = model.survey, model.mean_k()
+        g = prior_model.mean_k()
         logs = FractureLog.all_of(survey)
         orientation = orient(survey, sectors, lateral_means, logs, g)
         patterns = sectors.patterns(orientation.fractures, g)
@@ -40,25 +47,34 @@ class FractureProblem:
             lateral_means if blended else lateral_means[:, :1], sectors, patterns, survey.axis.interval
         )
         ranges = _unit_operators(range_forward(survey.forward, sectors), survey.axis.count)
-        seen = seen_spectrum(model, contrasts, patterns, ranges[sectors.ranges.index(max(sectors.ranges))])
-        return cls(model, sectors, orientation, contrasts, FracturePrior.build(survey, logs, seen, contrasts.clear))
+        seen = seen_spectrum(
+            survey, prior_model, contrasts, patterns, ranges[sectors.ranges.index(max(sectors.ranges))]
+        )
+        return cls(
+            survey,
+            prior_model,
+            sectors,
+            orientation,
+            contrasts,
+            FracturePrior.build(survey, logs, seen, contrasts.clear),
+        )
 
     @cached_property
     def patterns(self) -> Tensor:
         """(stack, 2), in the typical rock of the wells."""
-        return self.sectors.patterns(self.orientation.fractures, self.model.mean_k())
+        return self.sectors.patterns(self.orientation.fractures, self.prior_model.mean_k())
 
     @cached_property
     def linear(self) -> LinearProblem:
-        survey, spectrum = self.model.survey, self.prior.spectrum
-        statistics = Statistics(spectrum, spectrum, self.contrasts.noise, self.model.mean_k(), survey.model_error)
+        survey, spectrum = self.survey, self.prior.spectrum
+        statistics = Statistics(spectrum, spectrum, self.contrasts.noise, self.prior_model.mean_k(), survey.model_error)
         matrix = partial(self.matrix, self.contrasts.mixing, self.patterns)
         return LinearProblem.build(survey.forward, statistics, survey.axis.count, matrix=matrix)
 
     def matrix(self, mixing: Tensor, weights: Tensor, k: Tensor) -> Tensor:
         """As `ForwardModel.matrix`, for the channels of a (channel, stack) mixing and (stack, variable) weights."""
         shares = torch.einsum("cs,rs,sv->rcv", mixing, self.sectors.members, weights)
-        operators = _unit_operators(range_forward(self.model.survey.forward, self.sectors), len(k) + 1)
+        operators = _unit_operators(range_forward(self.survey.forward, self.sectors), len(k) + 1)
         return torch.einsum("rcv,rtu->ctvu", shares, operators).flatten(0, 1).flatten(1)
 
     def observed(self, stacks: Tensor, live: Tensor) -> Tensor:
@@ -79,7 +95,7 @@ class FractureProblem:
 
     def synthetic(self, weights: Tensor, fractures: Tensor) -> Tensor:
         """The part of each stack that the fractures make."""
-        return self.model.survey.forward.convolve((weights * fractures.diff()[..., None, :, :]).sum(-2))
+        return self.survey.forward.convolve((weights * fractures.diff()[..., None, :, :]).sum(-2))
 
 
 def range_forward(forward: ForwardModel, sectors: Sectors) -> ForwardModel:

@@ -12,6 +12,7 @@ from torch.utils.data import DataLoader, Dataset
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.stack_noise import StackNoise
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.examples import Examples, Simulator, join
 from transunet_bi.learning.recipe import Recipe
 from transunet_bi.learning.recorded import RecordedTraces, unlogged_examples, well_examples
@@ -41,19 +42,22 @@ class Batches(Dataset[Examples]):
 class SurveyData(LightningDataModule):
     """Lightning's epoch is the steps between two checkpoints. The recipe's is one pass over a fixed set."""
 
-    def __init__(self, model: LowFrequencyModel, recipe: Recipe, seed: int) -> None:
+    def __init__(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, recipe: Recipe, seed: int) -> None:
         super().__init__()
-        self.model, self.recipe, self.seed = model, recipe, seed
-        self.physics = layer_of(model.survey.forward)
+        self.survey = survey
+        self.prior_model = prior_model
+        self.recipe = recipe
+        self.seed = seed
+        self.physics = layer_of(survey.forward)
         denoised = recipe.network.neighbours
-        self.wells = well_examples(model, denoised)
-        self.recorded = RecordedTraces(self.wells, unlogged_examples(model, denoised))
-        self.noise = StackNoise.measure(model.survey, self.recorded.unlogged.stacks, denoised)
-        self.simulator = Simulator(model, recipe.data, self.noise)
-        self.count = model.survey.axis.count
+        self.wells = well_examples(survey, prior_model, denoised)
+        self.recorded = RecordedTraces(self.wells, unlogged_examples(survey, prior_model, denoised))
+        self.noise = StackNoise.measure(survey, self.recorded.unlogged.stacks, denoised)
+        self.simulator = Simulator(survey, prior_model, recipe.data, self.noise)
+        self.count = survey.axis.count
         self.fixed: Examples | None = None
         if recipe.data.samples is None:
-            self.count = min(self.count, round(recipe.data.crop_ms / 1000 / model.interval))
+            self.count = min(self.count, round(recipe.data.crop_ms / 1000 / prior_model.interval))
         elif (extra := recipe.data.samples - len(self.wells.ln_elastic)) > 0:
             self.fixed = join([self.wells, self.simulator.draw(Sampler(extra, seed, _FIXED), self.count)])
         else:
@@ -87,18 +91,18 @@ class SurveyData(LightningDataModule):
 
     def wells_named(self, names: Collection[str]) -> Examples:
         """The recorded traces and logs of these wells."""
-        return self.wells.select(tensor([well.tied.well.name in names for well in self.model.held_out]))
+        return self.wells.select(tensor([well.tied.well.name in names for well in self.prior_model.held_out]))
 
     def without(self, names: Collection[str], seed: int, steps: int) -> "SurveyData":
         """Batches for a short training in one process, which hold no rock and no log of these wells."""
         trainer = self.recipe.trainer.model_copy(update={"max_steps": steps, "checkpoint_steps": steps, "devices": 1})
-        kept = {well.tied.well.name for well in self.model.held_out} - set(names)
+        kept = {well.tied.well.name for well in self.prior_model.held_out} - set(names)
         other = copy(self)
         other.recipe = self.recipe.model_copy(update={"trainer": trainer})
         other.seed = seed
         other.steps = steps
         other.traces = self.traces * self.recipe.trainer.devices
-        other.simulator = Simulator(self.model, self.recipe.data, self.noise, names)
+        other.simulator = Simulator(self.survey, self.prior_model, self.recipe.data, self.noise, names)
         other.recorded = RecordedTraces(self.wells_named(kept), self.recorded.unlogged)
         other._drawn = {}
         other._thread = None

@@ -8,6 +8,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.stack_noise import StackNoise
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Prior
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.pseudo_wells import PseudoWells
@@ -59,13 +60,18 @@ class Simulator:
     """Draws pseudo-wells, and gives each the stacks and the prior that this survey would."""
 
     def __init__(
-        self, model: LowFrequencyModel, settings: DataSettings, noise: StackNoise, excluded: Collection[str] = ()
+        self,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        settings: DataSettings,
+        noise: StackNoise,
+        excluded: Collection[str] = (),
     ) -> None:
-        self.rocks = PseudoWells(model, settings, excluded)
-        self.recorder = Recorder(model.survey, noise, settings.recording)
-        self.interval = model.interval
-        self.kriging_weight = model.kriging_weight
-        self.cokriging = model.cokriging
+        self.rocks = PseudoWells(survey, prior_model, settings, excluded)
+        self.recorder = Recorder(survey, noise, settings.recording)
+        self.interval = prior_model.interval
+        self.kriging_weight = prior_model.kriging_weight
+        self.cokriging = prior_model.cokriging
 
     def draw(self, sampler: Sampler, count: int) -> Examples:
         """Examples of `count` working samples."""

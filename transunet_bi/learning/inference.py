@@ -40,16 +40,16 @@ class NetworkInverter(Inverter):
             )
 
     @torch.no_grad()
-    def in_integers(self, model: LowFrequencyModel) -> "NetworkInverter":
+    def in_integers(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "NetworkInverter":
         """With the network in 8 bits, its ranges set by traces from all over the survey.
 
         Where other such traces then change by more than a small share of their error bars, it stays as it is.
         """
         from transunet_bi.learning.quantised import QuantisedNetwork  # ONNX takes time to import
 
-        survey, predictor = model.survey, copy(self.model.predictor)
+        predictor = copy(self.model.predictor)
         places = [*survey.stacks.patches(), *(survey.stacks.grid.around(t.well.lines) for t in survey.wells[:_WELLS])]
-        blocks = [block for x in places if (block := Block.read(survey, model, x, self.halo)).wanted.any()]
+        blocks = [block for x in places if (block := Block.read(survey, prior_model, x, self.halo)).wanted.any()]
         traces, priors = torch.cat([b.observed(self.denoises) for b in blocks]), [b.prior[b.wanted] for b in blocks]
         prior = Prior(torch.cat([x.background for x in priors]), torch.cat([x.detail for x in priors]))
         step = max(len(traces) * traces.shape[-1] // _EXAMPLE_SAMPLES, 2)
@@ -89,14 +89,17 @@ class NetworkInverter(Inverter):
 
 
 def network_inverter(
-    trained: TrainedModel, model: LowFrequencyModel, uncertainty: bool, choice: Inference
+    trained: TrainedModel,
+    survey: CalibratedSurvey,
+    prior_model: LowFrequencyModel,
+    uncertainty: bool,
+    choice: Inference,
 ) -> NetworkInverter:
     """The size of the whole survey decides, so that a part of it gets the same values."""
-    survey = model.survey
     inverter = NetworkInverter(trained, survey, uncertainty, choice.device)
     large = len(survey.stacks.index) * survey.axis.count >= _LARGE_SURVEY and choose_device(choice.device).type == "cpu"
     return (
-        inverter.in_integers(model)
+        inverter.in_integers(survey, prior_model)
         if choice.precision == "int8" or (choice.precision == "auto" and large)
         else inverter
     )

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
-from transunet_bi.calibration.survey import SHORTEST_PIECE
+from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
 from transunet_bi.learning.beliefs import Geology
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.filters import lowpass, resample
@@ -24,26 +24,26 @@ class LogLibrary:
     there, and one wherever a log is an estimate.
     """
 
-    def __init__(self, model: LowFrequencyModel, geology: Geology, excluded: Collection[str] = ()) -> None:
-        axis = model.survey.axis.resampled(OVERSAMPLING * model.survey.axis.count)
+    def __init__(
+        self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, geology: Geology, excluded: Collection[str] = ()
+    ) -> None:
+        axis = survey.axis.resampled(OVERSAMPLING * survey.axis.count)
         self.interval, self.geology = axis.interval, geology
         wells = []
-        for well in model.held_out:
+        for well in prior_model.held_out:
             if well.tied.well.name in excluded:
                 continue
-            error = well.background - lowpass(well.ln_elastic, model.interval)
+            error = well.background - lowpass(well.ln_elastic, prior_model.interval)
             others = resample(torch.cat([well.kriged, error]), axis.count)
             wells.append((well.tied.well.sample(axis)[0].float(), others, well.measured.repeat(OVERSAMPLING, 1)))
-        for offset in model.survey.source.offset_wells:
+        for offset in survey.source.offset_wells:
             logs, measured = offset.sample(axis.interval)
-            logs = (model.survey.trends.completed(logs, measured) if model.survey.trends else logs).float()
+            logs = (survey.trends.completed(logs, measured) if survey.trends else logs).float()
             wells.append((logs, torch.cat([lowpass(logs, axis.interval), torch.zeros_like(logs)]), measured))
         pieces = [
             torch.cat([logs, others, torch.from_numpy(~measured).float()])[:, run]
             for logs, others, measured in wells
-            for run in unbroken(
-                measured[0] if model.survey.trends else all_three(measured), OVERSAMPLING * SHORTEST_PIECE
-            )
+            for run in unbroken(measured[0] if survey.trends else all_three(measured), OVERSAMPLING * SHORTEST_PIECE)
         ]
         self.samples = torch.cat(pieces, -1).T.contiguous()
         self.lengths = torch.tensor([float(piece.shape[-1]) for piece in pieces])

@@ -29,19 +29,22 @@ class InversionModule(LightningModule):
 
     def __init__(self, data: SurveyData) -> None:
         super().__init__()
-        self.recipe, model, examples = data.recipe, data.model, data.validation
+        self.recipe = data.recipe
+        survey = data.survey
+        prior_model = data.prior_model
+        examples = data.validation
         with torch.random.fork_rng():
             torch.manual_seed(data.seed)
-            statistics = Statistics.of(model, self.recipe.network.neighbours)
-            self.predictor = Predictor(self.recipe.network, model.survey.forward, statistics)
+            statistics = Statistics.of(survey, prior_model, self.recipe.network.neighbours)
+            self.predictor = Predictor(self.recipe.network, survey.forward, statistics)
         self.predictor.precision = self.recipe.trainer.precision
         self.predictor.fit_scaling(examples.stacks, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm)
-        error_at_wells = background_error(data.wells, model.interval)
+        error_at_wells = background_error(data.wells, prior_model.interval)
         self.replace_target = error_at_wells > POOR_BACKGROUND
         trust = self.recipe.network.background_trust
         if trust is None:
             # Wells stand in even rock. Only the pseudo-wells show what replacement would take from a thick new bed.
-            trust = background_trust(max(error_at_wells, background_error(examples, model.interval)))
+            trust = background_trust(max(error_at_wells, background_error(examples, prior_model.interval)))
         self.predictor.background_trust = trust
         self.recorded_batch = data.recorded_batch
         self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside

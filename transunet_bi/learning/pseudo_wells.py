@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.facies import lithology_shares, with_facies, with_hydrocarbon
 from transunet_bi.learning.log_library import OVERSAMPLING, LogLibrary
 from transunet_bi.learning.new_beds import with_new_beds
@@ -49,24 +50,30 @@ class Columns:
 class PseudoWells:
     """Draws columns of rock for a survey. No rock comes from the `excluded` wells."""
 
-    def __init__(self, model: LowFrequencyModel, settings: DataSettings, excluded: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        settings: DataSettings,
+        excluded: Collection[str] = (),
+    ) -> None:
         self.settings = settings
         self.geology = settings.geology
-        self.background_is_given = model.volumes is not None
-        self.library = LogLibrary(model, settings.geology, excluded)
-        self.succession = Succession(model, settings.geology, settings.lenses, excluded)
+        self.background_is_given = prior_model.volumes is not None
+        self.library = LogLibrary(survey, prior_model, settings.geology, excluded)
+        self.succession = Succession(survey, prior_model, settings.geology, settings.lenses, excluded)
         self.interval = self.library.interval
         self.logged_rocks = self.library.complete
         self.lithologies = lithology_shares(self.logged_rocks, self.geology.facies)
-        self.spread = _spread_about_trend(model)
-        self.log_spectrum = model.log_spectrum()
-        self.error_spectrum = model.error_spectrum()
+        self.spread = _spread_about_trend(prior_model)
+        self.log_spectrum = prior_model.log_spectrum()
+        self.error_spectrum = prior_model.error_spectrum()
 
         # One where logs are scarce and do not predict each other, and zero where they are ample or do.
         logged_ms = 1000 * self.logged_rocks.shape[-1] * self.interval
-        prior_uncertainty = max(1 - logged_ms / self.geology.ample_log_ms, 0) * (1 - model.kriging_weight)
+        prior_uncertainty = max(1 - logged_ms / self.geology.ample_log_ms, 0) * (1 - prior_model.kriging_weight)
         novelty = min(prior_uncertainty / self.geology.full_novelty, 1) ** 2
-        succession_share = MOST_FROM_SUCCESSION * min(model.kriging_weight / CLEAR_SUCCESSION, 1)
+        succession_share = MOST_FROM_SUCCESSION * min(prior_model.kriging_weight / CLEAR_SUCCESSION, 1)
         self.gaussian_share = prior_uncertainty if settings.gaussian_share is None else settings.gaussian_share
         self.novelty = novelty if settings.novelty is None else settings.novelty
         self.succession_share = succession_share if settings.succession_share is None else settings.succession_share
@@ -151,11 +158,11 @@ class PseudoWells:
         return (inside * sampler.chance(share))[:, None]
 
 
-def _spread_about_trend(model: LowFrequencyModel) -> Tensor:
+def _spread_about_trend(prior_model: LowFrequencyModel) -> Tensor:
     """(3, 3): the Cholesky factor of the covariance of the logs about their own low frequencies."""
     changes = [
-        change_between(lowpass(well.ln_elastic, model.interval), well.ln_elastic)[:, well.complete]
-        for well in model.held_out
+        change_between(lowpass(well.ln_elastic, prior_model.interval), well.ln_elastic)[:, well.complete]
+        for well in prior_model.held_out
     ]
     return torch.linalg.cholesky(torch.cat(changes, -1).cov() + 1e-8 * torch.eye(3))
 

@@ -6,6 +6,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block
 from transunet_bi.learning.examples import Examples, join
 from transunet_bi.learning.sampler import Sampler
@@ -20,26 +21,25 @@ WELL_WEIGHT = 0.1
 """The weight of a logged sample in the loss, where a pseudo-well's has one. The same few logs recur at every step."""
 
 
-def well_examples(model: LowFrequencyModel, denoised: bool = True) -> Examples:
+def well_examples(survey: CalibratedSurvey, prior_model: LowFrequencyModel, denoised: bool = True) -> Examples:
     """The recorded seismic at each well, with its logs, and with a prior that was built without that well."""
     examples = []
-    for well in model.held_out:
-        track = model.survey.track(well.tied.well)
-        block = Block.read(model.survey, model, track.grid, 0)
+    for well in prior_model.held_out:
+        track = survey.track(well.tied.well)
+        block = Block.read(survey, prior_model, track.grid, 0)
         stacks = track.pick(block.denoised if denoised else block.stacks)
-        prior = model.held_out_prior(well)
+        prior = prior_model.held_out_prior(well)
         known = torch.from_numpy(well.complete).float()[None]
         parts = stacks, prior.background, prior.detail, well.ln_elastic, known
         examples.append(Examples(*(part[None] for part in parts)))
     return join(examples)
 
 
-def unlogged_examples(model: LowFrequencyModel, denoised: bool = True) -> Examples:
+def unlogged_examples(survey: CalibratedSurvey, prior_model: LowFrequencyModel, denoised: bool = True) -> Examples:
     """Recorded traces from all over the survey. Nothing is `known` of their rocks, for which the prior stands in."""
-    survey = model.survey
     examples = []
     for patch in survey.stacks.wide_patches(survey.axis.count):
-        block = Block.read(survey, model, patch, 0)
+        block = Block.read(survey, prior_model, patch, 0)
         stacks = block.observed(denoised)
         prior = block.prior[block.wanted]
         known = torch.zeros_like(stacks[:, :1])

@@ -11,6 +11,7 @@ from torch import Tensor
 from torch.nn.functional import avg_pool1d
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.beliefs import Geology
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.sampler import Sampler
@@ -61,24 +62,31 @@ _END_MARGIN = 8
 class Succession:
     """Draws logs from the wells as they were flattened for kriging. No rock comes from the `excluded` wells."""
 
-    def __init__(self, model: LowFrequencyModel, geology: Geology, lenses: int, excluded: Collection[str]) -> None:
-        kriging = model.kriging
+    def __init__(
+        self,
+        survey: CalibratedSurvey,
+        prior_model: LowFrequencyModel,
+        geology: Geology,
+        lenses: int,
+        excluded: Collection[str],
+    ) -> None:
+        kriging = prior_model.kriging
         self.geology = geology
         self.lenses = lenses
-        self.interval = model.interval / OVERSAMPLING
+        self.interval = prior_model.interval / OVERSAMPLING
         count = round(kriging.axis.count * kriging.axis.interval / self.interval)
         self.logs = resample(kriging.whole_logs, count)
         self.kriged_logs = resample(kriging.ln_elastic, count)
         self.well_odds = torch.tensor([float(name not in excluded) for name in kriging.names])
-        self.window_top = (model.survey.axis.start - kriging.axis.start) / self.interval
-        self.window_length = OVERSAMPLING * model.survey.axis.count
-        self.error_spectrum = model.usual_error_spectrum()
-        error_covariance = self.error_spectrum.variances(256, model.interval).mean(-1)
+        self.window_top = (survey.axis.start - kriging.axis.start) / self.interval
+        self.window_length = OVERSAMPLING * survey.axis.count
+        self.error_spectrum = prior_model.usual_error_spectrum()
+        error_covariance = self.error_spectrum.variances(256, prior_model.interval).mean(-1)
         self.error_root = matrix_root(error_covariance).float()
-        self.shrinkage = replace(model.shrinkage, interval=self.interval)
-        self.missing_share = MISSING_SHARE * (1 - model.kriging_weight)
+        self.shrinkage = replace(prior_model.shrinkage, interval=self.interval)
+        self.missing_share = MISSING_SHARE * (1 - prior_model.kriging_weight)
         alike, unlike = LARGEST_SHIFT
-        self.largest_shift = unlike + (alike - unlike) * model.kriging_weight
+        self.largest_shift = unlike + (alike - unlike) * prior_model.kriging_weight
 
     def draw(self, sampler: Sampler, count: int) -> tuple[Tensor, Tensor]:
         """Logs, and what kriging would say of them, each as (trace, 3, `count` oversampled samples)."""

@@ -22,6 +22,7 @@ from torch import Tensor
 from tqdm import tqdm
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.device import choose_device
@@ -83,7 +84,8 @@ def _stoppable(trainer: Trainer) -> Iterator[None]:
 
 @_one_thread()
 def fit(
-    model: LowFrequencyModel,
+    survey: CalibratedSurvey,
+    prior_model: LowFrequencyModel,
     recipe: Recipe,
     seed: int,
     work: Path | None = None,
@@ -91,7 +93,7 @@ def fit(
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
     """The trained network and its validation errors. A checkpoint in `work` is resumed from."""
-    data = SurveyData(model, recipe, seed)
+    data = SurveyData(survey, prior_model, recipe, seed)
     module = InversionModule(data)
     if start:
         module.start_from(start.predictor)
@@ -115,20 +117,20 @@ def finished(module: InversionModule, data: SurveyData, half_steps: float = HALF
     """
     predictor = module.predictor.cpu().eval()
     steps = max(round(half_steps * (module.global_step or data.steps)), 1)
-    can_be_split = data.fixed is None and len(data.model.held_out) > 1
+    can_be_split = data.fixed is None and len(data.prior_model.held_out) > 1
     halves = _half_networks(data, steps) if can_be_split else []
     with torch.no_grad():
         share = measured_share(halves) if predictor.settings.guided else 1.0
         fallback = Fallback.fit(predictor, data.validation, halves, share)
-    window = data.model.survey.stacks.axis
-    wells = tuple(Fingerprint.of(tied.well) for tied in data.model.wells)
+    window = data.survey.stacks.axis
+    wells = tuple(Fingerprint.of(tied.well) for tied in data.prior_model.wells)
     return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end), wells)
 
 
 @torch.enable_grad()
 def _half_networks(data: SurveyData, steps: int) -> list[HalfNetwork]:
     """Two short networks, each without every second well."""
-    names = [well.tied.well.name for well in data.model.held_out]
+    names = [well.tied.well.name for well in data.prior_model.held_out]
     halves = []
     for number in (0, 1):
         unseen = names[number::2]

@@ -56,24 +56,24 @@ def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[
     }
 
 
-def prior_metrics(model: LowFrequencyModel) -> dict[str, Any]:
-    found: dict[str, Any] = {"source": model.source, "detail_share": model.kriging_weight}
-    found["follows_seismic"] = model.follows_seismic
-    found["kriged_trend_share"] = model.shrinkage.share
-    found["unlogged_share"] = model.unlogged_share()
+def prior_metrics(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> dict[str, Any]:
+    found: dict[str, Any] = {"source": prior_model.source, "detail_share": prior_model.kriging_weight}
+    found["follows_seismic"] = prior_model.follows_seismic
+    found["kriged_trend_share"] = prior_model.shrinkage.share
+    found["unlogged_share"] = prior_model.unlogged_share()
     found["misties_ms"] = {
         tied.well.name: {
             horizon.name: 1000 * mistie
-            for horizon in model.survey.horizons
+            for horizon in survey.horizons
             if horizon.name in tied.well.tops
             and math.isfinite(mistie := tied.well.mistie(horizon, tied.well.tops[horizon.name]))
         }
-        for tied in model.wells
+        for tied in prior_model.wells
         if tied.well.tops
     }
-    if model.survey.source.velocities:
-        found["velocities"] = {"used": model.cokriging is not None}
-    if tie := model.cokriging:
+    if survey.source.velocities:
+        found["velocities"] = {"used": prior_model.cokriging is not None}
+    if tie := prior_model.cokriging:
         found["velocities"] |= {"bias": math.expm1(tie.bias), "misfit": tie.misfit}
         found["velocities"] |= {"smoothing_ms": 1000 * tie.smoothing, "error_reduction": tie.error_reduction}
     return found

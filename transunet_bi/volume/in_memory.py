@@ -6,6 +6,7 @@ import numpy as np
 import torch
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics, Threads
@@ -15,15 +16,16 @@ from transunet_bi.volume.outputs import Outputs
 
 @dataclass(frozen=True, eq=False)
 class _ArrayJob:
-    model: LowFrequencyModel
+    survey: CalibratedSurvey
+    prior_model: LowFrequencyModel
     outputs: Outputs
     selection: Grid
     volumes: dict[str, np.ndarray]
 
     @torch.no_grad()
     def run(self, tile: Grid) -> Diagnostics:
-        survey, inverter = self.model.survey, self.outputs.inverter
-        block = Block.read(survey, self.model, tile, inverter.halo)
+        survey, inverter = self.survey, self.outputs.inverter
+        block = Block.read(survey, self.prior_model, tile, inverter.halo)
         if not block.wanted.any():
             return {}
         estimate, live = inverter.invert(block), block.wanted[block.grid.slices(tile)].numpy()
@@ -34,12 +36,12 @@ class _ArrayJob:
 
 
 def volumes_in_memory(
-    outputs: Outputs, model: LowFrequencyModel, selection: Grid
+    outputs: Outputs, survey: CalibratedSurvey, prior_model: LowFrequencyModel, selection: Grid
 ) -> tuple[dict[str, np.ndarray], list[Diagnostics]]:
     """(inline, crossline, time) with NaN at dead traces, and the diagnostics of each block."""
-    stacks, done = model.survey.stacks, dict[int, Diagnostics]()
+    stacks, done = survey.stacks, dict[int, Diagnostics]()
     shape = (*selection.shape, stacks.axis.count)
     volumes = {name: np.full(shape, np.nan, np.float32) for name in outputs.names}
-    tiles = stacks.index.within(selection).tiles(selection, outputs.inverter.block_traces(model.survey))
-    Threads().run(_ArrayJob(model, outputs, selection, volumes), dict(enumerate(tiles)), done.__setitem__)
+    tiles = stacks.index.within(selection).tiles(selection, outputs.inverter.block_traces(survey))
+    Threads().run(_ArrayJob(survey, prior_model, outputs, selection, volumes), dict(enumerate(tiles)), done.__setitem__)
     return volumes, [done[number] for number in sorted(done)]

@@ -63,7 +63,7 @@ class Outputs:
             problem = f"needs error bars, and {inverter.name} has none."
             raise InputError(f"outputs=[{PROBABILITY}]", f"{problem} Drop it, or use `predict`, `bayes` or `mcmc`.")
         errors = evidence.error_correlation if bounds and inverter.uncertainty else None
-        return cls(inverter, tuple(asked), cutoff or default_cutoff(evidence.model.survey), errors)
+        return cls(inverter, tuple(asked), cutoff or default_cutoff(evidence.survey), errors)
 
     @cached_property
     def names(self) -> list[str]:

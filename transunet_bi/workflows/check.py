@@ -18,19 +18,20 @@ from transunet_bi.workflows.steps import Metrics, Run, survey_report
 def check(options: SurveyOptions) -> Metrics:
     run = Run(options)
     survey = load_survey(options.survey, earlier_result=options.background)
-    model = LowFrequencyModel(calibrate(survey))
+    calibrated = calibrate(survey)
+    prior_model = LowFrequencyModel(calibrated)
 
     def background(grid: Grid) -> dict[str, Tensor]:
         live = survey.stacks.read(grid)[1]
-        volumes = Estimate(model.at(grid, live).background).volumes(PROPERTIES, survey.stacks.axis.count)
+        volumes = Estimate(prior_model.at(grid, live).background).volumes(PROPERTIES, survey.stacks.axis.count)
         return {name: values * live[..., None] for name, values in volumes.items()}
 
     with run.writing(survey.files):
-        report, wells = survey_report("Survey check", model)
+        report, wells = survey_report("Survey check", calibrated, prior_model)
         report.metrics["wells"] = {well.tied.well.name: well.metrics() for well in wells}
-        if conditioning_figure.is_corrected(model.survey):
-            report.figures["Stacks before and after the corrections"] = conditioning_figure.corrections(model.survey)
-        sections = Sections(model.survey, survey.stacks.grid, background, wells, model.kriging)
+        if conditioning_figure.is_corrected(calibrated):
+            report.figures["Stacks before and after the corrections"] = conditioning_figure.corrections(calibrated)
+        sections = Sections(calibrated, survey.stacks.grid, background, wells, prior_model.kriging)
         report.figures["Low-frequency model"] = sections.result()
         report.figures["Logs"] = well_logs(wells)
         return run.finish(report)

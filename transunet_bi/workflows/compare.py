@@ -12,6 +12,7 @@ import torch
 from transunet_bi.baselines.background import BackgroundAlone, LowFrequencyModel, NoSeismic
 from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.evidence import Evidence, copies
 from transunet_bi.evaluation.missed_beds import missed_bed_metrics, worst_first
@@ -32,18 +33,22 @@ _BASELINES = {"background": BackgroundAlone, "no_seismic": NoSeismic}
 def compare(options: CompareOptions) -> Metrics:
     run = Run(options)
     survey = load_survey(options.survey)
-    whole = LowFrequencyModel(calibrate(survey))
-    folds = _folds(survey, set(copies(whole)))
+    whole = calibrate(survey)
+    whole_prior = LowFrequencyModel(whole)
+    folds = _folds(survey, set(copies(whole, whole_prior)))
     methods = [*_BASELINES, *dict.fromkeys(options.methods)]
     with run.writing(survey.files):
         results: dict[str, list[dict[str, Any]]] = {method: [] for method in methods}
         for number, (fold, scored) in enumerate(folds):
             print(f"Leaving out {', '.join(scored)} ({number + 1} of {len(folds)})", file=sys.stderr)
-            model = LowFrequencyModel(calibrate(fold))
+            calibrated = calibrate(fold)
+            prior_model = LowFrequencyModel(calibrated)
             for method in methods:
                 work = run.folder.progress / f"{number}-{method}"
-                results[method].append(_scored(method, options, model, scored, work, timed=number == 0))
-        report, _ = survey_report("Comparison", whole)
+                results[method].append(
+                    _scored(method, options, calibrated, prior_model, scored, work, timed=number == 0)
+                )
+        report, _ = survey_report("Comparison", whole, whole_prior)
         report.metrics["comparison"] = table = {rows[0]["name"]: _summary(rows) for rows in results.values()}
         errors = {rows[0]["name"]: [np.array(x) for row in rows for x in row["errors"]] for rows in results.values()}
         best = ranking(errors)
@@ -69,43 +74,51 @@ def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]
 
 
 def _scored(
-    method: str, options: CompareOptions, model: LowFrequencyModel, names: list[str], work: Path, timed: bool
+    method: str,
+    options: CompareOptions,
+    survey: CalibratedSurvey,
+    prior_model: LowFrequencyModel,
+    names: list[str],
+    work: Path,
+    timed: bool,
 ) -> dict[str, Any]:
     """One method in one fold. It is kept in `work`, for an interrupted comparison to carry on from."""
     saved = work / "scores.json"
     if not saved.exists():
         work.mkdir(exist_ok=True)
         started = time.perf_counter()
-        inverter = _inverter(method, options, model, work)
+        inverter = _inverter(method, options, survey, prior_model, work)
         found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started}
-        calibrated = Evidence.gather(inverter, model).inverter if inverter.uncertainty else inverter
-        wells = [WellComparison.of(model, tied) for tied in model.survey.blind_wells if tied.well.name in names]
-        wells = [well.inverted(calibrated, model) for well in wells]
+        calibrated = Evidence.gather(inverter, survey, prior_model).inverter if inverter.uncertainty else inverter
+        wells = [WellComparison.of(survey, prior_model, tied) for tied in survey.blind_wells if tied.well.name in names]
+        wells = [well.inverted(calibrated, survey, prior_model) for well in wells]
         found["wells"] = {well.name: well.result_scores() for well in wells}
         found["errors"] = [brittleness_errors(well).tolist() for well in wells]
         found["missed_beds"] = missed_bed_metrics(wells, "left_out")
         if timed:
-            found["traces_per_second"] = _speed(inverter, model)
+            found["traces_per_second"] = _speed(inverter, survey, prior_model)
         (work / "scores.partial").write_text(json.dumps(found), encoding="utf-8")
         (work / "scores.partial").replace(saved)
     return json.loads(saved.read_text(encoding="utf-8"))
 
 
-def _inverter(method: str, options: CompareOptions, model: LowFrequencyModel, work: Path) -> Inverter:
+def _inverter(
+    method: str, options: CompareOptions, survey: CalibratedSurvey, prior_model: LowFrequencyModel, work: Path
+) -> Inverter:
     if method in _BASELINES:
         return _BASELINES[method]()
     if method == "transunet":
-        return NetworkInverter(fit(model, options, options.seed, work)[0], model.survey, device=options.device)
-    return build_solver(getattr(options, method), model, True, options.seed)
+        return NetworkInverter(fit(survey, prior_model, options, options.seed, work)[0], survey, device=options.device)
+    return build_solver(getattr(options, method), survey, prior_model, True, options.seed)
 
 
-def _speed(inverter: Inverter, model: LowFrequencyModel) -> float:
+def _speed(inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> float:
     """Over the block that holds the first well, read but not written."""
-    stacks, lines = model.survey.stacks, model.survey.wells[0].well.lines
-    tiles = stacks.index.tiles(stacks.grid, inverter.block_traces(model.survey))
+    stacks, lines = survey.stacks, survey.wells[0].well.lines
+    tiles = stacks.index.tiles(stacks.grid, inverter.block_traces(survey))
     tile, started = next(tile for tile in tiles if lines in tile), time.perf_counter()
     with torch.no_grad():
-        block = Block.read(model.survey, model, tile, inverter.halo)
+        block = Block.read(survey, prior_model, tile, inverter.halo)
         inverter.invert(block)
     return int(block.wanted.sum()) / (time.perf_counter() - started)
 

@@ -31,4 +31,4 @@ def fractures(options: FractureOptions) -> Metrics:
         if isinstance(settings, FractureAdmmSettings)
         else FractureMcmc(problem, settings, options.needs_bounds, options.seed, options.outputs, curves)
     )
-    return invert_volume(run, options, Evidence.blind_only(inverter, problem.model))
+    return invert_volume(run, options, Evidence.blind_only(inverter, problem.survey, problem.prior_model))

@@ -12,6 +12,7 @@ from transunet_bi.workflows.volumes import invert_volume
 
 def invert(options: InvertOptions) -> Metrics:
     run = Run(options)
-    model = LowFrequencyModel(calibrate(load_survey(options.survey, earlier_result=options.background)))
-    solver = build_solver(options.method, model, options.needs_bounds, options.seed)
-    return invert_volume(run, options, Evidence.gather(solver, model))
+    survey = calibrate(load_survey(options.survey, earlier_result=options.background))
+    prior_model = LowFrequencyModel(survey)
+    solver = build_solver(options.method, survey, prior_model, options.needs_bounds, options.seed)
+    return invert_volume(run, options, Evidence.gather(solver, survey, prior_model))

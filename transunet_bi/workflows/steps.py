@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import conditioning_figure, survey_figures
@@ -55,20 +56,22 @@ class Run:
         return metrics
 
 
-def survey_evidence(model: LowFrequencyModel) -> tuple[Metrics, list[WellComparison]]:
+def survey_evidence(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> tuple[Metrics, list[WellComparison]]:
     """The metrics that every command has, and each well beside the low-frequency model."""
-    wells = [*model.wells, *model.survey.blind_wells]
-    metrics = survey_metrics(model.survey, wells)
-    metrics["low_frequency_model"] = prior_metrics(model)
-    return metrics, [WellComparison.of(model, tied) for tied in wells if tied.complete.any()]
+    wells = [*prior_model.wells, *survey.blind_wells]
+    metrics = survey_metrics(survey, wells)
+    metrics["low_frequency_model"] = prior_metrics(survey, prior_model)
+    return metrics, [WellComparison.of(survey, prior_model, tied) for tied in wells if tied.complete.any()]
 
 
-def survey_report(title: str, model: LowFrequencyModel) -> tuple[Report, list[WellComparison]]:
+def survey_report(
+    title: str, survey: CalibratedSurvey, prior_model: LowFrequencyModel
+) -> tuple[Report, list[WellComparison]]:
     """`survey_evidence`, with its figures."""
-    survey, (metrics, wells) = model.survey, survey_evidence(model)
+    metrics, wells = survey_evidence(survey, prior_model)
     report = Report(f"{title}: {survey.source.name}", metrics)
     report.figures["Base map"] = partial(survey_figures.base_map, survey.source)
-    report.figures["Well ties"] = partial(survey_figures.ties, survey, [*model.wells, *survey.blind_wells])
+    report.figures["Well ties"] = partial(survey_figures.ties, survey, [*prior_model.wells, *survey.blind_wells])
     report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
     if survey.stacks.denoiser and survey.stacks.denoiser.passes:
         report.figures["What denoising removes"] = partial(conditioning_figure.denoising, survey)

@@ -10,6 +10,7 @@ from torch import Tensor
 
 from transunet_bi.baselines.background import HeldOutWell, LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison
@@ -34,19 +35,20 @@ def train(options: TrainOptions) -> Metrics:
     survey = load_survey(options.survey, earlier_result=options.background)
     start = _starting_model(options, len(survey.stacks.angles))
     recipe = options.model_copy(update={"network": start.predictor.settings}) if start else options
-    model = LowFrequencyModel(calibrate(survey))
-    held_out = [_held_out(model, well) for well in model.held_out]
+    calibrated = calibrate(survey)
+    prior_model = LowFrequencyModel(calibrated)
+    held_out = [_held_out(calibrated, prior_model, well) for well in prior_model.held_out]
 
     with run.writing([*survey.files, *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
         board = Board(run.folder.staged / TENSORBOARD, partial(_draw, held_out))
-        trained, errors = fit(model, recipe, options.seed, run.folder.progress, board, start)
+        trained, errors = fit(calibrated, prior_model, recipe, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
-        report, wells = survey_report("Training", model)
-        evidence = Evidence.gather(NetworkInverter(trained, model.survey, device=options.device), model)
-        wells = [well.inverted(evidence.inverter, model) for well in evidence.marked(wells)]
+        report, wells = survey_report("Training", calibrated, prior_model)
+        evidence = Evidence.gather(NetworkInverter(trained, calibrated, device=options.device), calibrated, prior_model)
+        wells = [well.inverted(evidence.inverter, calibrated, prior_model) for well in evidence.marked(wells)]
 
         def read(grid: Grid) -> dict[str, Tensor]:
-            volumes = volumes_in_memory(Outputs.of(evidence, bounds=False), model, grid)[0]
+            volumes = volumes_in_memory(Outputs.of(evidence, bounds=False), calibrated, prior_model, grid)[0]
             return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
 
         report.metrics |= {"validation": errors} | evidence.metrics(wells, read, survey.stacks.grid)
@@ -54,9 +56,9 @@ def train(options: TrainOptions) -> Metrics:
         return run.finish(report)
 
 
-def _held_out(model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
-    prior = properties_of(resample(model.held_out_prior(well).mean, model.survey.stacks.axis.count))
-    return replace(WellComparison.of(model, well.tied), no_seismic=prior)
+def _held_out(survey: CalibratedSurvey, prior_model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
+    prior = properties_of(resample(prior_model.held_out_prior(well).mean, survey.stacks.axis.count))
+    return replace(WellComparison.of(survey, prior_model, well.tied), no_seismic=prior)
 
 
 def _draw(wells: list[WellComparison], ln_elastic: Tensor) -> Figure:

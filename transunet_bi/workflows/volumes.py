@@ -41,14 +41,17 @@ _IEEE = SegyOverrides(format="float32")
 
 
 def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: Sequence[Path] = ()) -> Metrics:
-    inverter, model = evidence.inverter, evidence.model
-    survey, stacks, folder = model.survey, model.survey.stacks, run.folder
+    inverter = evidence.inverter
+    survey = evidence.survey
+    prior_model = evidence.prior_model
+    stacks = survey.stacks
+    folder = run.folder
     selection = select(stacks, options.inlines, options.crosslines)
     outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
     names, index = outputs.names, stacks.index.within(selection).renumbered()
     flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, index))
-    maps = Maps(survey, outputs.cutoff, outputs.errors, model.kriging)
-    job = Job(survey, model, outputs, index, maps, flat.flattening)
+    maps = Maps(survey, outputs.cutoff, outputs.errors, prior_model.kriging)
+    job = Job(survey, prior_model, outputs, index, maps, flat.flattening)
     unit = map_unit(stacks)
     writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection, unit) for name in names}
     table = MapTable(folder.progress / "maps.bin", job.maps.layers)
@@ -68,7 +71,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         def read(grid: Grid) -> dict[str, Tensor]:
             return {name: cube.read(grid, cube.file.axis) for name, cube in cubes.items()}
 
-        report, wells = survey_report(inverter.name, model)
+        report, wells = survey_report(inverter.name, survey, prior_model)
         curves = along_wells(evidence.marked(wells), survey.stacks.grid, selection, read)
         write_well_curves(
             folder.staged / WELLS, survey.stacks.axis, [(well.tied.well, found) for well, found in curves]
@@ -78,7 +81,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
         report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff, "sweet_spots": leading_rows(spots)}
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
-        _illustrate(report, outputs, Sections(survey, selection, read, wells, model.kriging), sheet)
+        _illustrate(report, outputs, Sections(survey, selection, read, wells, prior_model.kriging), sheet)
         return run.finish(report)
 
 
