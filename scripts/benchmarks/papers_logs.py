@@ -18,9 +18,10 @@ from transunet_bi.baselines.total_variation import TIME, Penalty, SylvesterSolve
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter
+from transunet_bi.physics.angles import stack_weights
 from transunet_bi.physics.elastic import Elastic, properties_of
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.forward import ForwardModel, stack_weights
+from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.reflectivity import relative_steps, velocity_weights
 from transunet_bi.workflows.presets import method_from
 
@@ -34,7 +35,7 @@ TRACES = (0, 2, 13, 16, 28, 31, 43, 46, 57, 59)
 @cache
 def _calibrated(snr: float | None) -> tuple[Line, CalibratedSurvey, LowFrequencyModel]:
     line = shale_line()
-    survey = line.survey(ForwardModel.exact, ANGLES, RICKER_HZ, snr, fold=FOLD, own_background=True)
+    survey = line.survey(ForwardModel.synthetic, ANGLES, RICKER_HZ, snr, fold=FOLD, own_background=True)
     calibrated = calibrate(survey)
     return line, calibrated, without_detail(LowFrequencyModel(calibrated))
 
@@ -107,7 +108,7 @@ def li_experiment() -> None:
 class AkiRichards(ForwardModel):
     """Answers a solver's calls for exact synthetics with the linear approximation, at each interface's own k."""
 
-    def exact(self, ln_elastic: Tensor) -> Tensor:
+    def synthetic(self, ln_elastic: Tensor) -> Tensor:
         weights = stack_weights(velocity_weights, Elastic.from_ln(ln_elastic).interface_k(), self.angles)
         return self.convolve((weights * relative_steps(ln_elastic.exp())[..., None, :, :]).sum(-2))
 

@@ -57,7 +57,7 @@ def sun_experiment(bench: Bench) -> None:
 
 
 def _equation_11(forward: ForwardModel, ln_elastic: Tensor) -> Tensor:
-    return forward.ypd_bi(properties_of(ln_elastic))
+    return forward.ypd_bi_synthetic(properties_of(ln_elastic))
 
 
 def _trained(

@@ -20,7 +20,8 @@ from transunet_bi.baselines.total_variation import (
     difference_adjoint,
     shrink,
 )
-from transunet_bi.physics.forward import ForwardModel, effective_angles, stack_weights
+from transunet_bi.physics.angles import effective_angles, stack_weights
+from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.reflectivity import aki_richards_weights, fbd_weights, ypd_bi_weights
 from transunet_bi.physics.wavelet import ricker
 

@@ -38,23 +38,23 @@ def test_a_reflection_at_one_end_does_not_wrap_round_to_the_other():
 def test_every_form_agrees_at_weak_contrasts(seed):
     change = 1e-4 * wiggles(40, seed)
     ln_elastic = perturb(SHALE.expand(3, 40), change)
-    exact = FORWARD.exact(ln_elastic)
+    exact = FORWARD.synthetic(ln_elastic)
     linear = (FORWARD.matrix(torch.full((39,), 0.25, dtype=torch.float64)) @ change.flatten()).view(2, 40)
-    for approximation in (linear, FORWARD.ypd_bi(properties_of(ln_elastic))):
+    for approximation in (linear, FORWARD.ypd_bi_synthetic(properties_of(ln_elastic))):
         assert (approximation - exact).norm() < 3e-3 * exact.norm()
 
 
 def test_one_earth_has_one_synthetic_at_any_interval():
     ln_elastic = SHALE + 0.01 * wiggles(200, smooth=2) * torch.hann_window(200)
-    coarse = FORWARD.at(0.004).exact(resample(ln_elastic, 100))
-    assert (resample(coarse, 200) - FORWARD.exact(ln_elastic)).norm() < 0.005 * FORWARD.exact(ln_elastic).norm()
+    coarse = FORWARD.at(0.004).synthetic(resample(ln_elastic, 100))
+    assert (resample(coarse, 200) - FORWARD.synthetic(ln_elastic)).norm() < 0.005 * FORWARD.synthetic(ln_elastic).norm()
 
 
 @pytest.mark.parametrize(
     "function",
     [
-        FORWARD.exact,
-        lambda ln_elastic: FORWARD.ypd_bi(properties_of(replace_low_frequencies(ln_elastic, SHALE, 0.002))),
+        FORWARD.synthetic,
+        lambda ln_elastic: FORWARD.ypd_bi_synthetic(properties_of(replace_low_frequencies(ln_elastic, SHALE, 0.002))),
         lambda ln_elastic: perturb(SHALE.expand(3, 8), ln_elastic - SHALE),
     ],
 )
@@ -87,3 +87,12 @@ def test_a_spectrum_gives_back_the_covariance_of_white_noise():
     noise = mixing @ torch.from_numpy(np.random.default_rng(0).standard_normal((400, 2, 500)))
     covariance = covariance_matrix(Spectrum.estimate(list(noise), 0.004).variances(20, 0.004))
     assert torch.allclose(covariance, torch.kron(mixing @ mixing.T, torch.eye(20)), atol=0.15)
+
+
+def test_a_step_in_thomsens_delta_alone_reflects_as_ruger_says():
+    forward = ForwardModel(((30, 30),), (ricker(30, 0.002),), 0.002, 0.002)
+    delta = 0.1 * (torch.arange(100) > 40).double()[None]
+    coefficient = (0.1 * 0.25 + 0.2 * 0.25 / 3) / 2  # Δε = 2Δδ, sin²θ = 1/4 and tan²θ = 1/3
+    a = (np.pi * 30 * 0.002 * (np.arange(100) - 40.5)) ** 2
+    expected = coefficient * (1 - 2 * a) * np.exp(-a)
+    np.testing.assert_allclose(forward.synthetic(SHALE.expand(3, 100), delta)[0], expected, atol=1e-6)

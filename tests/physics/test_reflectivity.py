@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pylops.avo.avo import zoeppritz_pp
 
+from transunet_bi.physics.angles import stack_weights
 from transunet_bi.physics.elastic import Elastic
-from transunet_bi.physics.forward import exact_reflectivity, stack_weights, ypd_bi_reflectivity
 from transunet_bi.physics.perturbation import change_between, perturb
+from transunet_bi.physics.reflections import exact_reflectivity, ypd_bi_reflectivity
 from transunet_bi.physics.reflectivity import fbd_weights, relative_steps
 
 OSTRANDER = (3.048, 1.244, 2.40), (2.438, 1.625, 2.14)

@@ -14,7 +14,7 @@ from transunet_bi.baselines.solver import Solver
 from transunet_bi.baselines.total_variation import TIME, Penalty, Residuals, SylvesterSolver, TotalVariation
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate
-from transunet_bi.physics.forward import LinearForm
+from transunet_bi.physics.angles import LinearForm
 from transunet_bi.physics.perturbation import log_property_gradients, variables_of
 from transunet_bi.physics.reflectivity import fbd_weights, velocity_weights, ypd_bi_weights
 

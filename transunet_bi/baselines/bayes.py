@@ -29,7 +29,7 @@ class Bayes(Solver):
         super().__init__(survey, prior_model, settings)
         self.settings, self.uncertainty = settings, uncertainty
         if settings.corrections:
-            self.forward = self.forward.at_one_angle
+            self.forward = self.forward.at_effective_angles
         self.gain = self.problem.gain.T.float()
         self.resolution = self.problem.operator.T.float() @ self.gain
 
@@ -51,7 +51,7 @@ class Bayes(Solver):
         if self.settings.corrections:  # which also mend this cheap, linear synthetic of the prior
             change = observed.flatten(1) @ self.gain - variables_of(prior.mean).flatten(1) @ self.resolution
         else:
-            change = (observed - self.forward.exact(prior.mean)).flatten(1) @ self.gain
+            change = (observed - self.forward.synthetic(prior.mean)).flatten(1) @ self.gain
         for _ in range(self.settings.corrections):
             change = self.unexplained(observed, prior, change) @ self.gain + change @ self.resolution
         ln_elastic = self.rocks(prior, change)

@@ -38,7 +38,7 @@ class Solver(Inverter):
     def unexplained(self, observed: Tensor, prior: Prior, change: Tensor | None = None) -> Tensor:
         """The stacks less the exact synthetic of the changed prior, flattened."""
         ln_elastic = prior.mean if change is None else perturb(prior.mean, change.unflatten(-1, (3, -1)))
-        return (observed - self.forward.exact_smooth(ln_elastic)).flatten(-2)
+        return (observed - self.forward.smooth_synthetic(ln_elastic)).flatten(-2)
 
 
 def block_generator(block: Block, seed: int) -> torch.Generator:

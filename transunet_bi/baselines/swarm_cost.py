@@ -7,10 +7,11 @@ from torch import Tensor
 
 from transunet_bi.baselines.linear_problem import Modes
 from transunet_bi.baselines.methods import QpsoSettings
+from transunet_bi.physics.angles import effective_angles
 from transunet_bi.physics.elastic import K_CAP, Elastic
-from transunet_bi.physics.forward import ForwardModel, effective_angles
+from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.perturbation import k_of, perturb
-from transunet_bi.physics.reflectivity import zoeppritz
+from transunet_bi.physics.reflections import plane_wave_reflectivity
 
 _STEP_LENGTHS = 0.4 ** torch.arange(4)
 """Down the gradient, as shares of the step that would solve the linear problem."""
@@ -50,7 +51,7 @@ class Cost:
 
     def misfit(self, ln_elastic: Tensor) -> Tensor:
         """In units of the noise."""
-        return (self.observed - self.forward.exact_smooth(ln_elastic)).flatten(-2) @ self.modes.whitening
+        return (self.observed - self.forward.smooth_synthetic(ln_elastic)).flatten(-2) @ self.modes.whitening
 
     def penalty(self, coefficients: Tensor, q: Tensor) -> Tensor:
         # A typical sample has q/(1 + q) near a half, so that either penalty is near half the number of modes.
@@ -91,7 +92,7 @@ class Surrogate:
         k_ratio = step.clamp(min=-0.5) + 0.5 - 0.25 / step.clamp(max=-0.5)
         k, vs = (k_ratio * self.k).clamp(max=K_CAP), k_ratio.sqrt() * ln_vp.exp() * self.prior.vs
         rocks = Elastic(*(x.flatten() for x in (vs * k.rsqrt(), vs, ln_density.exp() * self.prior.density)))
-        reflectivity = torch.nn.functional.pad(zoeppritz(*rocks.interfaces(), self.angles), (0, 1))
+        reflectivity = torch.nn.functional.pad(plane_wave_reflectivity(rocks, self.angles), (0, 1))
         stacks = torch.addbmm(k.new_zeros(()), reflectivity.unflatten(-1, (-1, count)), self.response)
         ln_shear = torch.add(k_ratio.log() + ln_density, ln_vp, alpha=2)
         ln_youngs = ln_shear + (_youngs_over_shear(k) / self.youngs_over_shear).log()

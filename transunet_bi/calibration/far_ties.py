@@ -43,7 +43,7 @@ class LagScan:
         pad = round(_REACH / axis.interval)
         ln_elastic, measured = well.sample(axis.padded(pad))
         logged = (all_three(measured) if well.filled is None else measured[0]) * 1.0
-        synthetic = logged * analytic(forward.exact(ln_elastic).double()).numpy()
+        synthetic = logged * analytic(forward.synthetic(ln_elastic).double()).numpy()
 
         def overlap(of_well: np.ndarray, of_seismic: np.ndarray) -> np.ndarray:
             whole = full_convolution(np.atleast_2d(of_well)[:, ::-1], of_seismic)

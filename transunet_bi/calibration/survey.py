@@ -163,7 +163,7 @@ class CalibratedSurvey:
         window = slice(forward.reach, -forward.reach)
         observed = seismic_at(well, stacks) / self.gains
         return TiedWell(
-            well, shift, observed, forward.exact(ln_elastic)[:, window].float(), all_three(measured)[window]
+            well, shift, observed, forward.synthetic(ln_elastic)[:, window].float(), all_three(measured)[window]
         )
 
     @property

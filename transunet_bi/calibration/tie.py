@@ -17,7 +17,7 @@ from torch import Tensor
 
 from transunet_bi.calibration.wavelet_shape import SHAPE_SPREAD, amplitude, statistical_shape
 from transunet_bi.conditioning.stacks import ConditionedStacks
-from transunet_bi.physics.forward import convolve, exact_reflectivity, padded_frequencies
+from transunet_bi.physics.reflections import Reflections
 from transunet_bi.physics.spectra import correlation
 from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.survey.wells import Wellbore, all_three
@@ -47,18 +47,18 @@ class _WellTraces:
         axis = stacks.axis.padded(self.pad)
         ln_elastic, measured = zip(*(well.sample(axis) for well in wells), strict=True)
         self.observed = _observed(wells, stacks)
-        self.reflectivity = exact_reflectivity(torch.stack(ln_elastic), stacks.angles)
+        self.reflections = Reflections.of(torch.stack(ln_elastic), stacks.angles, self.interval)
         complete = [
             all_three(row) if well.filled is None else row[0] & (row[1] | row[2])
             for well, row in zip(wells, measured, strict=True)
         ]
         self.complete = torch.from_numpy(np.array(complete))
-        self.frequencies = padded_frequencies(axis.count, self.interval, half_length + MAX_SHIFT)
+        self.frequencies = self.reflections.frequencies(half_length + MAX_SHIFT)
 
     def synthetic(self, response: Tensor, shifts: Tensor) -> Tensor:
         """(..., well, stack, time), from a (stack, frequency) response and (..., well) shifts."""
         delay = torch.exp(-2j * math.pi * shifts[..., None, None] * self.frequencies)
-        return convolve(self.reflectivity, response * delay, self.interval)[..., self.pad : -self.pad]
+        return self.reflections.stacks(response * delay)[..., self.pad : -self.pad]
 
     def mask(self, shifts: Tensor) -> Tensor:
         """(..., well, 1, time): where the shifted logs are complete."""
@@ -69,7 +69,7 @@ class _WellTraces:
     def scan(self, response: Tensor) -> Tensor:
         """Correlations (shift, well, stack). For a wavelet rotated by φ, take the real part of this times e^(−iφ)."""
         rows = []
-        for shifts in _SHIFTS.split(max(_SCAN_VALUES // self.reflectivity.numel(), 1)):
+        for shifts in _SHIFTS.split(max(_SCAN_VALUES // self.reflections.coefficients.numel(), 1)):
             mask = self.mask(shifts[:, None])
             synthetics = (mask * self.synthetic(response * turn, shifts[:, None]) for turn in (1, 1j))
             rows.append(torch.complex(*(correlation(mask * self.observed, x) for x in synthetics)))

@@ -15,7 +15,7 @@ from torch import Tensor
 
 from transunet_bi.conditioning.dips import local_dips
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.filters import cubic, interpolate, resample
+from transunet_bi.physics.filters import interpolate, interpolate_cubic, resample
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stratigraphy import Stratigraphy
 
@@ -70,7 +70,7 @@ class AlongHorizons:
         return _sampled(_doubled(traces), self._true_samples)
 
     def unflatten(self, traces: Tensor) -> Tensor:
-        return cubic(traces, self._flat_samples)
+        return interpolate_cubic(traces, self._flat_samples)
 
     def neighbours(self, traces: Tensor, axis: int, distance: int) -> Iterator[Neighbours]:
         behind, ahead = _pairs(axis, distance)
@@ -128,7 +128,7 @@ def _doubled(traces: Tensor) -> Tensor:
 
 def _sampled(doubled: Tensor, samples: Tensor) -> Tensor:
     """`_doubled` traces at fractional samples, which are counted at the original rate."""
-    return cubic(doubled, 2 * samples + 0.5)
+    return interpolate_cubic(doubled, 2 * samples + 0.5)
 
 
 def _within(samples: Tensor, count: int) -> Tensor:

@@ -10,9 +10,9 @@ import torch
 from torch import Tensor
 
 from transunet_bi.conditioning.lattice import Lattice
+from transunet_bi.physics.angles import tan_squared
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, interpolate, warp
-from transunet_bi.physics.forward import tan_squared
 from transunet_bi.physics.spectra import analytic, correlation, gaussian_windows
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.velocities import lateral_interpolation

@@ -14,8 +14,8 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.fractures.methods import SectorSettings
 from transunet_bi.fractures.posterior import Posterior, steps_per_change
 from transunet_bi.fractures.problem import FractureProblem
+from transunet_bi.physics.angles import stack_weights
 from transunet_bi.physics.anisotropy import modulus_weights
-from transunet_bi.physics.forward import stack_weights
 from transunet_bi.physics.perturbation import capped, k_of, variables_of
 from transunet_bi.physics.spectra import Spectrum
 

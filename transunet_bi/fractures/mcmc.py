@@ -95,7 +95,7 @@ class FractureMcmc(FractureInverter, Sampling):
         problem, means = self.problem, self.problem.sectors.mean.float()
         host = self.host.observed(block.with_stacks(lambda stacks: means @ stacks))
         contrasts = problem.observed(block.stacks, block.live)[block.wanted]
-        observed = torch.cat([host - self.host.forward.exact_smooth(ln_elastic), contrasts], 1)
+        observed = torch.cat([host - self.host.forward.smooth_synthetic(ln_elastic), contrasts], 1)
         synthetic = self.impedance.mixing.float() @ problem.synthetic(problem.weights(ln_elastic), fractures)
         return self.impedance.estimate(observed - synthetic)
 

@@ -66,7 +66,7 @@ class Fallback(Settings):
         excess = (_rms_amplitude(stacks) / torch.tensor(self.loudest)[:, None].to(stacks)).amax(1, True)
         familiar = (2 - excess).clamp(0, 1)
         if familiar.min() < 1:  # or a burst would spread along the trace through the inverse filter
-            synthetic = predictor.physics.at_one_angle.exact(prior.mean)
+            synthetic = predictor.physics.at_effective_angles.synthetic(prior.mean)
             stacks = synthetic.lerp(stacks, familiar)
         share = tie_share * familiar
         found = predictor(stacks, prior, self.network_share, share)

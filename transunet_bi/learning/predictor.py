@@ -129,7 +129,7 @@ class Predictor(nn.Module):
         if not self.settings.guided:
             return stacks, torch.zeros_like(prior.background)
         traces, _, count = stacks.shape
-        unexplained = stacks - self.physics.at_one_angle.exact(prior.mean)
+        unexplained = stacks - self.physics.at_effective_angles.synthetic(prior.mean)
         answers = (unexplained.flatten(1) @ self._linear_inverses(count).to(stacks)).view(traces, 6, count)
         inputs = torch.cat([stacks, variables_of(prior.background), prior.detail, answers, unexplained], 1)
         return inputs, answers[:, :3]

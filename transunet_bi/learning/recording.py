@@ -11,8 +11,8 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.learning.beliefs import Recording
 from transunet_bi.learning.log_library import OVERSAMPLING
 from transunet_bi.learning.sampler import Sampler
+from transunet_bi.physics.angles import effective_angles
 from transunet_bi.physics.filters import resample
-from transunet_bi.physics.forward import effective_angles, exact_reflectivity
 
 TIMING_ERROR = 1 / 3
 """Standard deviation, in working samples, of a static shift of all stacks, and of the moveout left in the furthest."""
@@ -33,9 +33,6 @@ explain. It stands for attenuation, and for a phase that changes with frequency.
 WAVELET_ERROR_BANDS = 10
 """How many times that error changes between zero and the Nyquist frequency."""
 
-EPSILON_OVER_DELTA = 2.0
-"""Thomsen's ε over his δ. It is about two in laboratory measurements of shales (Wang 2002)."""
-
 ENVELOPE_REACH = 10
 """Working samples on each side over which the strength of the reflections is averaged: about a period."""
 
@@ -54,14 +51,11 @@ class Recorder:
         powers, patterns = torch.linalg.eigh(noise.cross_spectrum)
         self.noise_root = (patterns * powers.clamp(min=0).sqrt()[:, None]).to(torch.complex64)
         angles = effective_angles(self.forward.angles).deg2rad()[:, None]
-        self.delta_weights = angles.sin() ** 2 * (1 + EPSILON_OVER_DELTA * angles.tan() ** 2) / 2
-        """(stack, 1): the reflection from a unit step in δ, by Rüger's (1997) approximation."""
         self.moveout_weights = (angles.tan() / angles.tan().max()) ** 2
 
     def record(self, sampler: Sampler, ln_elastic: Tensor, delta: Tensor) -> Tensor:
         """(trace, stack, time) at the working interval, from oversampled logs and their Thomsen's δ."""
-        reflectivity = exact_reflectivity(ln_elastic, self.forward.angles) + self.delta_weights * delta.diff()
-        signal = resample(self.forward.convolve(reflectivity), ln_elastic.shape[-1] // OVERSAMPLING)
+        signal = resample(self.forward.synthetic(ln_elastic, delta), ln_elastic.shape[-1] // OVERSAMPLING)
         signal = self._miscalibrated(sampler, signal)
         level = sampler.log_uniform(*self.beliefs.noise_level)[..., None]
         return signal + level * self._envelope(sampler, signal) * self._noise(sampler, signal.shape[-1])

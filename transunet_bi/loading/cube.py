@@ -24,7 +24,7 @@ from transunet_bi.loading.header_bytes import (
 )
 from transunet_bi.loading.schema import Headers
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.physics.filters import interpolate_smoothly
+from transunet_bi.physics.filters import interpolate_lanczos
 from transunet_bi.survey.geometry import INDEX_TILE, Grid, TraceIndex
 
 _MAX_NODES = 2**32
@@ -98,7 +98,7 @@ class Cube:
         positions = (axis.times - self.file.axis.start) / self.file.axis.interval
         start = round(positions[0])
         if not np.allclose(positions, start + np.arange(axis.count), rtol=0, atol=1e-3):
-            return interpolate_smoothly(torch.from_numpy(self.file.samples(rows)), torch.from_numpy(positions))
+            return interpolate_lanczos(torch.from_numpy(self.file.samples(rows)), torch.from_numpy(positions))
         if self.covers(axis):
             return torch.from_numpy(self.file.samples(rows, slice(start, start + axis.count)))
         kept = (start + np.arange(axis.count)).clip(0, self.file.axis.count - 1)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from transunet_bi.physics.forward import AngleRanges, stack_weights
+from transunet_bi.physics.angles import AngleRanges, stack_weights
 
 
 def weakness_weights(g: Tensor, angle: Tensor, azimuth: Tensor, dip: float) -> tuple[Tensor, Tensor]:

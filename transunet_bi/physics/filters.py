@@ -66,7 +66,7 @@ def _resampler(old: int, new: int, dtype: torch.dtype) -> Tensor:
         return (cosine_basis(old)[:shared].T @ cosine_basis(new)[:shared] * math.sqrt(new / old)).to(dtype)
 
 
-def interpolate_smoothly(traces: Tensor, positions: Tensor) -> Tensor:
+def interpolate_lanczos(traces: Tensor, positions: Tensor) -> Tensor:
     """Lanczos interpolation of (..., time) at fractional samples that all traces share, level past the ends."""
     taps = positions.floor() + torch.arange(-5, 7)[:, None]
     weights = torch.sinc(taps - positions) * torch.sinc((taps - positions) / 6)
@@ -89,7 +89,7 @@ def fill_gaps(values: np.ndarray, position: np.ndarray) -> np.ndarray:
     return np.interp(position, position[known], values[known])
 
 
-def cubic(traces: Tensor, positions: Tensor) -> Tensor:
+def interpolate_cubic(traces: Tensor, positions: Tensor) -> Tensor:
     """Cubic convolution of (..., time) at fractional samples that broadcast against it. It is level past the ends."""
     positions = positions.clamp(0, traces.shape[-1] - 1)
     padded = torch.cat([traces[..., :1], traces, traces[..., -1:], traces[..., -1:]], -1)
@@ -101,7 +101,7 @@ def cubic(traces: Tensor, positions: Tensor) -> Tensor:
 
 def warp(traces: Tensor, advance: Tensor) -> Tensor:
     """The value `advance` samples later than each sample."""
-    return cubic(traces, advance + torch.arange(traces.shape[-1]))
+    return interpolate_cubic(traces, advance + torch.arange(traces.shape[-1]))
 
 
 def full_convolution(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -61,8 +61,8 @@ class PhysicsLayer(nn.Module):
         if properties.ndim < 2 or properties.shape[-2] != 3:
             raise InputError("properties", f"has the shape {tuple(properties.shape)}. Give (..., 3, time).")
         if self.equation == "ypd_bi":
-            return self._model.ypd_bi(properties)
-        return self._model.exact(Elastic.from_properties(properties).ln_elastic())
+            return self._model.ypd_bi_synthetic(properties)
+        return self._model.synthetic(Elastic.from_properties(properties).ln_elastic())
 
     def mismatch(self, properties: Tensor, stacks: Tensor) -> Tensor:
         """The physics loss: one less the mean correlation of each trace's synthetics with its `stacks`."""

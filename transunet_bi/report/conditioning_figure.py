@@ -7,7 +7,7 @@ import torch
 from matplotlib.figure import Figure
 
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.physics.filters import cubic, resample
+from transunet_bi.physics.filters import interpolate_cubic, resample
 from transunet_bi.report.canvas import TIME_LABEL, canvas, colour_bar, colour_range
 from transunet_bi.survey.geometry import Grid, Pair
 
@@ -120,7 +120,7 @@ def _draw_slice(row: np.ndarray, survey: CalibratedSurvey) -> None:
     in_window = (times >= stacks.axis.start) & (times <= stacks.axis.end)
     panels = {}
     for title, traces in _denoising_stages(survey, area).items():
-        amplitudes = cubic(torch.from_numpy(traces[:, :, far]), samples)[..., 0].numpy()
+        amplitudes = interpolate_cubic(torch.from_numpy(traces[:, :, far]), samples)[..., 0].numpy()
         panels[title] = np.where(in_window, amplitudes, np.nan)[::-1]
     _draw_row(row, panels, f"{stacks.names[far]}, {place}", (*_edges(area, 1), *_edges(area, 0)), "Crossline")
     row[0].set_ylabel("Inline")

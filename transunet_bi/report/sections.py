@@ -69,7 +69,7 @@ class Sections:
             properties = torch.stack([volumes[name] for name in PROPERTIES], 1).where(live[:, None, None], 1)
             ln_elastic = resample(Elastic.from_properties(properties).ln_elastic(), self.survey.axis.count)
             observed.append(resample(traces, stacks.axis.count).numpy())
-            left.append(resample(traces - self.survey.forward.exact_smooth(ln_elastic), stacks.axis.count).numpy())
+            left.append(resample(traces - self.survey.forward.smooth_synthetic(ln_elastic), stacks.axis.count).numpy())
             left[-1][~live.numpy()] = 0
         rows, order = [], np.argsort([sum(pair) for pair in stacks.angles])
         for stack in order[[0, -1]]:

@@ -5,8 +5,9 @@ import math
 import torch
 from torch import Tensor
 
+from transunet_bi.physics.angles import tan_squared
 from transunet_bi.physics.filters import cosine_basis, cosine_frequencies, warp
-from transunet_bi.physics.forward import ForwardModel, tan_squared
+from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.synthetic.acquisition import Flaws
 
 _WAVES = 48

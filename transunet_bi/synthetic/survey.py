@@ -95,14 +95,14 @@ class SyntheticSurvey:
         for writer in writers:
             writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
         sample = torch.cat([earth.ln_elastic(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])
-        signal = self.forward.exact(sample.nan_to_num(0)[sample.isfinite()[:, 0, 0]]).square().mean((0, 2)).sqrt()
+        signal = self.forward.synthetic(sample.nan_to_num(0)[sample.isfinite()[:, 0, 0]]).square().mean((0, 2)).sqrt()
         signal = signal.nan_to_num(0)
         with progress_bar("Modelling", len(earth.index), "trace") as bar:
             for tile in tiles:
                 (lines, numbers), headers = earth.index.within(tile).traces(), earth.headers(tile)
                 ln_elastic = earth.ln_elastic(tile)[tuple(tile.nodes(lines).T)]
                 rocks = ln_elastic.nan_to_num(0)
-                stacks = flawed.apply(self.forward.exact(rocks), torch.from_numpy(lines), signal)
+                stacks = flawed.apply(self.forward.synthetic(rocks), torch.from_numpy(lines), signal)
                 volumes = self._volumes(rocks, stacks, signal, generator) * ln_elastic.isfinite()[:, :1]
                 for writer, traces in zip(writers, volumes.unbind(1), strict=True):
                     writer.write(numbers, headers, lines, traces.numpy())
