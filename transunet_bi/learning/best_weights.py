@@ -6,7 +6,10 @@ from torch.nn.utils import parameters_to_vector
 
 
 class BestWeights(nn.Module):
-    """They are held as buffers, so they go into every checkpoint and come back from spawned processes."""
+    """A network's best weights so far, with their validation loss and their epoch.
+
+    They are held as buffers, so they go into every checkpoint and come back from spawned processes.
+    """
 
     weights: Tensor
     loss: Tensor
@@ -31,5 +34,6 @@ class BestWeights(nn.Module):
         """Give the network the best weights, if any were offered."""
         if self.epoch:
             parameters = list(network.parameters())
-            for parameter, values in zip(parameters, self.weights.split([p.numel() for p in parameters]), strict=True):
+            sizes = [parameter.numel() for parameter in parameters]
+            for parameter, values in zip(parameters, self.weights.split(sizes), strict=True):
                 parameter.copy_(values.view_as(parameter))
