@@ -21,6 +21,18 @@ def _angle_range(angles: tuple[float, float]) -> tuple[float, float]:
 VelocityUnit = Literal["us/ft", "us/m", "km/s", "m/s", "ft/s"]
 Angles = Annotated[tuple[float, float], AfterValidator(_angle_range)]
 
+# These limits lie far beyond any value of use. They refuse a slip of the hand before it overflows or fills the memory.
+Weight = Annotated[float, Field(ge=0, le=1e6)]
+"""The relative weight of a term, where 0 turns it off."""
+PositiveWeight = Annotated[float, Field(gt=0, le=1e6)]
+"""The relative weight of a term that cannot be turned off."""
+Factor = Annotated[float, Field(ge=0, le=100)]
+"""A ratio or a standard deviation that is usually about one or less."""
+PositiveFactor = Annotated[float, Field(gt=0, le=100)]
+"""A ratio that is usually about one, and cannot be zero."""
+Milliseconds = Annotated[float, Field(gt=0, le=1e6)]
+"""A length of two-way time."""
+
 
 class Settings(BaseModel):
     """Frozen, finite values with no unknown keys."""

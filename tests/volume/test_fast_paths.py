@@ -78,10 +78,24 @@ def test_prediction_in_8_bits_is_near_the_plain_path_and_gives_way_where_it_is_n
     survey, network = bi.Survey.open(made.path), bi.Network.open(run)
     fast, plain = (bi.estimate(survey, network, uncertainty=False, settings=x) for x in ({"precision": "int8"}, {}))
     assert 0 < float(np.log(fast.brittleness / plain.brittleness).std()) < 0.003
-    assert [json.loads(x.metrics)["method"]["precision"] for x in (fast, plain)] == ["int8", "float"]
+    assert json.loads(fast.metrics)["method"]["precision"] == "int8"
     monkeypatch.setattr(QuantisedNetwork, "__call__", lambda self, x: 3 * normal(len(x), 9, x.shape[-1]))
     spoilt = bi.estimate(survey, network, uncertainty=False, settings={"precision": "int8"})
     assert spoilt.brittleness.equals(plain.brittleness)
+
+
+def test_float_is_32_bits_on_any_processor_and_bfloat16_is_recorded_as_such(made, run, monkeypatch):
+    survey, network = bi.Survey.open(made.path), bi.Network.open(run)
+
+    def estimate(precision, has_bfloat16):
+        monkeypatch.setattr(torch.cpu, "_is_avx512_bf16_supported", lambda: has_bfloat16, raising=False)
+        found = bi.estimate(survey, network, inlines=(12, 12), settings={"precision": precision, "device": "cpu"})
+        return found.brittleness, json.loads(found.metrics)["method"]["precision"]
+
+    plain, forced, short = estimate("auto", False), estimate("float", True), estimate("auto", True)
+    assert [plain[1], forced[1], short[1]] == ["float", "float", "bfloat16"]
+    assert forced[0].equals(plain[0])
+    assert not short[0].equals(plain[0])
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])

@@ -95,3 +95,13 @@ def test_unfinished_work_is_taken_up_by_a_release_with_more_settings(tmp_path):
         write(tmp_path, ["main"], "text", settings={"method": {"p": 2}})
     write(tmp_path, ["main"], "text", settings={"method": {"p": 1, "newer": 0}})
     assert (tmp_path / "main").read_text() == "text"
+
+
+def test_a_list_of_earlier_files_that_a_full_disk_cut_off_does_not_block_the_folder(tmp_path):
+    write(tmp_path, ["extra", "main"], "old")
+    with pytest.raises(KeyboardInterrupt):
+        write(tmp_path, ["main"], "new", overwrite=True, fail=True)
+    (tmp_path / "unfinished" / "complete").write_text('["config.ya')
+    OutputFolder(tmp_path, overwrite=True)
+    assert listing(tmp_path) == [CONFIG, "main", METRICS, REPORT]
+    assert (tmp_path / "main").read_text() == "new"

@@ -2,9 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt
 
-from transunet_bi.settings import Settings
+from transunet_bi.settings import PositiveFactor, PositiveWeight, Settings, Weight
+
+MAX_DRAWS = 1_000_000
+"""The most draws that a Markov chain may keep."""
 
 
 class SolverSettings(Settings):
@@ -24,13 +27,13 @@ class AdmmSettings(SolverSettings):
     """The variables that are kept blocky: λρ, E/λ and ρ (fbd); E/λ, E and ρ (ypd_bi); or Vp, Vs and ρ."""
     p: float = Field(0.7, gt=0, le=1)
     """The exponent of the penalty. 1 is the convex L1 case."""
-    vertical: NonNegativeFloat = 0.1
+    vertical: Weight = 0.1
     """The weight of the penalty on steps in time."""
-    lateral: NonNegativeFloat = 0.1
+    lateral: Weight = 0.1
     """The weight of the penalty on steps between traces. 0 inverts trace by trace."""
-    prior: PositiveFloat = 0.7
+    prior: PositiveWeight = 0.7
     """The weight of the pull toward the prior."""
-    coupling: PositiveFloat = 1.0
+    coupling: PositiveWeight = 1.0
     """ADMM's penalty parameter η."""
     tolerance: float = Field(0.01, ge=0, lt=1)
     """A block stops once its relative primal and dual residuals are both within this. 0 runs all the iterations."""
@@ -42,9 +45,9 @@ class AdmmSettings(SolverSettings):
 
 class QpsoSettings(SolverSettings):
     name: Literal["qpso"] = "qpso"
-    particles: int = Field(8, ge=2)
+    particles: int = Field(8, ge=2, le=100_000)
     iterations: PositiveInt = 800
-    contraction: tuple[PositiveFloat, PositiveFloat] = (1.0, 0.6)
+    contraction: tuple[PositiveFactor, PositiveFactor] = (1.0, 0.6)
     """β at the first and at the last iteration."""
     moved: float = Field(0.15, gt=0, le=1)
     """The share of its dimensions in which a particle moves at once."""
@@ -60,9 +63,9 @@ class QpsoSettings(SolverSettings):
 
 class McmcSettings(SolverSettings):
     name: Literal["mcmc"] = "mcmc"
-    chains: int = Field(4, ge=2)
+    chains: int = Field(4, ge=2, le=1000)
     warm_up: NonNegativeInt = 15
-    draws: int = Field(150, ge=8)
+    draws: int = Field(150, ge=8, le=MAX_DRAWS)
     """Kept from each chain."""
     leapfrog_steps: PositiveInt = 2
 

@@ -11,7 +11,7 @@ from transunet_bi.cli.console import Stopped, spell_what_cannot_be_shown, stoppi
 from transunet_bi.cli.help import command_help, overview
 from transunet_bi.cli.summary import print_summary
 from transunet_bi.cli.sweep import finished_jobs
-from transunet_bi.errors import InputError
+from transunet_bi.errors import InputError, refusing_exhausted_memory
 from transunet_bi.loading.survey_file import refuse_evident_mistakes
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import Settings, suggest
@@ -29,7 +29,7 @@ def console() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_what_cannot_be_shown()
     try:
-        with stopping_on_signals():
+        with stopping_on_signals(), refusing_exhausted_memory():
             _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
         print(error, file=sys.stderr)

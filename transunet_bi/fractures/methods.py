@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt
 
-from transunet_bi.baselines.methods import AdmmSettings, McmcSettings
-from transunet_bi.settings import Settings
+from transunet_bi.baselines.methods import MAX_DRAWS, AdmmSettings, McmcSettings
+from transunet_bi.settings import Settings, Weight
 
 
 class SectorSettings(Settings):
@@ -18,13 +18,13 @@ class SectorSettings(Settings):
 
 
 class FractureAdmmSettings(SectorSettings, AdmmSettings):
-    fracture_lateral: NonNegativeFloat = 0.7
+    fracture_lateral: Weight = 0.7
     """Takes the place of `lateral` for the fractures, whose signal is weaker. The other weights serve both steps."""
 
 
 class FractureMcmcSettings(SectorSettings, McmcSettings):
     warm_up: NonNegativeInt = 100
-    draws: int = Field(300, ge=8)
+    draws: int = Field(300, ge=8, le=MAX_DRAWS)
     """Kept from each chain."""
     leapfrog_steps: PositiveInt = 5
     prior: Literal["gaussian", "cauchy"] = "gaussian"

@@ -10,7 +10,7 @@ import torch
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter, Prior, batches
-from transunet_bi.learning.device import choose_device
+from transunet_bi.learning.device import choose_device, uses_bfloat16
 from transunet_bi.learning.fallback import tie_share
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.recipe import Inference
@@ -85,7 +85,14 @@ class NetworkInverter(Inverter):
                 "toward the prior, and its error bars are wider. Look for noise bursts and unbalanced amplitudes."
             )
         figures = {"tie_share": self.tie_share, "network_share": network_share, "unfamiliar_share": unfamiliar_share}
-        return {**figures, "precision": "int8" if self.model.predictor.stand_in else "float"}, warnings
+        return {**figures, "precision": self._precision()}, warnings
+
+    def _precision(self) -> str:
+        """The numbers that the network runs in: int8, bfloat16, or float for 32 bits."""
+        predictor = self.model.predictor
+        if predictor.stand_in:
+            return "int8"
+        return "bfloat16" if uses_bfloat16(predictor.precision, choose_device(self.device)) else "float"
 
 
 def network_inverter(
@@ -96,6 +103,10 @@ def network_inverter(
     choice: Inference,
 ) -> NetworkInverter:
     """The size of the whole survey decides, so that a part of it gets the same values."""
+    if choice.precision == "float":
+        predictor = copy(trained.predictor)
+        predictor.precision = "float32"
+        trained = replace(trained, predictor=predictor)
     inverter = NetworkInverter(trained, survey, uncertainty, choice.device)
     large = len(survey.stacks.index) * survey.axis.count >= _LARGE_SURVEY and choose_device(choice.device).type == "cpu"
     return (

@@ -14,6 +14,7 @@ from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.formats.text import read_bytes, read_text
+from transunet_bi.formats.whole_file import write_whole
 from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.predictor import Predictor, input_count
 from transunet_bi.learning.recipe import NetworkSettings
@@ -87,8 +88,8 @@ class TrainedModel:
         )
         tensors = self.predictor.state_dict() | {f"wavelet.{i}": w.samples for i, w in enumerate(physics.wavelets)}
         tensors |= {f"spectrum.{key}": getattr(statistics, name).power for name, key in _SPECTRA.items()}
-        (folder / WEIGHTS).write_bytes(save({name: tensor.contiguous().clone() for name, tensor in tensors.items()}))
-        (folder / DESCRIPTION).write_text(description.model_dump_json(indent=2), encoding="utf-8")
+        weights = save({name: tensor.contiguous().clone() for name, tensor in tensors.items()})
+        write_whole({folder / WEIGHTS: weights, folder / DESCRIPTION: description.model_dump_json(indent=2).encode()})
 
     @classmethod
     def load(cls, folder: Path) -> "TrainedModel":

@@ -1,19 +1,21 @@
 """How a network is built and trained. The defaults are the default recipe."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveInt
 
 from transunet_bi.learning.beliefs import Geology, Recording
-from transunet_bi.settings import Settings
+from transunet_bi.settings import Factor, Milliseconds, PositiveFactor, Settings
+
+Channels = Annotated[int, Field(gt=0, le=4096)]
 
 
 class NetworkSettings(Settings):
-    widths: tuple[PositiveInt, ...] | None = Field(None, min_length=1, max_length=5)
+    widths: tuple[Channels, ...] | None = Field(None, min_length=1, max_length=5)
     """Channels at each level, which halves the sampling. None is [32, 32, 48], or with `init` that run's."""
-    token_width: int | None = Field(None, gt=0, multiple_of=4)
+    token_width: int | None = Field(None, gt=0, le=4096, multiple_of=4)
     """Channels at the bottleneck. None is 48, or with `init` that run's."""
-    transformer_layers: NonNegativeInt = 2
+    transformer_layers: int = Field(2, ge=0, le=256)
     neighbours: bool = True
     """Show the network the denoised stacks, in which each trace is averaged with its like neighbours."""
     guided: bool = True
@@ -24,13 +26,13 @@ class NetworkSettings(Settings):
 
 
 class DataSettings(Settings):
-    samples: NonNegativeInt | None = None
+    samples: int | None = Field(None, ge=0, le=1_000_000)
     """None draws new pseudo-wells at every step. A number fixes the set: the wells, and pseudo-wells up to it."""
     validation_share: float = Field(0, ge=0, lt=1)
     """The share of a fixed set that is set aside. Training keeps the weights of the epoch that fits it best."""
-    crop_ms: float = Field(512, ge=100)
+    crop_ms: Milliseconds = Field(512, ge=100)
     """The length of a new pseudo-well. A fixed set has the length of the window."""
-    batch_samples: PositiveInt = 6144
+    batch_samples: int = Field(6144, gt=0, le=10_000_000)
     """Pseudo-wells times working samples in one step."""
     recorded_share: float = Field(0.25, ge=0, le=1)
     """Recorded traces in one step, over its pseudo-wells. A fixed set has none besides its wells."""
@@ -38,8 +40,8 @@ class DataSettings(Settings):
     """The share of pseudo-wells grown from the survey's own succession. None takes more where the wells correlate."""
     new_bed_share: float = Field(0.7, ge=0, le=1)
     """The chance of each of two thick beds of a rock that no well met."""
-    splices: NonNegativeInt = 1
-    lenses: NonNegativeInt = 3
+    splices: int = Field(1, ge=0, le=1000)
+    lenses: int = Field(3, ge=0, le=1000)
     gas_share: float = Field(0.2, ge=0, le=1)
     facies_share: float = Field(0.3, ge=0, le=1)
     """The mean share of a pseudo-well that beds from empirical rock physics take up, at a `novelty` of one."""
@@ -47,7 +49,7 @@ class DataSettings(Settings):
     """How far pseudo-wells stray from the logs. None takes more where wells are few and do not predict each other."""
     gaussian_share: float | None = Field(None, ge=0, le=1)
     """The share of pseudo-wells drawn from the logs' spectrum. None takes more the less log there is to learn from."""
-    jitter: NonNegativeFloat = 0.3
+    jitter: Factor = 0.3
     """The size of random shifts of the rocks, in standard deviations of the logs."""
     geology: Geology = Geology()
     recording: Recording = Recording()
@@ -65,7 +67,7 @@ class TrainerSettings(Settings):
     epochs: PositiveInt | None = None
     """Shuffled passes over a fixed set. Training ends after these or after `max_steps`, whichever comes first."""
     optimizer: Literal["muon", "adam"] = "muon"
-    learning_rate: PositiveFloat = 0.004
+    learning_rate: PositiveFactor = 0.004
     decay: bool = True
     """Warm the learning rate up, then lower it to zero."""
     precision: Literal["auto", "bf16", "float32"] = "auto"
@@ -82,7 +84,7 @@ class DeviceChoice(Settings):
 
 class Inference(DeviceChoice):
     precision: Literal["auto", "int8", "float"] = "auto"
-    """int8 is faster on a CPU, and changes values by about 0.3%. auto takes it for a large survey."""
+    """float is 32 bits. int8 moves values by about 0.3%. auto takes int8 if large, else bfloat16 where it is fast."""
 
 
 class Recipe(DeviceChoice):

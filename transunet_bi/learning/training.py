@@ -24,8 +24,10 @@ from tqdm import tqdm
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
+from transunet_bi.learning.checkpoints import WholeCheckpoints, resumable
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.device import choose_device
+from transunet_bi.learning.failures import StopAtDivergence, explaining_failures
 from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
@@ -119,7 +121,7 @@ def finished(module: InversionModule, data: SurveyData, half_steps: float = HALF
     steps = max(round(half_steps * (module.global_step or data.steps)), 1)
     can_be_split = data.fixed is None and len(data.prior_model.held_out) > 1
     halves = _half_networks(data, steps) if can_be_split else []
-    with torch.no_grad():
+    with torch.no_grad(), explaining_failures(data.recipe):
         share = measured_share(halves) if predictor.settings.guided else 1.0
         fallback = Fallback.fit(predictor, data.validation, halves, share)
     window = data.survey.stacks.axis
@@ -150,7 +152,7 @@ def _train(
     available = gpus or max(os.cpu_count() or 1, 2)
     if settings.devices > available:
         raise InputError(f"trainer.devices={settings.devices}", f"this machine has {available}. Ask for no more.")
-    callbacks: list[Callback] = [_Progress(title)]
+    callbacks: list[Callback] = [_Progress(title), StopAtDivergence()]
     if board:
         callbacks.append(_WellFigures(data, board))
     if checkpoint:
@@ -162,7 +164,7 @@ def _train(
             accelerator="cuda" if gpus else "cpu",
             # Spawned ranks get the module and its data from this process, and do not run the command line again.
             strategy="ddp_spawn" if settings.devices > 1 else "auto",
-            plugins=[LightningEnvironment()],
+            plugins=[LightningEnvironment(), WholeCheckpoints()],
             use_distributed_sampler=False,
             max_steps=data.steps,
             max_epochs=-1,
@@ -176,9 +178,8 @@ def _train(
             enable_progress_bar=False,
             enable_model_summary=False,
         )
-        with _stoppable(trainer):
-            resumed = checkpoint if checkpoint and checkpoint.exists() else None
-            trainer.fit(module, data, ckpt_path=resumed, weights_only=True)
+        with _stoppable(trainer), explaining_failures(data.recipe):
+            trainer.fit(module, data, ckpt_path=resumable(checkpoint), weights_only=True)
 
 
 def _checkpoints(path: Path) -> ModelCheckpoint:

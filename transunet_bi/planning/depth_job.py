@@ -41,11 +41,11 @@ def depth_axis(conversion: Conversion, unit: str, step: float | None, span: tupl
         raise InputError(f"depths=[{top:g},{base:g}]", f"no sample is there. {remedy}")
     whole = math.lcm(round(1000 * step), 1000) // 1000  # the header holds a whole number
     start = math.floor(top) if span or whole > 5 * step else math.floor(top / whole) * whole
-    axis = DepthAxis(start, step, max(math.ceil((base - start) / step - 1e-6) + 1, 2), unit)
-    if max(axis.count, abs(start)) > _LARGEST_FIELD:
+    steps = (base - start) / step - 1e-6
+    if max(steps + 1, abs(start)) > _LARGEST_FIELD:
         remedy = "Give a longer `step=`, fewer `depths=`, or `unit=m`."
-        raise InputError("depth", f"SEG-Y cannot hold {axis.count} samples over {axis}. {remedy}")
-    return axis
+        raise InputError("depth", f"SEG-Y cannot hold {start:g} to {base:g} {unit} every {step:g} {unit}. {remedy}")
+    return DepthAxis(start, step, max(math.ceil(steps) + 1, 2), unit)
 
 
 @dataclass(frozen=True, eq=False)

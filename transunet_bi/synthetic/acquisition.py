@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
-from transunet_bi.settings import Angles, Settings
+from transunet_bi.settings import Angles, Factor, Settings
 
-Frequency = Annotated[float, Field(ge=2)]
+Frequency = Annotated[float, Field(ge=2, le=10_000)]
 
 
 class Flaws(Settings):
@@ -19,13 +19,13 @@ class Flaws(Settings):
     """The quality factor of the attenuation that is left in the amplitude spectrum. null gives none."""
     multiples: float = Field(0, ge=0, le=1)
     """The strength of a peg-leg multiple of every reflection."""
-    multiple_delay_ms: PositiveFloat = 45
+    multiple_delay_ms: float = Field(45, gt=0, le=10_000)
     """Its delay at zero offset. In the furthest stack it is a fifth longer."""
-    coherent_noise: NonNegativeFloat = 0
+    coherent_noise: Factor = 0
     """The amplitude, over the signal's, of noise that dips across the geology."""
-    noise_dip_ms: float = 1.5
+    noise_dip_ms: float = Field(1.5, ge=-1000, le=1000)
     """From one line number to the next, on both axes."""
-    length: PositiveFloat = 12
+    length: float = Field(12, gt=0, le=10_000)
     """The distance, in line numbers, over which the flaws change."""
 
 
@@ -36,9 +36,9 @@ class Acquisition(Settings):
     """The peak of a Ricker wavelet: one for all stacks, or one for each."""
     wavelet: Path | None = None
     """A wavelet file, in place of the Ricker."""
-    phase_degrees: float = 0
+    phase_degrees: float = Field(0, ge=-3600, le=3600)
     """Rotates the wavelets."""
-    signal_to_noise: PositiveFloat | None = 5
+    signal_to_noise: float | None = Field(5, ge=0.001)
     """Of amplitudes, with the noise in the wavelet's band. null gives no noise."""
     flaws: Flaws = Flaws()
     wells: Annotated[int, Field(ge=1, le=1000)] | tuple[tuple[int, int], ...] = 5

@@ -18,6 +18,7 @@ from transunet_bi.evaluation.evidence import Evidence, copies
 from transunet_bi.evaluation.missed_beds import missed_bed_metrics, worst_first
 from transunet_bi.evaluation.ranges import brittleness_errors, ranking
 from transunet_bi.evaluation.scores import WellComparison, mean_scores
+from transunet_bi.formats.whole_file import write_whole
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.training import fit
@@ -97,8 +98,7 @@ def _scored(
         found["missed_beds"] = missed_bed_metrics(wells, "left_out")
         if timed:
             found["traces_per_second"] = _speed(inverter, survey, prior_model)
-        (work / "scores.partial").write_text(json.dumps(found), encoding="utf-8")
-        (work / "scores.partial").replace(saved)
+        write_whole({saved: json.dumps(found).encode()})
     return json.loads(saved.read_text(encoding="utf-8"))
 
 
