@@ -1,4 +1,5 @@
 # The survey that `transunet-bi demo` makes. The rocks are invented, with values typical of a shale play.
+# `synthesize las=` takes its grid, its bodies and its lateral from here too.
 inlines: [101, 140]
 crosslines: [201, 260]
 window_ms: [1500, 1850]
@@ -44,7 +45,8 @@ bodies:  # their velocities and densities come from the shale model
     width_m: 400
     top_ms: 232
     thickness_ms: 20
-cover_vp: 3.0
+cover_vp: 3.0  # km/s, above the window
+fault_in_logged_earths: {through: [[101, 214], [140, 232]], throw_ms: 12}  # for `synthesize las=`, not for the demo
 
 ricker_hz: [32, 30, 27]
 signal_to_noise: 3

@@ -8,9 +8,12 @@ from pydantic import Field, NonNegativeInt, model_validator
 from transunet_bi.settings import Angles, Factor, Settings
 
 Frequency = Annotated[float, Field(ge=2, le=10_000)]
+"""In Hz."""
 
 
 class Flaws(Settings):
+    """What processing leaves in field stacks. Each flaw is off by default."""
+
     moveout_ms: float = Field(0, ge=0, le=20)
     """RMS residual moveout in the furthest stack. It changes with time and place."""
     gain: float = Field(0, ge=0, le=1)
@@ -20,18 +23,20 @@ class Flaws(Settings):
     multiples: float = Field(0, ge=0, le=1)
     """The strength of a peg-leg multiple of every reflection."""
     multiple_delay_ms: float = Field(45, gt=0, le=10_000)
-    """Its delay at zero offset. In the furthest stack it is a fifth longer."""
+    """The multiple's delay at zero offset. In the furthest stack it is a fifth longer."""
     coherent_noise: Factor = 0
     """The amplitude, over the signal's, of noise that dips across the geology."""
     noise_dip_ms: float = Field(1.5, ge=-1000, le=1000)
-    """From one line number to the next, on both axes."""
+    """The coherent noise's delay from one line number to the next, on both axes."""
     length: float = Field(12, gt=0, le=10_000)
     """The distance, in line numbers, over which the flaws change."""
 
 
 class Acquisition(Settings):
+    """The angles, wavelets, noise and wells of a synthetic survey."""
+
     angles: tuple[Angles, ...] = Field(((3, 17), (15, 29), (27, 41)), min_length=2, max_length=50)
-    """The angle range of each stack."""
+    """The range of incidence angles of each stack, in degrees."""
     ricker_hz: Frequency | tuple[Frequency, ...] = 30
     """The peak of a Ricker wavelet: one for all stacks, or one for each."""
     wavelet: Path | None = None
@@ -39,10 +44,10 @@ class Acquisition(Settings):
     phase_degrees: float = Field(0, ge=-3600, le=3600)
     """Rotates the wavelets."""
     signal_to_noise: float | None = Field(5, ge=0.001)
-    """Of amplitudes, with the noise in the wavelet's band. null gives no noise."""
+    """The ratio of RMS amplitudes, with the noise in the wavelet's band. null gives no noise."""
     flaws: Flaws = Flaws()
     wells: Annotated[int, Field(ge=1, le=1000)] | tuple[tuple[int, int], ...] = 5
-    """How many to spread over the model, or [[inline,crossline],...]."""
+    """How many wells to spread over the model, or [[inline,crossline],...]."""
     blind_wells: NonNegativeInt = 1
     """How many of the last wells are blind. The first never is."""
     checkshot_error_ms: float = Field(0, ge=0, le=25)

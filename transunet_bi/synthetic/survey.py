@@ -14,104 +14,167 @@ from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.labels import CURVES, PROPERTIES
-from transunet_bi.physics.wavelet import ricker
+from transunet_bi.physics.wavelet import Wavelet, ricker
 from transunet_bi.progress import progress_bar
 from transunet_bi.synthetic.acquisition import Acquisition
 from transunet_bi.synthetic.earth import Earth
 from transunet_bi.synthetic.flaws import FlawedRecording
 from transunet_bi.synthetic.wells import PlannedLateral, well_files, well_places, write_well
 
-SURVEY_FILE, LATERAL_FILE, _TRUTH = "survey.yaml", "lateral.dev", "truth"
-_GAIN = 10_000
+SURVEY_FILE = "survey.yaml"
+"""It names all the other files, and is written last."""
+
+LATERAL_FILE = "lateral.dev"
+"""The deviation survey of the planned lateral."""
+
+TRUTH_FOLDER = "truth"
+"""It holds the true volumes, which the survey file does not name."""
+
+AMPLITUDE_SCALE = 10_000
+"""The stacks are reflectivity times this, since field data come at an arbitrary scale."""
+
+PORE_PRESSURE_KPA_PER_M = 11
+"""A little above hydrostatic. It lets `plan` give the stress along the planned lateral."""
 
 
 class SyntheticSurvey:
     """Exact Zoeppritz stacks with noise in their band, and any flaws. The survey file hides the wavelets."""
 
-    def __init__(self, earth: Earth, plan: Acquisition, lateral: PlannedLateral | None = None) -> None:
+    def __init__(self, earth: Earth, acquisition: Acquisition, lateral: PlannedLateral | None = None) -> None:
+        self.earth = earth
+        self.acquisition = acquisition
         self.lateral = lateral
-        self.earth, self.plan, self.wells = earth, plan, well_places(earth, plan)
-        count, interval = len(plan.angles), earth.axis.interval
+        self.wells = well_places(earth, acquisition.wells)
+        count = len(acquisition.angles)
         self.stacks = ["near", "mid", "far"] if count == 3 else [f"stack{number + 1}" for number in range(count)]
-        self.background = {name: f"background_{name}" for name in CURVES if plan.with_background}
-        peaks = np.broadcast_to(plan.ricker_hz, count)
-        if not plan.wavelet and peaks.max() > 0.25 / interval:
-            problem = f"is aliased at {1000 * interval:g} ms. Give at most {0.25 / interval:g}."
-            raise InputError(f"ricker_hz={peaks.max():g}", f"{problem} For a model in depth, give `depth_step_m=`.")
-        wavelets = [read_wavelet(plan.wavelet, interval)[0] if plan.wavelet else ricker(x, interval) for x in peaks]
-        self.forward = ForwardModel(
-            plan.angles, tuple(w.rotated(plan.phase_degrees) for w in wavelets), interval, interval
-        )
+        self.background = {curve: f"background_{curve}" for curve in CURVES if acquisition.with_background}
+        interval = earth.axis.interval
+        self.forward = ForwardModel(acquisition.angles, _wavelets(acquisition, interval), interval, interval)
 
     @property
     def files(self) -> list[str]:
-        """What `write` writes, the survey file last."""
-        volumes = (f"{stem}.sgy" for stem in (*self.stacks, *self.background.values()))
-        wells = (file for name in self.wells for file in well_files(name).values())
-        horizons = (f"{name}.txt" for name in self.earth.horizons)
-        return [_TRUTH, *volumes, *horizons, *wells, *[LATERAL_FILE] * bool(self.lateral), SURVEY_FILE]
+        """The names that `write` writes, the survey file last."""
+        volumes = [f"{stem}.sgy" for stem in (*self.stacks, *self.background.values())]
+        horizons = [f"{name}.txt" for name in self.earth.horizons]
+        wells = [file for name in self.wells for file in well_files(name).values()]
+        lateral = [LATERAL_FILE] if self.lateral else []
+        return [TRUTH_FOLDER, *volumes, *horizons, *wells, *lateral, SURVEY_FILE]
 
     def write(self, name: str, folder: Path, seed: int) -> None:
-        earth, plan = self.earth, self.plan
+        """Write all `files` into a folder. `seed` draws the noise, the flaws and the errors of the checkshots."""
         self._write_volumes(folder, seed)
-        for horizon, time in earth.horizons.items():
-            table = np.column_stack([earth.index.traces()[0], 1000 * time])
+
+        lines = self.earth.index.traces()[0]
+        for horizon, time in self.earth.horizons.items():
+            table = np.column_stack([lines, 1000 * time])
             np.savetxt(folder / f"{horizon}.txt", table, "%d %d %.2f", header="inline crossline TWT(ms)", comments="")
-        wells, random = [], np.random.default_rng(seed)
+
+        random = np.random.default_rng(seed)
+        for well, place in self.wells.items():
+            error_ms = self.acquisition.checkshot_error_ms * random.uniform(-1, 1)
+            write_well(folder, self.earth, well, place, error_ms)
+        if self.lateral:
+            self.lateral.write(folder / LATERAL_FILE)
+
+        text = yaml.safe_dump(self._survey_keys(name), sort_keys=False, default_flow_style=None, width=120)
+        (folder / SURVEY_FILE).write_text(text, encoding="utf-8")
+
+    def _survey_keys(self, name: str) -> dict[str, object]:
+        """The contents of the survey file."""
+        first_blind = max(len(self.wells) - self.acquisition.blind_wells, 1)
+        wells = []
         for number, (well, (inline, crossline)) in enumerate(self.wells.items()):
-            write_well(folder, earth, well, (inline, crossline), plan.checkshot_error_ms * random.uniform(-1, 1))
-            blind = {"blind": True} if number >= max(len(self.wells) - plan.blind_wells, 1) else {}
-            wells.append({"name": well, **well_files(well), "inline": inline, "crossline": crossline, **blind})
-        survey: dict[str, object] = {
+            entry = {"name": well, **well_files(well), "inline": inline, "crossline": crossline}
+            if number >= first_blind:
+                entry["blind"] = True
+            if self.lateral:
+                entry["datum_m"] = 0
+            wells.append(entry)
+
+        angles = zip(self.stacks, self.acquisition.angles, strict=True)
+        keys: dict[str, object] = {
             "name": name,
-            "stacks": [{"path": f"{s}.sgy", "angles": list(a)} for s, a in zip(self.stacks, plan.angles, strict=True)],
-            "horizons": [f"{horizon}.txt" for horizon in earth.horizons],
-            "background": {key: f"{stem}.sgy" for key, stem in self.background.items()},
+            "stacks": [{"path": f"{stack}.sgy", "angles": list(degrees)} for stack, degrees in angles],
+            "horizons": [f"{horizon}.txt" for horizon in self.earth.horizons],
+            "background": {curve: f"{stem}.sgy" for curve, stem in self.background.items()},
             "wells": wells,
         }
         if self.lateral:
-            self.lateral.write(folder / LATERAL_FILE)
-            (inline, crossline), wells = self.lateral.head, [well | {"datum_m": 0} for well in wells]
-            planned = {
-                "name": "lateral",
-                "deviation": LATERAL_FILE,
-                "inline": inline,
-                "crossline": crossline,
-                "datum_m": 0,
-            }
-            survey |= {"wells": wells, "planned_wells": [planned], "stress": {"pore_pressure_kpa_per_m": 11}}
-        given = {key: value for key, value in survey.items() if value}
-        text = yaml.safe_dump(given, sort_keys=False, default_flow_style=None, width=120)
-        (folder / SURVEY_FILE).write_text(text, encoding="utf-8")
+            inline, crossline = self.lateral.head
+            place = {"inline": inline, "crossline": crossline, "datum_m": 0}
+            keys["planned_wells"] = [{"name": "lateral", "deviation": LATERAL_FILE, **place}]
+            keys["stress"] = {"pore_pressure_kpa_per_m": PORE_PRESSURE_KPA_PER_M}
+        return {key: value for key, value in keys.items() if value}
 
     def _write_volumes(self, folder: Path, seed: int) -> None:
-        earth, tiles, generator = self.earth, self.earth.tiles(), torch.Generator().manual_seed(seed)
-        flawed = FlawedRecording(
-            self.plan.flaws, self.forward, earth.axis.count, torch.Generator().manual_seed(seed + 1)
-        )
-        (folder / _TRUTH).mkdir(exist_ok=True)
-        stems = [*self.stacks, *(f"{_TRUTH}/{name}" for name in PROPERTIES), *self.background.values()]
-        writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis, earth.projection, earth.unit) for stem in stems]
-        for writer in writers:
-            writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
-        sample = torch.cat([earth.ln_elastic(tile).flatten(0, 1) for tile in tiles[:: len(tiles) // 3 + 1]])
-        signal = self.forward.synthetic(sample.nan_to_num(0)[sample.isfinite()[:, 0, 0]]).square().mean((0, 2)).sqrt()
-        signal = signal.nan_to_num(0)
+        """Write the stacks, the truth and any background, a block at a time."""
+        earth = self.earth
+        noise_generator = torch.Generator().manual_seed(seed)
+        flaw_generator = torch.Generator().manual_seed(seed + 1)
+        recording = FlawedRecording(self.acquisition.flaws, self.forward, earth.axis.count, flaw_generator)
+        signal_rms = self._signal_rms()
+        writers = self._writers(folder)
+
         with progress_bar("Modelling", len(earth.index), "trace") as bar:
-            for tile in tiles:
-                (lines, numbers), headers = earth.index.within(tile).traces(), earth.headers(tile)
-                ln_elastic = earth.ln_elastic(tile)[tuple(tile.nodes(lines).T)]
+            for tile in earth.tiles():
+                lines, numbers = earth.index.within(tile).traces()
+                nodes = tuple(tile.nodes(lines).T)
+                ln_elastic = earth.ln_elastic(tile)[nodes]
+                live = ln_elastic.isfinite()[:, :1]
                 rocks = ln_elastic.nan_to_num(0)
-                stacks = flawed.apply(self.forward.synthetic(rocks), torch.from_numpy(lines), signal)
-                volumes = self._volumes(rocks, stacks, signal, generator) * ln_elastic.isfinite()[:, :1]
-                for writer, traces in zip(writers, volumes.unbind(1), strict=True):
+
+                stacks = recording.apply(self.forward.synthetic(rocks), torch.from_numpy(lines), signal_rms)
+                volumes = [AMPLITUDE_SCALE * self._with_noise(stacks, signal_rms, noise_generator)]
+                volumes.append(properties_of(rocks))
+                if earth.bodies:
+                    volumes.append(earth.bodies(tile)[nodes][:, None])
+                if self.background:
+                    volumes.append(lowpass(rocks, earth.axis.interval).exp())
+
+                headers = earth.headers(tile)
+                for writer, traces in zip(writers, (torch.cat(volumes, 1) * live).unbind(1), strict=True):
                     writer.write(numbers, headers, lines, traces.numpy())
                 bar.update(len(numbers))
 
-    def _volumes(self, ln_elastic: Tensor, stacks: Tensor, signal: Tensor, generator: torch.Generator) -> Tensor:
-        """(trace, volume, time): the stacks, the truth and any background."""
-        if self.plan.signal_to_noise:
-            noise = self.forward.convolve(torch.randn(stacks[..., 1:].shape, generator=generator))
-            stacks += noise * (signal / noise.std((0, 2)) / self.plan.signal_to_noise)[:, None]
-        background = [lowpass(ln_elastic, self.earth.axis.interval).exp()] if self.background else []
-        return torch.cat([_GAIN * stacks, properties_of(ln_elastic), *background], 1)
+    def _writers(self, folder: Path) -> list[SegyWriter]:
+        """Empty SEG-Y files for the stacks, the true properties, any bodies and any background, in that order."""
+        earth = self.earth
+        (folder / TRUTH_FOLDER).mkdir(exist_ok=True)
+        truths = [*PROPERTIES, "body"] if earth.bodies else PROPERTIES
+        stems = [*self.stacks, *(f"{TRUTH_FOLDER}/{name}" for name in truths), *self.background.values()]
+        writers = [SegyWriter(folder / f"{stem}.sgy", earth.axis, earth.projection, earth.unit) for stem in stems]
+        for writer in writers:
+            writer.create(len(earth.index), [f"Synthetic {writer.path.stem}, written by transunet-bi"])
+        return writers
+
+    def _signal_rms(self) -> Tensor:
+        """The RMS amplitude of each noise-free stack, over up to three blocks from across the model."""
+        tiles = self.earth.tiles()
+        sampled_tiles = tiles[:: len(tiles) // 3 + 1]
+        traces = torch.cat([self.earth.ln_elastic(tile).flatten(0, 1) for tile in sampled_tiles])
+        live = traces.isfinite()[:, 0, 0]
+        stacks = self.forward.synthetic(traces.nan_to_num(0)[live])
+        return stacks.square().mean((0, 2)).sqrt().nan_to_num(0)
+
+    def _with_noise(self, stacks: Tensor, signal_rms: Tensor, generator: torch.Generator) -> Tensor:
+        """(trace, stack, time) plus Gaussian noise in the band of each stack's wavelet."""
+        if not self.acquisition.signal_to_noise:
+            return stacks
+        noise = self.forward.convolve(torch.randn(stacks[..., 1:].shape, generator=generator))
+        scale = signal_rms / noise.std((0, 2)) / self.acquisition.signal_to_noise
+        return stacks + noise * scale[:, None]
+
+
+def _wavelets(acquisition: Acquisition, interval: float) -> tuple[Wavelet, ...]:
+    """The wavelet of each stack, sampled every `interval` seconds."""
+    if acquisition.wavelet:
+        wavelets = [read_wavelet(acquisition.wavelet, interval)[0]] * len(acquisition.angles)
+    else:
+        peaks_hz = np.broadcast_to(acquisition.ricker_hz, len(acquisition.angles))
+        highest_peak_hz = 0.25 / interval
+        if peaks_hz.max() > highest_peak_hz:
+            problem = f"is aliased at {1000 * interval:g} ms. Give at most {highest_peak_hz:g}."
+            remedy = "For a log, give a finer `interval_ms=`. For a model in depth, give `depth_step_m=`."
+            raise InputError(f"ricker_hz={peaks_hz.max():g}", f"{problem} {remedy}")
+        wavelets = [ricker(peak_hz, interval) for peak_hz in peaks_hz]
+    return tuple(wavelet.rotated(acquisition.phase_degrees) for wavelet in wavelets)

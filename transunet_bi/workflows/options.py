@@ -167,10 +167,14 @@ class SynthesizeOptions(Acquisition, Options):
     density: Path | None = None
     earth: Literal["demo"] | None = None
     """demo takes the demo's shale, with its horizons and planned lateral, in place of a model."""
+    las: Path | None = None
+    """A well's logs, whose beds are given the demo's bodies and a fault, in place of a model."""
+    interval_m: tuple[float, float] | None = None
+    """[top,base] of the part of `las` to use. null takes its longest unbroken part, up to 600 ms."""
     depth_step_m: float | None = Field(None, gt=0, le=1000)
     """For a model in depth, the distance between its samples. null means that it is in two-way time."""
     interval_ms: float = Field(2, ge=0.25, le=16)
-    """The sample interval that a model in depth is brought to."""
+    """The sample interval that a log, or a model in depth, is brought to."""
 
 
 class DemoOptions(Recipe, Options):

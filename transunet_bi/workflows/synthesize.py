@@ -1,4 +1,4 @@
-"""Make a survey with known answers, from an elastic model in SEG-Y."""
+"""Make a survey with known answers, from an elastic model in SEG-Y, a well log or the demo's earth."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,29 +6,53 @@ from pathlib import Path
 from transunet_bi.errors import InputError
 from transunet_bi.physics.labels import CURVES
 from transunet_bi.synthetic.demo import demo_survey
-from transunet_bi.synthetic.earth import read_earth
+from transunet_bi.synthetic.log_column import read_column
+from transunet_bi.synthetic.logged import logged_survey
+from transunet_bi.synthetic.segy_model import read_earth
 from transunet_bi.synthetic.survey import SyntheticSurvey
 from transunet_bi.workflows.options import SynthesizeOptions
 from transunet_bi.workflows.steps import Metrics, Run
 
 
 def synthesize(options: SynthesizeOptions) -> Metrics:
-    run, model = Run(options), [path for path in (options.vp, options.vs, options.density) if path]
-    if options.earth and model:
-        raise InputError("earth=demo", "takes the place of a model. Drop it, or drop `vp=`, `vs=` and `density=`.")
+    """Write a survey's files and its true volumes into `options.out`."""
+    run = Run(options)
+    volumes = [path for path in (options.vp, options.vs, options.density) if path]
+    inputs = [*volumes, *(path for path in (options.las, options.wavelet) if path)]
+    _require_one_earth(options, volumes)
+
+    if options.las:
+        column = read_column(options.las, options.interval_m)
+        survey = logged_survey(column, options, options.interval_ms, options.seed)
+        notes = {"warnings": list(column.warnings), "interval_m": list(column.interval_m)}
+        return write_survey(run, options.las.stem, survey, inputs, notes)
     if options.earth:
-        made = demo_survey(options.seed)
-        survey = SyntheticSurvey(made.earth, options, made.lateral)
-    elif missing := [key for key in CURVES if getattr(options, key) is None]:
-        raise InputError(
-            "synthesize", f"`{missing[0]}=` is missing. Give `vp=`, `vs=` and `density=`, or `earth=demo`."
-        )
+        demo = demo_survey(options.seed)
+        survey = SyntheticSurvey(demo.earth, options, demo.lateral)
     else:
-        survey = SyntheticSurvey(read_earth(model, options.depth_step_m, options.interval_ms / 1000), options)
-    return write_survey(run, "synthetic", survey, [*model, *([options.wavelet] if options.wavelet else [])])
+        survey = SyntheticSurvey(read_earth(volumes, options.depth_step_m, options.interval_ms / 1000), options)
+    return write_survey(run, "synthetic", survey, inputs)
 
 
-def write_survey(run: Run, name: str, survey: SyntheticSurvey, inputs: Sequence[Path] = ()) -> Metrics:
+def _require_one_earth(options: SynthesizeOptions, volumes: Sequence[Path]) -> None:
+    """Refuse options that name no earth, or more than one."""
+    if options.earth and volumes:
+        raise InputError("earth=demo", "takes the place of a model. Drop it, or drop `vp=`, `vs=` and `density=`.")
+    if options.las and (options.earth or volumes):
+        raise InputError("las=", "takes the place of a model. Drop it, or drop `earth=`, `vp=`, `vs=` and `density=`.")
+    if options.interval_m and not options.las:
+        raise InputError("interval_m=", "chooses a part of a log. Drop it, or give `las=FILE`.")
+    missing = [key for key in CURVES if getattr(options, key) is None]
+    if missing and not options.earth and not options.las:
+        remedy = "Give `vp=`, `vs=` and `density=`, or `las=FILE`, or `earth=demo`."
+        raise InputError("synthesize", f"`{missing[0]}=` is missing. {remedy}")
+
+
+def write_survey(
+    run: Run, name: str, survey: SyntheticSurvey, inputs: Sequence[Path] = (), notes: Metrics | None = None
+) -> Metrics:
+    """Write a survey of this name into the run's folder. `notes` are added to its metrics."""
     with run.writing(inputs, survey.files):
         survey.write(name, run.folder.staged, run.options.seed)
-        return run.record({"warnings": [], "traces": len(survey.earth.index), "window": str(survey.earth.axis)})
+        metrics = {"warnings": [], "traces": len(survey.earth.index), "window": str(survey.earth.axis)}
+        return run.record(metrics | (notes or {}))
