@@ -38,7 +38,12 @@ class Settings(BaseModel):
     """Frozen, finite values with no unknown keys."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        protected_namespaces=(),  # before 2.10, pydantic warns of any key that starts with `model_`
     )
 
     @classmethod

@@ -10,7 +10,8 @@ from surveys import ANGLES, WINDOW, lines_of, make_survey, record, write_segy
 from transunet_bi.cli.main import main
 from transunet_bi.evaluation.bodies import find_bodies
 from transunet_bi.evaluation.error_correlation import ErrorCorrelation
-from transunet_bi.report.sweet_spot_table import as_text
+from transunet_bi.report.sweet_spot_table import write_sweet_spots
+from transunet_bi.volume.sweet_spots import SweetSpot
 
 SHAPE = (40, 50, 80)
 SAND, LOBE, MUD = np.s_[:, 10:18, 20:27], np.s_[20:32, 30:42, 50:55], np.s_[:, 30:38, 20:27]
@@ -67,8 +68,9 @@ def test_a_method_that_errs_more_is_less_sure_of_the_same_body():
     assert bodies(volume, rms=0.05)[0].chance > 0.9 > 0.75 > bodies(volume, rms=0.5)[0].chance
 
 
-def test_a_zone_name_is_never_a_formula():
-    assert [as_text(x) for x in ("=1+1", " @x", "top to base")] == ["'=1+1", "' @x", "top to base"]
+def test_a_zone_name_is_never_a_formula(tmp_path):
+    write_sweet_spots(tmp_path / "sweet_spots.csv", [SweetSpot(1, 2, 3, 4.0, "=1+1 to base", None, 2.0, -0.1, 0.5)])
+    assert (tmp_path / "sweet_spots.csv").read_text().splitlines()[1] == "1,2,3,4.0,'=1+1 to base,,2.0,-0.1,0.5"
 
 
 def spots(folder):

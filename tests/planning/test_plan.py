@@ -30,6 +30,14 @@ def test_a_lateral_has_the_time_and_rock_of_its_depth_and_is_told_where_to_land(
     assert metrics["planned_wells"]["P 1"]["landing"]["best_brittleness"] == pytest.approx(3)
 
 
+def test_a_horizon_named_like_a_formula_is_text_in_the_stage_table(formula, tmp_path):
+    lines = np.array(list(np.ndindex(12, 40)))
+    np.savetxt(tmp_path / "base.txt", np.column_stack([lines, np.full(len(lines), 1250)]), "%g")
+    metrics, _, stages = planned(formula(), 1770, horizons=[{"path": "top.txt", "name": "=1+1"}, "base.txt"])
+    assert stages[3]["zone"] == "'=1+1 to base"
+    assert metrics["planned_wells"]["P 1"]["stages"][3]["zone"] == "=1+1 to base"
+
+
 def test_the_depth_error_widens_the_bars_and_raises_the_chance_beside_a_brittle_bed(formula):
     metrics, well, stages = planned(formula(), 1775, settings={"depth_error_m": 12})
     assert float(stages[4]["brittle_probability"]) == pytest.approx(norm.cdf(41.5 / 12) - norm.cdf(8.5 / 12), abs=0.03)

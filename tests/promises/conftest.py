@@ -117,7 +117,8 @@ def _extract(commit, folder):
     if archive.returncode:
         pytest.skip(f"release {commit} is not in this checkout's git history")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+        files.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4
+        files.extractall(folder)
 
 
 def _run_once(script, arguments, source, last_file):

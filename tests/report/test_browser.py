@@ -10,7 +10,8 @@ from surveys import edit
 
 from transunet_bi.cli.main import main
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# On Ubuntu, and so on GitHub's runners, only google-chrome is allowed to start its sandbox.
+CHROMIUM = shutil.which("google-chrome") or shutil.which("chromium") or shutil.which("chromium-browser")
 NAME = "<b>A & B</b>"
 PROBE = """<!DOCTYPE html><iframe src="out/report.html"></iframe><pre></pre><script>
 window.onload = () => {

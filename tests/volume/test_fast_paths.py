@@ -19,7 +19,7 @@ from transunet_bi.learning.network import Convolution, TransUNet
 from transunet_bi.learning.quantised import QuantisedNetwork
 from transunet_bi.loading import horizons
 from transunet_bi.loading.files import load_survey
-from transunet_bi.physics.forward import exact_reflectivity, one_angle_reflectivity
+from transunet_bi.physics.reflections import effective_angle_reflectivity, exact_reflectivity
 
 
 def normal(*shape):
@@ -31,7 +31,7 @@ def test_zoeppritz_at_one_angle_is_near_its_mean_over_each_range():
     ranges = [(0, 15), (15, 30), (30, 45)]
     each_degree = [[(x, x) for x in np.arange(low + 0.5, high)] for low, high in ranges]
     mean = torch.stack([exact_reflectivity(ln_elastic, angles).mean(1) for angles in each_degree], 1)
-    error = (one_angle_reflectivity(ln_elastic, ranges) - mean).std((0, 2)) / mean.std((0, 2))
+    error = (effective_angle_reflectivity(ln_elastic, ranges) - mean).std((0, 2)) / mean.std((0, 2))
     assert error.max() < 0.006  # without the term in sec²θ, the far stack's is over 0.01
 
 

@@ -39,6 +39,13 @@ def run_or_die(job, tile):
 Job.run = run_or_die
 main(sys.argv[1:])
 """
+DASK_WITHOUT_THE_PACKAGE = """
+import sys
+from dask.__main__ import main
+
+sys.modules["transunet_bi"] = None
+main()
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -112,14 +119,15 @@ def test_a_local_cluster_gives_the_same_volumes_though_a_worker_is_killed(made, 
     assert same_volumes(tmp_path / "threads", tmp_path / "dask")
 
 
-def test_predict_joins_a_scheduler_that_was_started_separately(made, run, tmp_path, monkeypatch):
+def test_predict_joins_a_separate_scheduler_that_lacks_the_package(made, run, tmp_path, monkeypatch):
     dask, address_file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    bare_dask = [sys.executable, "-c", DASK_WITHOUT_THE_PACKAGE]
     private = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
     monkeypatch.chdir(made.path.parent)  # the workers start elsewhere, so relative paths must not reach them
     command = ["predict", f"model={run}", "survey=survey.yaml"]
     with ExitStack() as started:
-        for arguments in (["scheduler", "--port", "0"], ["worker", "--nthreads", "1", "--no-nanny"]):
-            process = subprocess.Popen([*dask, *arguments, *private, "--scheduler-file", address_file], cwd=tmp_path)
+        for arguments in ([*bare_dask, "scheduler", "--port", "0"], [*dask, "worker", "--nthreads", "1", "--no-nanny"]):
+            process = subprocess.Popen([*arguments, *private, "--scheduler-file", address_file], cwd=tmp_path)
             started.enter_context(process)
             started.callback(process.kill)
         assert main([*command, f"out={tmp_path / 'threads'}"]) == 0
@@ -128,6 +136,24 @@ def test_predict_joins_a_scheduler_that_was_started_separately(made, run, tmp_pa
         address = json.loads(address_file.read_text())["address"]
         assert main([*command, f"out={tmp_path / 'dask'}", f"cluster={address}"]) == 0
     assert same_volumes(tmp_path / "threads", tmp_path / "dask")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no process groups")
+def test_ctrl_c_on_a_local_cluster_gives_one_message(made, tmp_path):
+    """A terminal sends the signal to the workers too. They are importing torch when the progress bar appears."""
+    program = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    program += "from transunet_bi.cli.main import main; sys.exit(main())"
+    command = [sys.executable, "-c", program, "invert", f"survey={made.path}", f"out={tmp_path}", "cluster=local"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        next(line for line in process.stderr if "0/80" in line)
+        time.sleep(0.5)
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.stderr.read()
+    assert process.returncode == 130
+    assert [line for line in said.splitlines() if line and "/80" not in line] == [
+        "Interrupted by SIGINT. The same command carries on from what is finished."
+    ]
 
 
 def test_without_dask_the_message_says_what_to_install(made, tmp_path, monkeypatch, capsys):

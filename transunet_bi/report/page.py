@@ -2,7 +2,6 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ from PIL import Image
 
 from transunet_bi.evaluation.scores import QUANTITIES
 from transunet_bi.physics.labels import LABELS
+from transunet_bi.report.fonts import make_legible
 from transunet_bi.volume.folder import REPORT
 
 Drawing = Figure | Callable[[], Figure]
@@ -52,9 +52,8 @@ class Report:
 
 def png(drawing: Drawing) -> bytes:
     figure, picture = drawing if isinstance(drawing, Figure) else drawing(), io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(picture, format="tiff", dpi=100)
+    make_legible(figure)
+    figure.savefig(picture, format="tiff", dpi=100)
     Image.open(picture).convert("RGB").save(smaller := io.BytesIO(), "PNG", compress_level=2)
     return smaller.getvalue()
 

@@ -1,11 +1,11 @@
 """A planned well's curves as LAS, and its stages and landing depths as tables."""
 
-import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from transunet_bi.formats.csv_table import write_csv
 from transunet_bi.formats.las import Curve, write_las
 from transunet_bi.planning.lateral import Lateral
 from transunet_bi.planning.stages import OFFSETS_M, Landing, Stage
@@ -22,16 +22,9 @@ def write_plan(
         Curve("INSIDE", "", 1.0 * lateral.inside, "1 within the result, and 0 where the path leaves it"),
     ]
     write_las(stem.with_name(f"{stem.name}.las"), lateral.name, lateral.md, curves)
-    _write_table(stem.with_name(f"{stem.name}_stages.csv"), stages)
+    write_csv(stem.with_name(f"{stem.name}_stages.csv"), list(stages[0]), stages)
     if landing:
         names = "offset_m", "depth_m", "brittleness", "expected_brittleness"
         table = np.column_stack([OFFSETS_M, landing.depth + OFFSETS_M, landing.brittleness, landing.expected])
         rows = [dict(zip(names, row, strict=True)) for row in table[np.isfinite(table).all(1)].round(4).tolist()]
-        _write_table(stem.with_name(f"{stem.name}_landing.csv"), rows)
-
-
-def _write_table(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
+        write_csv(stem.with_name(f"{stem.name}_landing.csv"), names, rows)

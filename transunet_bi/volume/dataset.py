@@ -30,8 +30,8 @@ class _Lazy(BackendArray):
         return self.read(*map(np.atleast_1d, picks)).reshape([len(pick) for pick in picks if pick.ndim])
 
 
-def lazily(shape: tuple[int, ...], dtype: type, read: Reader) -> indexing.LazilyIndexedArray:
-    return indexing.LazilyIndexedArray(_Lazy(shape, dtype, read))
+def lazily(shape: tuple[int, ...], dtype: type, read: Reader) -> indexing.MemoryCachedArray:
+    return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(_Lazy(shape, dtype, read))))
 
 
 def dataset(
