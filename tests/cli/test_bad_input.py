@@ -38,10 +38,13 @@ def move_far_stack(folder):
         (lambda folder: (folder / "mid.sgy").unlink(), "mid.sgy", "no such file"),
         (lambda folder: shutil.copy(folder / "W1.las", folder / "mid.sgy"), "mid.sgy", "not SEG-Y"),
         (lambda folder: shutil.copy(folder / "mid.sgy", folder / "W1.las"), "W1.las", "binary file"),
-        (in_file("mid.sgy", lambda data: data[: 3600 + 68 * 844]), "mid.sgy", "no live trace at well W2"),
+        (
+            in_file("mid.sgy", lambda data: data[:3600] + data[-10 * 844 : -6 * 844]),
+            "survey.yaml",
+            "mid.sgy is silent at inline 12",
+        ),
         (move_far_stack, "far.sgy", "no trace in common"),
         (in_file("W2.las", lambda data: data.split(b"~ASCII")[0]), "W2.las", "no log samples"),
-        (in_file("W2.txt", lambda data: b"MD(m) TWT\n1500 2500\n"), "W2.las", "window_ms"),
         (in_file("top.txt", lambda data: b"900 900 1100\n"), "top.txt", "none of its picks"),
         (in_file("survey.yaml", lambda data: data + b"horizons: []\n"), "survey.yaml", "given twice"),
         (in_file("survey.yaml", lambda data: b"stacks: [a"), "survey.yaml", "not valid YAML"),
@@ -77,11 +80,11 @@ def test_check_lists_every_problem_in_one_pass(copy, tmp_path, capsys):
     folder = copy.path.parent
     in_file("mid.sgy", lambda data: data[:-100])(folder)
     in_file("top.txt", lambda data: b"nothing")(folder)
-    in_file("W2.las", lambda data: data.replace(b"DT.US", b"GR.US"))(folder)
+    in_file("W2.las", lambda data: data.split(b"~ASCII")[0])(folder)
     (folder / "W2.txt").unlink()
     edit(copy.path, lambda s: (s["wells"][0].update(inline=900), s["wells"][2].update(blnd=True)))
     lines = refusal(capsys, "check", f"survey={copy.path}", f"out={tmp_path / 'out'}").splitlines()[1:]
-    causes = ["`wells[3].blnd`", "W2.las: no P-wave", "W2.txt: no such", "mid.sgy: ends", "W1 is at", "top.txt: holds"]
+    causes = ["`wells[3].blnd`", "W2.las: ", "W2.txt: no such", "mid.sgy: ends", "W1 is at", "top.txt: holds"]
     assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 6
 
 

@@ -19,6 +19,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.spectra import unbroken
 from transunet_bi.physics.wavelet import Wavelet
+from transunet_bi.survey.set_aside import Lack
 from transunet_bi.survey.stratigraphy import Stratigraphy
 from transunet_bi.survey.survey import Survey
 
@@ -36,7 +37,7 @@ def calibrate(
     lattice = Lattice.read(first.stacks, first.axis)
     stacks, trials = best_stacks(first, lattice, bool(wavelets) or any(facts.wavelet for facts in survey.facts))
     unchanged = stacks is first.stacks and not denoiser.passes
-    final = first if unchanged else _calibrated(survey, stacks, wavelets, first.axis.interval)
+    final = first if unchanged else _calibrated(first.source, stacks, wavelets, first.axis.interval)
     trials = (*trials, denoising_trial(final))
     return replace(final, trials=trials, structure=() if survey.horizons else seismic_horizons(lattice))
 
@@ -79,10 +80,12 @@ def _calibrated(
         )
     untied = CalibratedSurvey(survey, stacks, ties, (), axis, trends)
     calibrated = replace(untied, wells=tuple(map(untied.tied, wells, shifts)))
-    for tied in calibrated.wells:
-        if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE)):
-            problem = f"once tied, well {tied.well.name} has too little log in {window}."
-            raise InputError(survey.origin, f"{problem} Widen `window_ms`, or drop the well.")
+    too_short = [tied.well for tied in calibrated.wells if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE))]
+    if too_short:
+        shortest_ms = 1000 * SHORTEST_PIECE * axis.interval
+        reason = f"Once tied, it has under {shortest_ms:.0f} ms of unbroken log in {window}. Widen `window_ms`."
+        fewer = survey.setting_aside(too_short, Lack.LOG_LENGTH, reason)
+        return _calibrated(fewer, stacks, wavelets, working_interval)
     return calibrated
 
 

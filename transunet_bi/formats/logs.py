@@ -55,13 +55,18 @@ class Logs:
     choices: tuple[Choice, ...]
 
 
-def read_logs(las: LasFile, chosen: Overrides = _NONE, units: Overrides = _NONE) -> Logs:
-    """`chosen` gives the mnemonics of any of vp, vs, density and time, and `units` their units."""
+def read_logs(las: LasFile, chosen: Overrides = _NONE, units: Overrides = _NONE, needs_sonic: bool = True) -> Logs:
+    """`chosen` gives the mnemonics of any of vp, vs, density and time, and `units` their units.
+
+    A file with no P-wave curve is refused if it `needs_sonic`, and otherwise has NaN for both velocities.
+    """
     reader = _Reader(las, chosen, units)
     density = reader.read("density", _DENSITIES, lambda rho: 1.5 <= rho <= 3.2)
     rho = typical(density)
     # Slow rock is light and fast rock is heavy, which tells feet from metres where both would be a velocity.
     vp = reader.read("vp", _VELOCITIES, lambda v: (2.2 if rho > 2.35 else 1.4) <= v <= (5.0 if rho < 2.2 else 7.0))
+    if np.isnan(vp).all() and not needs_sonic:
+        return Logs(np.array([vp, vp, density]), reader.two_way_time(), None, tuple(reader.choices))
     if np.isnan(vp).all():
         remedy = "Name it with `curves: {vp: NAME}` under this well."
         raise InputError(las.path, f"no P-wave curve with values among {las.listing}. {remedy}")

@@ -21,9 +21,11 @@ from transunet_bi.physics.wavelet import wavelets_from
 from transunet_bi.settings import checked_angles
 from transunet_bi.survey.geometry import Grid, MapProjection, TraceIndex
 from transunet_bi.survey.horizons import Horizon, fill_holes
+from transunet_bi.survey.set_aside import SetAsideWell, no_well_can_calibrate
 from transunet_bi.survey.stacks import WINDOW_LIMITS, Stacks, is_a_window
 from transunet_bi.survey.survey import StackFacts, Survey
 from transunet_bi.survey.velocities import SeismicVelocities
+from transunet_bi.survey.wells import Wellbore
 
 _MAP = ("inline", "crossline")
 _LATEST_HORIZON = 1.0
@@ -32,6 +34,8 @@ _LATEST_HORIZON = 1.0
 
 @dataclass(frozen=True, eq=False)
 class ArrayVolume:
+    """Traces in memory, which are read as those of a file are."""
+
     origin: str
     traces: np.ndarray
     """(trace, ..., time), in the order of `index`."""
@@ -39,6 +43,7 @@ class ArrayVolume:
     axis: TimeAxis
 
     def read(self, grid: Grid, axis: TimeAxis) -> Tensor:
+        """(inline, crossline, ..., time): zero where there is no trace, and level past the ends of one."""
         located = self.index.locate(grid)
         samples = np.rint((axis.times - self.axis.start) / self.axis.interval).astype(int)
         traces = self.traces[located].take(samples, -1, mode="clip")
@@ -82,48 +87,79 @@ def survey_from_arrays(
     coordinates: tuple[ArrayLike | None, ArrayLike | None],
     name: str,
 ) -> Survey:
-    ranges, labelled = checked_angles(angles), _labelled(stacks)
-    values = _amplitudes(stacks if labelled is None else labelled, ranges)
-    known: Mapping[Any, Any] = {} if labelled is None else labelled.coords
-    frame = _Frame(_lines(known, values.shape), _axis(time_ms, known.get("time_ms"), values.shape[-1]))
-    index = TraceIndex.build([frame.lines.reshape(-1, 2)])
-    source = ArrayVolume("stacks", values.reshape(-1, *values.shape[2:]), index, frame.axis)
-    x, y = (known.get(key) if given is None else given for key, given in zip("xy", coordinates, strict=True))
-    recorded = Stacks(source, ranges, frame.axis, index.grid(), _projection(x, y, frame))
+    """Check the arguments of `transunet_bi.Survey.from_arrays`, which describes them, and make a survey of them."""
+    ranges = checked_angles(angles)
+    recorded, frame = _stacks(stacks, ranges, time_ms, coordinates)
     check_amplitudes(recorded, [f"stack {stack}" for stack in recorded.names])
     _check_roles(wells)
-    problems, placed, surfaces, volumes = Problems(name), [], [], []
-    for well in wells:
-        with problems.noting():
-            placed.append(wellbore(well, recorded))
     if not isinstance(horizons, Mapping):
         raise InputError("horizons", "has no names. Give a mapping, as in {'top': times}.")
+
+    problems = Problems(name)
+    bores = []
+    for well in wells:
+        with problems.noting():
+            bores.append(wellbore(well, recorded))
+    surfaces = []
     for label, times in horizons.items():
         with problems.noting():
             surfaces.append(_horizon(str(label), times, frame, recorded.grid))
-    if background is not None and not (isinstance(background, Mapping) and set(CURVES) <= set(background)):
-        raise InputError("background", "lacks a volume. Give a mapping with `vp`, `vs` and `density`.")
-    for curve in CURVES if background is not None else ():
-        with problems.noting():
-            label = f"background {curve}"
-            volume = frame.take((background or {})[curve], label, timed=True).reshape(len(index), -1)
-            volumes.append(ArrayVolume(label, np.nan_to_num(volume, posinf=0).astype(np.float32), index, frame.axis))
+    volumes = [] if background is None else _background(background, frame, recorded.index, problems)
     problems.raise_any()
-    given = [None] * len(ranges) if wavelet is None else wavelets_from(wavelet, len(ranges), frame.axis.interval)
+    placed = [well for well in bores if isinstance(well, Wellbore)]
+    set_aside = [well for well in bores if isinstance(well, SetAsideWell)]
+    if all(well.blind for well in placed):
+        raise no_well_can_calibrate("wells", set_aside)
+
+    wavelets = [None] * len(ranges) if wavelet is None else wavelets_from(wavelet, len(ranges), frame.axis.interval)
     return Survey(
         name=name,
         origin=name,
         stacks=recorded,
-        facts=tuple(StackFacts(one) for one in given),
+        facts=tuple(StackFacts(one) for one in wavelets),
         wavelet_is_shared=wavelet is None or np.ndim(wavelet) < 2,
         wells=tuple(placed),
+        set_aside=tuple(set_aside),
         horizons=tuple(sorted(surfaces, key=lambda horizon: horizon.mean)),
         background=tuple(volumes),
         velocities=None if interval_velocity is None else _velocities(interval_velocity, frame, recorded),
     )
 
 
+def _stacks(
+    given: ArrayLike,
+    angles: tuple[tuple[float, float], ...],
+    time_ms: ArrayLike | None,
+    coordinates: tuple[ArrayLike | None, ArrayLike | None],
+) -> tuple[Stacks, _Frame]:
+    """The stacks, and their lines and times. A DataArray's own coordinates serve where no others are given."""
+    labelled = _labelled(given)
+    values = _amplitudes(given if labelled is None else labelled, angles)
+    own: Mapping[Any, Any] = {} if labelled is None else labelled.coords
+    frame = _Frame(_lines(own, values.shape), _axis(time_ms, own.get("time_ms"), values.shape[-1]))
+    index = TraceIndex.build([frame.lines.reshape(-1, 2)])
+    source = ArrayVolume("stacks", values.reshape(-1, *values.shape[2:]), index, frame.axis)
+    x, y = coordinates
+    projection = _projection(own.get("x") if x is None else x, own.get("y") if y is None else y, frame)
+    return Stacks(source, angles, frame.axis, index.grid(), projection), frame
+
+
+def _background(given: object, frame: _Frame, index: TraceIndex, problems: Problems) -> list[ArrayVolume]:
+    """The low-frequency volumes of Vp, Vs and density, with zero where they have no value."""
+    if not (isinstance(given, Mapping) and set(CURVES) <= set(given)):
+        raise InputError("background", "lacks a volume. Give a mapping with `vp`, `vs` and `density`.")
+    volumes = []
+    for curve in CURVES:
+        label = f"background {curve}"
+        with problems.noting():
+            traces = frame.take(given[curve], label, timed=True).reshape(len(index), -1)
+            traces = np.nan_to_num(traces, posinf=0).astype(np.float32)
+            volumes.append(ArrayVolume(label, traces, index, frame.axis))
+    return volumes
+
+
 def _labelled(stacks: object) -> xarray.DataArray | None:
+    """Stacks that are a DataArray, with the axes (inline, crossline, stack, time). None for any other array."""
     if not isinstance(stacks, xarray.DataArray):
         return None
     if stacks.ndim != 4 or not {*_MAP, "time_ms"} <= set(stacks.dims):
@@ -133,7 +169,7 @@ def _labelled(stacks: object) -> xarray.DataArray | None:
 
 
 def _amplitudes(stacks: object, angles: Sequence[tuple[float, float]]) -> np.ndarray:
-    """A trace that is NaN throughout is dead."""
+    """The checked samples as (inline, crossline, stack, time). A trace that is NaN throughout becomes zero: dead."""
     values = real_array(stacks, "stacks", np.float32)
     if values.ndim != 4 or values.shape[2] != len(angles) or not values.size:
         remedy = f"Give (inline, crossline, stack, time), with a stack for each of the {len(angles)} `angles`."
@@ -147,6 +183,7 @@ def _amplitudes(stacks: object, angles: Sequence[tuple[float, float]]) -> np.nda
 
 
 def _lines(known: Mapping[Any, Any], shape: tuple[int, ...]) -> np.ndarray:
+    """(inline, crossline, 2): line numbers from the `known` coordinates, or else counted from zero."""
     numbers = [
         real_array(known[key], key) if key in known else np.arange(n) for key, n in zip(_MAP, shape, strict=False)
     ]
@@ -157,6 +194,7 @@ def _lines(known: Mapping[Any, Any], shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _axis(time_ms: ArrayLike | None, own: ArrayLike | None, count: int) -> TimeAxis:
+    """The time axis of `count` samples, from `time_ms` or from the stacks' `own` coordinate, also in ms."""
     if time_ms is None and own is None:
         raise InputError("time_ms", "is missing. Give the two-way time of each sample of the stacks.")
     times = real_array(own if time_ms is None else time_ms, "time_ms")
@@ -175,6 +213,7 @@ def _axis(time_ms: ArrayLike | None, own: ArrayLike | None, count: int) -> TimeA
 
 
 def _projection(x: ArrayLike | None, y: ArrayLike | None, frame: _Frame) -> MapProjection | None:
+    """The map grid that fits (inline, crossline) arrays of x and y, or None where neither is given."""
     if x is None and y is None:
         return None
     if x is None or y is None:
@@ -187,6 +226,7 @@ def _projection(x: ArrayLike | None, y: ArrayLike | None, frame: _Frame) -> MapP
 
 
 def _check_roles(wells: Sequence[Well]) -> None:
+    """Refuses wells that are all blind, or of which two have one name."""
     if not isinstance(wells, Sequence) or not all(isinstance(well, Well) for well in wells):
         raise InputError("wells", "is not a list of `Well`. Give one.")
     if all(well.blind for well in wells):
@@ -197,10 +237,13 @@ def _check_roles(wells: Sequence[Well]) -> None:
 
 
 def _horizon(name: str, given: ArrayLike, frame: _Frame, grid: Grid) -> Horizon:
-    source, axis = f"horizon {name}", frame.axis
+    """A horizon from an (inline, crossline) map of two-way time in ms, with its holes filled."""
+    source = f"horizon {name}"
+    axis = frame.axis
     picks = frame.take(given, source) / 1000
     known = picks[~np.isnan(picks)]
-    earliest, latest = max(axis.start - _LATEST_HORIZON, 0.0101), axis.end + _LATEST_HORIZON
+    earliest = max(axis.start - _LATEST_HORIZON, 0.0101)  # picks in seconds lie before this
+    latest = axis.end + _LATEST_HORIZON
     if not len(known) or known.min() < earliest or known.max() > latest:
         raise InputError(source, f"does not lie near {axis}. Give two-way time in ms, with NaN where there is no pick.")
     time = np.full(grid.shape, np.nan)
@@ -209,12 +252,15 @@ def _horizon(name: str, given: ArrayLike, frame: _Frame, grid: Grid) -> Horizon:
 
 
 def _velocities(given: ArrayLike, frame: _Frame, stacks: Stacks) -> SeismicVelocities:
-    name, axis, grid = "interval_velocity", frame.axis, stacks.grid
+    """Seismic velocities from an (inline, crossline, time) volume of interval velocity in m/s."""
+    name = "interval_velocity"
+    axis = frame.axis
+    grid = stacks.grid
     values = np.nan_to_num(frame.take(given, name, timed=True), posinf=0) / 1000
-    if (values > 0).any() and not POSSIBLE_VELOCITY[0] < (usual := np.median(values[values > 0])) < POSSIBLE_VELOCITY[
-        1
-    ]:
-        raise InputError(name, f"is typically {1000 * usual:.4g}. Give it in m/s.")
+    if (values > 0).any():
+        usual = np.median(values[values > 0])
+        if not POSSIBLE_VELOCITY[0] < usual < POSSIBLE_VELOCITY[1]:
+            raise InputError(name, f"is typically {1000 * usual:.4g}. Give it in m/s.")
     volume = ArrayVolume(name, values.reshape(-1, axis.count), stacks.index, axis).read(grid, axis).numpy()
     return filled_velocities(
         np.array([interval_velocities(row, axis, False, axis) for row in volume]), grid, axis, name

@@ -5,25 +5,25 @@ from pathlib import Path
 
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
-from transunet_bi.formats.entries import HorizonEntry
 from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
-from transunet_bi.loading.datums import SeismicDatum
+from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizons
-from transunet_bi.loading.offset_wells import load_offset_well, window_depths
-from transunet_bi.loading.placing import place
 from transunet_bi.loading.planned_wells import load_planned_well
-from transunet_bi.loading.schema import WaveletEntry, paths_in
+from transunet_bi.loading.schema import SurveyEntries, WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.survey_file import read_survey_file
-from transunet_bi.loading.tops import with_tops
 from transunet_bi.loading.velocities import load_velocities
-from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.loading.wells import WellLoader
 from transunet_bi.physics.wavelet import Wavelet, ricker
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import StackFacts, Survey
+from transunet_bi.survey.wells import Wellbore
+
+Choices = dict[str, Sequence[Choice]]
+"""How each file or well was read, by its name."""
 
 
 def load_survey(
@@ -33,120 +33,156 @@ def load_survey(
     *,
     overburden: bool = False,
 ) -> Survey:
-    """Raises one error that lists every problem found. `overburden` reads the velocities from time zero."""
-    problems, folder = Problems(path), path.parent
+    """Read a survey file and all that it names. One error lists every problem found.
+
+    Args:
+        path: The survey file.
+        default_window_ms: The two-way times to invert, where the survey file gives none.
+        earlier_result: The folder of a result whose low frequencies are to be the background.
+        overburden: Read the seismic velocities from time zero, as depth conversion needs them.
+    """
+    problems = Problems(path)
+    folder = path.parent
     entries = read_survey_file(path, problems)
     warnings: list[str] = []
-    choices: dict[str, Sequence[Choice]] = {}
-    unplaced, wells, horizons, wavelets, background = [], [], list[Horizon](), [], []
-    read, datum = (
-        [files for entry in entries.wells if (files := WellFiles.read(entry, folder, problems))],
-        SeismicDatum(),
-    )
-    with problems.noting():
-        datum = SeismicDatum.of(entries, [(x.table_path, x.readings[0]) for x in read if not x.entry.blind])
-        choices[path.name] = datum.choices
-    for files in read:
-        with problems.noting():
-            unplaced.append((files.in_time(datum, warnings), files))
-    stacks, opened = None, open_stacks(entries, folder, default_window_ms, problems, warnings)
-    with problems.noting():
-        if opened and any(not well.blind for well, _ in unplaced):
-            stacks = opened.for_wells([well for well, _ in unplaced])
-            if isinstance(stacks.source, Gathers):
-                warnings += stacks.source.check(max(stacks.patches(), key=lambda p: min(p.shape)), stacks.axis)
-    for well, files in unplaced:
-        with problems.noting():
-            if stacks:
-                placed = place(well, files, stacks, path, warnings)
-                wells.append(files.without_washouts(placed, stacks.axis) if entries.conditioning.washouts else placed)
-    for horizon in entries.horizons:
-        with problems.noting():
-            surfaces, doubts = _horizons(folder, horizon, opened)
-            horizons += surfaces
-            warnings += doubts
-    for own in [stack.wavelet for stack in entries.stacks] or [None] * len(entries.angles):
-        with problems.noting():
-            wavelets.append(_wavelet(own or entries.wavelet, path, opened.axis.interval if opened else 0.001, choices))
-    for volume in paths_in(entries.background):
-        with problems.noting():
-            background.append(open_volume(folder / volume, places_only(entries.headers), opened))
-    velocities, offset_wells, planned_wells, tops = None, [], [], []
+
+    wells = WellLoader(entries, path, problems, warnings)
+    wells.read()
+    choices: Choices = {path.name: wells.datum.choices}
+    opened = open_stacks(entries, folder, default_window_ms, problems, warnings)
+    stacks = _stacks_for_wells(opened, list(wells.in_time.values()), problems, warnings)
+    if stacks:
+        wells.place(stacks)
+
+    horizons = _horizons(entries, folder, opened, problems, warnings)
+    facts = _stack_facts(entries, path, opened, problems, choices)
+    background = _background(entries, folder, opened, problems)
+    tops = []
     with problems.noting():
         tops = read_tops(folder / entries.tops.path, entries.tops) if entries.tops else []
-    if stacks and any(not well.blind for well in wells):
+
+    velocities = None
+    planned_wells = []
+    if stacks and wells.can_calibrate:
+        stacks = stacks.for_wells(wells.wells)
         with problems.noting():
             if entries.velocity:
                 headers = places_only(entries.headers)
-                velocities = load_velocities(folder, entries.velocity, headers, stacks, wells, overburden)
+                velocities = load_velocities(folder, entries.velocity, headers, stacks, wells.wells, overburden)
                 choices["velocity"] = velocities.choices
-        for offset in entries.offset_wells:
+        wells.load_offset_wells(stacks)
+        for entry in entries.planned_wells:
             with problems.noting():
-                depths = window_depths(wells, stacks.axis)
-                offset_wells.append(
-                    load_offset_well(folder, offset, depths, entries.conditioning.washouts, datum.height, warnings)
-                )
-                choices[f"offset well {offset.name}"] = offset_wells[-1].choices
-        unit = "ft" if all(files.las.depth_unit < 1 for _, files in unplaced) else "m"
-        for planned in entries.planned_wells:
-            with problems.noting():
-                found, made = load_planned_well(planned, stacks, path, unit, warnings)
-                choices[f"planned well {planned.name}"] = made
-                planned_wells.append(found)
+                planned, planned_choices = load_planned_well(entry, stacks, path, wells.depth_unit, warnings)
+                choices[f"planned well {entry.name}"] = planned_choices
+                planned_wells.append(planned)
     problems.raise_any()
-    assert stacks
+    if not (stacks and wells.can_calibrate):
+        raise wells.refusal()
+
     if entries.tops:
-        units = [(well, files.las.depth_unit) for well, (_, files) in zip(wells, unplaced, strict=True)]
-        wells = with_tops(units, tops, horizons, folder / entries.tops.path, warnings)
+        wells.add_tops(tops, horizons, folder / entries.tops.path)
     check_amplitudes(stacks, [stack.path[0] for stack in entries.stacks])
-    choices = {cube.file.path.name: cube.choices for cube in (*stacks.source.cubes, *background)} | choices
-    choices[stacks.first.file.path.name] = (*stacks.first.choices, stacks.map_choice)
-    choices |= {f"horizon {h.name}": h.choices for h in horizons} | {f"well {w.name}": w.choices for w in wells}
-    horizons.sort(key=lambda horizon: horizon.mean)
+    choices = _seismic_choices(stacks, background) | choices
+    choices |= {f"horizon {horizon.name}": horizon.choices for horizon in horizons}
+    choices |= wells.choices
     earlier = open_result_volumes(earlier_result, stacks) if earlier_result else ()
-    given = [(s.azimuth, s.shift_ms, s.phase_degrees, str(s.path[0])) for s in entries.stacks] or [
-        (None, None, None, "")
-    ] * len(wavelets)
-    named = (folder / file for file in paths_in(entries))
+    named_files = [folder / file for file in paths_in(entries)]
     return Survey(
         name=entries.name or path.stem,
         origin=path,
         stacks=stacks,
-        facts=tuple(StackFacts(wavelet, *facts) for wavelet, facts in zip(wavelets, given, strict=True)),
+        facts=tuple(facts),
         wavelet_is_shared=not any(stack.wavelet for stack in entries.stacks),
-        wells=tuple(wells),
-        horizons=tuple(horizons),
+        wells=tuple(wells.wells),
+        set_aside=tuple(wells.set_aside),
+        horizons=tuple(sorted(horizons, key=lambda horizon: horizon.mean)),
         background=tuple(background),
         earlier_result=earlier,
         fractures=entries.fractures,
         velocities=velocities,
-        offset_wells=tuple(offset_wells),
+        offset_wells=tuple(wells.offset_wells),
         planned_wells=tuple(planned_wells),
         stress=entries.stress,
-        seismic_datum=datum.height,
+        seismic_datum=wells.datum.height,
         conditioning=entries.conditioning,
-        files=(path, *named, *(cube.origin for cube in earlier or background)),
+        files=(path, *named_files, *(cube.origin for cube in earlier or background)),
         choices=choices,
         warnings=tuple(warnings),
     )
 
 
-def _horizons(folder: Path, entry: HorizonEntry, stacks: FileStacks | None) -> tuple[list[Horizon], list[str]]:
-    """Those of one file, and the warnings about them."""
-    warnings: list[str] = []
-    if stacks is None:
-        check_horizon(folder, entry)
-    return load_horizons(folder, entry, stacks, warnings) if stacks else [], warnings
+def _stacks_for_wells(
+    opened: FileStacks | None, wells: Sequence[Wellbore], problems: Problems, warnings: list[str]
+) -> FileStacks | None:
+    """The stacks, ready to be read. Offset gathers need the velocities of a well that is not blind for that."""
+    if opened is None or all(well.blind for well in wells):
+        return None
+    stacks = None
+    with problems.noting():
+        stacks = opened.for_wells(wells)
+        if isinstance(stacks.source, Gathers):
+            widest_patch = max(stacks.patches(), key=lambda patch: min(patch.shape))
+            warnings += stacks.source.check(widest_patch, stacks.axis)
+    return stacks
 
 
-def _wavelet(
-    entry: WaveletEntry | None, survey_path: Path, interval: float, choices: dict[str, Sequence[Choice]]
-) -> Wavelet | None:
+def _horizons(
+    entries: SurveyEntries, folder: Path, stacks: FileStacks | None, problems: Problems, warnings: list[str]
+) -> list[Horizon]:
+    """The horizons on the grid of the stacks. Without stacks, their files are only checked."""
+    horizons: list[Horizon] = []
+    for entry in entries.horizons:
+        with problems.noting():
+            if stacks:
+                horizons += load_horizons(folder, entry, stacks, warnings)
+            else:
+                check_horizon(folder, entry)
+    return horizons
+
+
+def _background(entries: SurveyEntries, folder: Path, stacks: FileStacks | None, problems: Problems) -> list[Cube]:
+    """The given volumes of Vp, Vs and density, if there are any."""
+    volumes = []
+    for file in paths_in(entries.background):
+        with problems.noting():
+            volumes.append(open_volume(folder / file, places_only(entries.headers), stacks))
+    return volumes
+
+
+def _stack_facts(
+    entries: SurveyEntries, survey_path: Path, stacks: FileStacks | None, problems: Problems, choices: Choices
+) -> list[StackFacts]:
+    """What the survey file says of each stack, or of each angle range of the gathers."""
+    interval = stacks.axis.interval if stacks else 0.001
+    facts = []
+    for stack in entries.stacks:
+        with problems.noting():
+            wavelet = _wavelet(stack.wavelet or entries.wavelet, survey_path, interval, choices)
+            facts.append(StackFacts(wavelet, stack.azimuth, stack.shift_ms, stack.phase_degrees, str(stack.path[0])))
+    if not entries.stacks:
+        with problems.noting():
+            facts = [StackFacts(_wavelet(entries.wavelet, survey_path, interval, choices))] * len(entries.angles)
+    return facts
+
+
+def _wavelet(entry: WaveletEntry | None, survey_path: Path, interval: float, choices: Choices) -> Wavelet | None:
+    """The wavelet of a file or a Ricker wavelet, at `interval` seconds. None leaves it to the ties."""
     if entry and entry.path:
         path = survey_path.parent / entry.path
         wavelet, choices[path.name] = read_wavelet(path, interval, entry.interval_ms, entry.zero_ms)
         return wavelet
-    if entry and entry.ricker_hz and entry.ricker_hz > 0.25 / interval:
+    if not (entry and entry.ricker_hz):
+        return None
+    highest_hz = 0.25 / interval
+    if entry.ricker_hz > highest_hz:
         problem = f"`ricker_hz: {entry.ricker_hz:g}` is aliased at {1000 * interval:g} ms."
-        raise InputError(survey_path, f"{problem} Give at most {0.25 / interval:g}, or leave `wavelet` out.")
-    return ricker(entry.ricker_hz, interval) if entry and entry.ricker_hz else None
+        raise InputError(survey_path, f"{problem} Give at most {highest_hz:g}, or leave `wavelet` out.")
+    return ricker(entry.ricker_hz, interval)
+
+
+def _seismic_choices(stacks: FileStacks, background: Sequence[Cube]) -> Choices:
+    """How each SEG-Y file was read. The first stack gives the map as well."""
+    choices: Choices = {cube.file.path.name: cube.choices for cube in (*stacks.source.cubes, *background)}
+    choices[stacks.first.file.path.name] = (*stacks.first.choices, stacks.map_choice)
+    return choices

@@ -14,36 +14,47 @@ from transunet_bi.loading.schema import PlacedEntry
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.survey.geometry import Grid, MapProjection
+from transunet_bi.survey.set_aside import CannotTie, Lack
 from transunet_bi.survey.wells import Wellbore
 
 _REACH = 5
 """Traces. A path that runs this near to the edge of the seismic, or through a hole in it, takes the nearest trace."""
+_VERTICAL_REACH = 2
+"""Traces. A vertical well on a dead trace, or in a small hole, is tied to a live trace this near."""
 _NEAR_PATH = 3
 """Traces. A given place this near to a path with its own coordinates is a point on it, and need not be its head."""
 _WIDEST_BIN_M = 50
 
 
+class OutsideSurvey(Exception):
+    """No part of a well lies within the outline of the stacks. The message says where it is."""
+
+
 def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Path, warnings: list[str]) -> Wellbore:
-    """Logs are dropped where the path leaves the live traces. Beyond the window, it keeps its last trace."""
-    grid, axis = stacks.grid, stacks.axis
-    inside = np.isfinite(well.ln_elastic).all(0) & (axis.start <= well.time) & (well.time <= axis.end)
-    _require_logs(well, files, stacks)
+    """The well on its traces. Raises `CannotTie` where it has no live trace, or too little log on them.
+
+    Logs are dropped where the path leaves the live traces. Beyond the window, the well keeps its last trace.
+    """
+    grid = stacks.grid
     lines, reason = path_lines(files.entry, files.deviation, well.depth, stacks, survey_path, warnings)
-    path, kept, moved = np.zeros(lines.shape, int), inside.copy(), np.zeros(len(lines))
-    path[inside], moved[inside] = _nearest_live(grid.nodes(lines[inside]), stacks)
-    kept &= moved <= (_REACH if files.deviation else 0)
+    _require_logs(well, files, stacks)
+    in_window = (stacks.axis.start <= well.time) & (well.time <= stacks.axis.end)
+    logged = in_window & np.isfinite(well.ln_elastic).all(0)
+    nodes = grid.nodes(lines)
+    path = np.zeros(lines.shape, int)
+    moved = np.zeros(len(lines))
+    path[logged], moved[logged] = _nearest_live(nodes[logged], stacks)
+    vertical_reach = _VERTICAL_REACH if _within_outline(nodes[0], stacks) else 0
+    reach = _REACH if files.deviation else vertical_reach
+    kept = logged & (moved <= reach)
     if not kept.any():
-        middle = lines[inside][inside.sum() // 2]
-        _blame_a_stack(stacks, grid.nodes(middle), well.name)
-        where = "at inline {:.0f}, crossline {:.0f}, where there is no live trace".format(*middle)
-        problem = f"well {well.name} is {'not on the 2-D line' if np.isnan(middle).any() else where}."
-        remedy = "Check its place and its path" if files.deviation else "Correct its place"
-        raise InputError(survey_path, f"{problem} The stacks lie within {grid}. {remedy}.")
-    samples = np.flatnonzero(kept)
-    path = path[samples[np.searchsorted(samples, np.arange(len(path))).clip(max=len(samples) - 1)]]
-    (inline, crossline), off = path[samples[len(samples) // 2]].tolist(), inside & ~kept
+        raise CannotTie(Lack.LIVE_TRACE, _why_dead(nodes[logged][logged.sum() // 2], stacks))
+
+    path = _carried_on(path, kept)
+    inline, crossline = path[kept][kept.sum() // 2].tolist()
     traces = len(np.unique(path, axis=0))
     where = f"inline {inline}, crossline {crossline}" + (f", along {traces} traces" if traces > 1 else "")
+    off = logged & ~kept
     placed = replace(
         well,
         ln_elastic=np.where(off, np.nan, well.ln_elastic),
@@ -56,34 +67,79 @@ def place(well: Wellbore, files: WellFiles, stacks: FileStacks, survey_path: Pat
     return placed
 
 
+def lines_on_the_survey(lines: np.ndarray, stacks: FileStacks) -> np.ndarray:
+    """From the (sample, 2) fractional line numbers of a path to those of the nearest nodes, live or not.
+
+    Off the survey, a path keeps the node at which it enters or leaves. Raises `OutsideSurvey` if all of it is off.
+    """
+    grid = stacks.grid
+    nodes = grid.nodes(lines)
+    on_grid = grid.holds(nodes)
+    if not any(_within_outline(node, stacks) for node in np.unique(nodes[on_grid], axis=0)):
+        if np.isnan(lines[-1]).any():
+            raise OutsideSurvey("not on the 2-D line")
+        raise OutsideSurvey("at inline {:.0f}, crossline {:.0f}, outside the survey".format(*lines[-1]))
+    return _carried_on(grid.first + nodes * grid.step, on_grid)
+
+
+def _carried_on(path: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """A (sample, 2) path in which each sample that is not `kept` has the place of the next that is, or of the last."""
+    samples = np.flatnonzero(kept)
+    following = np.searchsorted(samples, np.arange(len(path))).clip(max=len(samples) - 1)
+    return path[samples[following]]
+
+
+def _within_outline(node: np.ndarray, stacks: FileStacks) -> bool:
+    """Whether a node has a trace, or traces on both sides along its inline or crossline, as a platform hole has."""
+    grid = stacks.grid
+    if not grid.holds(node):
+        return False
+    inline, crossline = (grid.first + node * grid.step).tolist()
+    along_inline = grid.between((inline, grid.first[1]), (inline, grid.last[1]))
+    along_crossline = grid.between((grid.first[0], crossline), (grid.last[0], crossline))
+    for line in (along_inline, along_crossline):
+        traces = stacks.index.within(line)
+        if len(traces) and (inline, crossline) in grid.between(*traces.bounds()):
+            return True
+    return False
+
+
 def _nearest_live(nodes: np.ndarray, stacks: FileStacks) -> tuple[np.ndarray, np.ndarray]:
     """The line numbers of the live trace that is nearest to each node, and how many traces away it is."""
     grid = stacks.grid
     distinct, order = np.unique(nodes, axis=0, return_inverse=True)
-    found, away = np.zeros(distinct.shape, int), np.full(len(distinct), np.inf)
+    found = np.zeros(distinct.shape, int)
+    away = np.full(len(distinct), np.inf)
     for number, lines in enumerate(grid.first + distinct * grid.step):
         around = grid.around(tuple(lines), _REACH)
         live = around.lines()[stacks.read(around)[1].numpy()] if min(around.shape) else []
         if len(live):
             distance = np.linalg.norm((live - lines) / grid.step, axis=1)
-            found[number], away[number] = live[distance.argmin()], distance.min()
+            found[number] = live[distance.argmin()]
+            away[number] = distance.min()
     return found[order.ravel()], away[order.ravel()]
 
 
-def _blame_a_stack(stacks: FileStacks, node: np.ndarray, well: str) -> None:
-    """Where only some stacks are silent at a well, the fault is theirs."""
-    inline, crossline = (stacks.grid.first + node * stacks.grid.step).clip(-(2**31), 2**31).tolist()
-    place, cubes = Grid((inline, crossline), (1, 1), (1, 1)), stacks.source.cubes
-    silent = [cube for cube in cubes if not cube.read(place, stacks.axis).any()]
+def _why_dead(node: np.ndarray, stacks: FileStacks) -> str:
+    """Why a well at this node has no live trace. Where only some stacks are silent, the first of them is named."""
+    grid = stacks.grid
+    if not grid.holds(node):
+        return f"Its logs in the window lie outside {grid}. Check its place and its path."
+    inline, crossline = (grid.first + node * grid.step).tolist()
+    where = f"at inline {inline}, crossline {crossline}"
+    cubes = stacks.source.cubes
+    silent = [cube for cube in cubes if not cube.read(grid.around((inline, crossline)), stacks.axis).any()]
     if 0 < len(silent) < len(cubes):
-        problem = f"has no live trace at well {well}, where other stacks have one."
-        raise InputError(silent[0].file.path, f"{problem} It may be cut short or empty: copy or export it again.")
+        problem = f"{silent[0].file.path.name} is silent {where}, where other stacks are not."
+        return f"{problem} If it is cut short or empty, copy or export it again."
+    return f"The stacks are dead {where} and around it. If there is no hole in the survey there, correct its place."
 
 
 def _require_logs(well: Wellbore, files: WellFiles, stacks: FileStacks) -> None:
+    """Raises `CannotTie` for a well with too little log in the window."""
     if problem := well.too_short_in(stacks.axis):
-        remedy = f"Check {files.table_path.name} and `window_ms`, or drop the well."
-        raise InputError(files.las.path, f"well {well.name} {problem} {remedy}")
+        remedy = f"If it should have more, check {files.table_path.name} and `window_ms`."
+        raise CannotTie(Lack.LOG_LENGTH, f"It {problem} {remedy}")
 
 
 def path_lines(

@@ -21,145 +21,213 @@ from transunet_bi.loading.schema import WellEntry
 from transunet_bi.loading.well_checks import checkshot_doubt, shear_doubt
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVE_LABELS
+from transunet_bi.survey.set_aside import CannotTie, Lack
 from transunet_bi.survey.wells import Wellbore
 
 _UPRIGHT_M = 1.0
 """A well whose MD and TVD differ by less is vertical."""
 
+_STEP_M = 2.0
+"""The spacing in measured depth of the samples of a well that has checkshots and no sonic log."""
+
 
 @dataclass(frozen=True, eq=False)
 class WellFiles:
+    """What the LAS file, the checkshots and the path of one well hold. Depths are in metres."""
+
     entry: WellEntry
     las: LasFile
     logs: Logs
     readings: list[TimeDepth]
+    """Each way to read its checkshots that their header allows. A well with no checkshots has none."""
     table_path: Path
+    """The file that holds the checkshots."""
     deviation: Deviation | None
 
     @classmethod
     def read(cls, entry: WellEntry, folder: Path, problems: Problems) -> "WellFiles | None":
         """None where a file has a problem. Each file is tried all the same."""
         las = logs = readings = deviation = None
-        source = folder / (entry.time_depth.path if entry.time_depth else entry.las)
+        table_path = folder / (entry.time_depth.path if entry.time_depth else entry.las)
         with problems.noting():
             las = LasFile.open(folder / entry.las, entry.units.depth)
-            logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump())
+            logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump(), needs_sonic=False)
             las = replace(las, reference=entry.log_depth or las.reference)
-        names = (entry.name, *([las.well] if las else []))
+        names = (entry.name, las.well) if las else (entry.name,)
         with problems.noting():
             if entry.time_depth:
-                readings = read_time_depth(source, entry.time_depth, names, las.reference if las else "md")
+                readings = read_time_depth(table_path, entry.time_depth, names, las.reference if las else "md")
             elif las and logs:
-                readings = _own_times(las, logs, entry.name)
+                readings = _times_in_las(las, logs)
         with problems.noting():
             if entry.deviation:
                 unit = "ft" if las and las.depth_unit < 1 else "m"
-                heights = entry.datum, (las and las.datum) or None, (readings and readings[0].datums.well) or None
-                height = next((height for height in heights if height is not None), None)
+                height = _known_height(entry, las, readings)
                 deviation = read_deviation(folder / entry.deviation.path, entry.deviation, unit, names, height)
-        whole = deviation or not entry.deviation
-        return cls(entry, las, logs, readings, source, deviation) if las and logs and readings and whole else None
+        if las is None or logs is None or readings is None or (entry.deviation and deviation is None):
+            return None
+        return cls(entry, las, logs, readings, table_path, deviation)
 
     def in_time(self, seismic: SeismicDatum, warnings: list[str]) -> Wellbore:
-        """The well, with no place yet."""
-        depth, doubts = self._measured_depth(self._datum(self.readings[0], [])), list[str | None]()
+        """The well with its logs in two-way time, and no place yet. Raises `CannotTie` without sonic or checkshots."""
+        if np.isnan(self.logs.elastic[0]).all():
+            problem = f"{self.las.path.name} has no P-wave curve with values among {self.las.listing}."
+            raise CannotTie(Lack.SONIC, f"{problem} If one of them is, name it with `curves: {{vp: NAME}}`.")
+        if not self.readings:
+            remedy = "Give it a `time_depth` table, or `curves: {time: NAME}`."
+            raise CannotTie(Lack.CHECKSHOTS, f"{self.las.path.name} has no time curve. {remedy}")
+        depth = self._measured_depth(self._datum(self.readings[0], []))
         ln_elastic, repairs = clean_logs(depth, self.logs.elastic)
         if np.isfinite(ln_elastic[0]).sum() < 2:
-            raise InputError(self.las.path, "its P-wave log has no possible values. Choose another with `curves:`.")
+            problem = f"The P-wave log in {self.las.path.name} has no possible values."
+            raise CannotTie(Lack.SONIC, f"{problem} Choose another with `curves: {{vp: NAME}}`.")
         estimated = estimate_missing(depth, ln_elastic, self._other_curves)
-        vertical = np.maximum.accumulate(self._vertical(depth))
-        sonic = Sonic(vertical, np.exp(ln_elastic[0]))
-        table = sonic.choose([self._in_vertical_depth(x, seismic, depth) for x in self.readings], self.table_path)
+
+        sonic = Sonic(np.maximum.accumulate(self.vertical(depth)), np.exp(ln_elastic[0]))
+        readings = [self._in_vertical_depth(reading, seismic, depth) for reading in self.readings]
+        table = sonic.choose(readings, self.table_path)
+        doubts: list[str | None] = []
         datum = self._datum(table, doubts)
-        height = float(datum.value) if datum else None
-        datums = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic)
+        datums = self._datums(datum, seismic)
         table = datums.from_the_seismic_datum(table)
+        well = self._without_logs(depth, sonic.through(table), table, datum, seismic)
+
         doubts.append(datums.doubt(self.readings[0]))
-        time, (shot_depth, shot_time) = sonic.through(table), rising(table)
-        above, at_time_zero = (
-            (shot_time > 0) & (shot_time < time[0]),
-            0.0 if height is None else height - seismic.height,
-        )
-        time_depth = np.array([np.r_[0, shot_time[above], time], np.r_[at_time_zero, shot_depth[above], vertical]])
         if doubt := shear_doubt(self.logs.elastic):
             doubts.append(f"{doubt}: see `curves` and `units` for {self.las.path.name}")
-        doubts.append(checkshot_doubt(sonic, table, self.deviation is not None, at_time_zero))
+        depth_of_time_zero = well.time_depth[1, 0]
+        doubts.append(checkshot_doubt(sonic, table, self.deviation is not None, depth_of_time_zero))
         warnings += [f"In well {self.entry.name}, {doubt}." for doubt in doubts if doubt]
-        choices = (
-            *self.logs.choices,
-            *(_estimate(name, self.las) for name in estimated),
-            *table.choices,
-            *([datum] if datum else []),
-            *(self.deviation.choices if self.deviation else ()),
-        )
-        name, blind, nowhere = self.entry.name, self.entry.blind, np.zeros((len(depth), 2), int)
-        return Wellbore(
-            name,
-            blind,
-            depth,
-            time,
-            ln_elastic,
-            estimated,
-            self.logs.fractures,
-            time_depth,
-            repairs,
-            choices,
-            nowhere,
-            (0, 0),
-            datum=height,
+        estimates = [_estimate(name, self.las) for name in estimated]
+        return replace(
+            well,
+            ln_elastic=ln_elastic,
+            estimated=estimated,
+            fractures=self.logs.fractures,
+            repairs=repairs,
+            choices=(*self.logs.choices, *estimates, *well.choices),
         )
 
+    def checkshots_alone(self, seismic: SeismicDatum) -> list[Wellbore]:
+        """The well with no logs and no place, as far down as its checkshots go: once for each of its `readings`."""
+        datum = self._datum(self.readings[0], [])
+        datums = self._datums(datum, seismic)
+        logged_depth = self._measured_depth(datum)
+        wells = []
+        for reading in self.readings:
+            table = datums.from_the_seismic_datum(self._in_vertical_depth(reading, seismic, logged_depth))
+            shot_depth, shot_time = rising(table)
+            total_depth = max(logged_depth[-1], shot_depth[-1], self.deviation.depth[-1] if self.deviation else 0)
+            depth = np.arange(0, total_depth + _STEP_M, _STEP_M)
+            vertical = np.maximum.accumulate(self.vertical(depth))
+            time = np.interp(vertical, shot_depth, shot_time, left=np.nan, right=np.nan)
+            timed = time > 0
+            if timed.sum() > 1:
+                wells.append(self._without_logs(depth[timed], time[timed], table, datum, seismic))
+        return wells
+
     def without_washouts(self, well: Wellbore, window: TimeAxis) -> Wellbore:
-        """Unless that leaves too little log to tie."""
+        """The well with no density where the hole is washed out, unless that leaves too little log to tie."""
         enlargement, choices = read_enlargement(self.las, self.entry.curves.caliper)
         washed = washed_out(well.depth, well.ln_elastic, enlargement) & ("density" not in well.estimated)
-        ln_elastic = np.where(washed & np.array([[False], [False], [True]]), np.nan, well.ln_elastic)
+        ln_elastic = well.ln_elastic.copy()
+        ln_elastic[2, washed] = np.nan
         repairs = well.repairs | {"washed_out": int(washed.sum())}
         sound = replace(well, ln_elastic=ln_elastic, repairs=repairs, choices=(*well.choices, *choices))
         return well if sound.too_short_in(window) else sound
 
-    def _other_curves(self) -> dict[str, np.ndarray]:
-        return {name: curve.values for name, curve in read_petrophysics(self.las, {})[0].items()}
-
-    def _vertical(self, depth: np.ndarray) -> np.ndarray:
+    def vertical(self, depth: np.ndarray) -> np.ndarray:
+        """The true vertical depth of measured depths."""
         return self.deviation.at(depth)[2] if self.deviation else depth
 
+    def _without_logs(
+        self, depth: np.ndarray, time: np.ndarray, table: TimeDepth, datum: Choice | None, seismic: SeismicDatum
+    ) -> Wellbore:
+        """A well with these measured depths and two-way times. Above them, its checkshots lead up to time zero."""
+        height = float(datum.value) if datum else None
+        depth_of_time_zero = 0.0 if height is None else height - seismic.height
+        shot_depth, shot_time = rising(table)
+        above = (shot_time > 0) & (shot_time < time[0])
+        times = np.r_[0, shot_time[above], time]
+        vertical_depths = np.r_[depth_of_time_zero, shot_depth[above], np.maximum.accumulate(self.vertical(depth))]
+        datum_choices = (datum,) if datum else ()
+        path_choices = self.deviation.choices if self.deviation else ()
+        return Wellbore(
+            name=self.entry.name,
+            blind=self.entry.blind,
+            depth=depth,
+            time=time,
+            ln_elastic=np.full((3, len(depth)), np.nan),
+            estimated=(),
+            fractures=None,
+            time_depth=np.array([times, vertical_depths]),
+            repairs={},
+            choices=(*table.choices, *datum_choices, *path_choices),
+            path=np.zeros((len(depth), 2), int),
+            lines=(0, 0),
+            datum=height,
+        )
+
+    def _datums(self, datum: Choice | None, seismic: SeismicDatum) -> WellDatums:
+        """The heights from which this well's checkshots may count."""
+        height = float(datum.value) if datum else None
+        return WellDatums(self.entry, self.table_path, height, self.las.ground, seismic)
+
+    def _other_curves(self) -> dict[str, np.ndarray]:
+        """Gamma ray, porosity and the like, by their meaning."""
+        curves, _ = read_petrophysics(self.las, {})
+        return {name: curve.values for name, curve in curves.items()}
+
     def _measured_depth(self, datum: Choice | None) -> np.ndarray:
-        """Of each log sample. Logs against vertical depth go along a deviated path only where the user says so."""
-        depth, kind = self.las.depth, self.las.reference
+        """The measured depth of each log sample.
+
+        Logs against vertical depth go along a deviated path only where the user says so.
+        """
+        depth = self.las.depth
+        kind = self.las.reference
         if kind == "tvdss":
-            if datum is None and (self.deviation or (self.entry.time_depth and self.readings[0].reference != "tvdss")):
+            shots_need_datum = self.entry.time_depth and self.readings[0].reference != "tvdss"
+            if datum is None and (self.deviation or shots_need_datum):
                 problem = "its depths are TVDSS, and no file gives the height of the well's datum."
                 raise InputError(self.las.path, f"{problem} Add `datum_m: HEIGHT` under this well.")
             depth = depth + (float(datum.value) if datum else 0.0)
-        if kind == "md" or self.deviation is None or np.abs(self._vertical(depth) - depth).max() < _UPRIGHT_M:
+        if kind == "md" or self.deviation is None or np.abs(self.vertical(depth) - depth).max() < _UPRIGHT_M:
             return depth
         along = np.linspace(0, max(self.deviation.depth[-1], 2 * depth[-1]), 20_000)
-        vertical = self._vertical(along)
+        vertical = self.vertical(along)
         descent = slice(0, int(np.argmax(vertical >= depth[-1])) + 1)
         descends = vertical.max() >= depth[-1] and (np.diff(vertical[descent]) > 0).all()
         if not (self.entry.log_depth and descends):
             problem = f"its logs are against {kind.upper()}, and well {self.entry.name} is deviated."
-            remedy = f", or add `log_depth: {kind}` under this well to put them along its path" * bool(descends)
+            remedy = f", or add `log_depth: {kind}` under this well to put them along its path" if descends else ""
             raise InputError(self.las.path, f"{problem} Export them against measured depth{remedy}.")
         return np.where(depth < 0, depth, np.interp(depth, vertical[descent], along[descent]))
 
     def _in_vertical_depth(self, table: TimeDepth, seismic: SeismicDatum, measured: np.ndarray) -> TimeDepth:
+        """Checkshots against vertical depth below the well's zero. `measured` is the depth of each log sample."""
         if self.logs.time is not None and not self.entry.time_depth:
-            return replace(table, depth=self._vertical(np.interp(table.depth, self.las.depth, measured)))
-        datum = self._datum(table, [])
-        height = float(datum.value) if datum else 0.0 if self.las.reference == "tvdss" else None
-        table = WellDatums(self.entry, self.table_path, height, self.las.ground, seismic).below_the_well(table)
-        return replace(table, depth=self._vertical(table.depth)) if table.reference == "md" else table
+            return replace(table, depth=self.vertical(np.interp(table.depth, self.las.depth, measured)))
+        datums = self._datums(self._datum(table, []), seismic)
+        if datums.height is None and self.las.reference == "tvdss":
+            datums = replace(datums, height=0.0)
+        table = datums.below_the_well(table)
+        return replace(table, depth=self.vertical(table.depth)) if table.reference == "md" else table
 
     def _datum(self, table: TimeDepth, doubts: list[str | None]) -> Choice | None:
-        """A file's height of zero is often a blank that was never filled in, so any other comes first."""
+        """The height of the well's depth zero, and where it is stated. Heights that disagree are added to `doubts`.
+
+        A file's height of zero is often a blank that was never filled in, so any other comes first.
+        """
         if self.entry.datum is not None:
             return _height(self.entry.datum, GIVEN)
-        heights = self.deviation.datum if self.deviation else None, self.las.datum, table.datums.well
-        sources = zip(heights, ("its path", "the LAS header", "its checkshots"), strict=True)
-        stated = [(height, source) for height, source in sources if height is not None]
-        if not (stated := [pair for pair in stated if pair[0]] or stated):
+        sources = {
+            "its path": self.deviation.datum if self.deviation else None,
+            "the LAS header": self.las.datum,
+            "its checkshots": table.datums.well,
+        }
+        stated = [(height, source) for source, height in sources.items() if height is not None]
+        stated = [(height, source) for height, source in stated if height != 0] or stated
+        if not stated:
             return None
         (height, source), *others = stated
         for other, where in others:
@@ -169,21 +237,32 @@ class WellFiles:
         return _height(height, source)
 
 
+def _known_height(entry: WellEntry, las: LasFile | None, readings: list[TimeDepth] | None) -> float | None:
+    """The height in metres of a well's depth zero, as far as it is known before its path is read."""
+    if entry.datum is not None:
+        return entry.datum
+    if las and las.datum:
+        return las.datum
+    if readings and readings[0].datums.well:
+        return readings[0].datums.well
+    return None
+
+
 def _height(height: float, reason: str) -> Choice:
+    """The record, for the report, of a well's datum in metres."""
     return Choice("datum above sea level (m)", f"{height:.7g}", reason, "datum_m: HEIGHT")
 
 
-def _own_times(las: LasFile, logs: Logs, name: str) -> list[TimeDepth]:
+def _times_in_las(las: LasFile, logs: Logs) -> list[TimeDepth]:
+    """The readings of a LAS file's time curve, or else of any checkshots in its comments."""
     if logs.time is not None:
-        return [TimeDepth(las.depth[np.isfinite(logs.time)], logs.time[np.isfinite(logs.time)])]
-    if readings := commented_time_depth(las):
-        found = Choice("checkshots", "in the comments of the LAS file", "no table is given", "time_depth: FILE")
-        return [replace(reading, choices=(found, *reading.choices)) for reading in readings]
-    raise InputError(
-        las.path, f"has no time curve. Give well {name} a `time_depth` table, or `curves: {{time: NAME}}`."
-    )
+        timed = np.isfinite(logs.time)
+        return [TimeDepth(las.depth[timed], logs.time[timed])]
+    found = Choice("checkshots", "in the comments of the LAS file", "no table is given", "time_depth: FILE")
+    return [replace(reading, choices=(found, *reading.choices)) for reading in commented_time_depth(las) or ()]
 
 
 def _estimate(name: str, las: LasFile) -> Choice:
+    """The record, for the report, that the `vs` or `density` log is an estimate."""
     method = "ESTIMATED by rock physics" if name == "vs" else "ESTIMATED by Gardner's relation"
     return Choice(f"{CURVE_LABELS[name]} curve", method, f"none among {las.listing}", f"curves: {{{name}: NAME}}")

@@ -12,8 +12,13 @@ from transunet_bi.survey.survey import Survey
 
 
 def load_petrophysics(path: Path, survey: Survey) -> tuple[dict[str, dict[str, np.ndarray]], list[str]]:
-    """By well and by meaning, at the depths of each well that is not blind, and any warnings."""
-    problems, found, warnings = Problems(path), {}, []
+    """Curves such as porosity and saturation, by well and then by meaning, and any warnings.
+
+    They are read again from the survey file at `path`, at the log depths of each tied well that is not blind.
+    """
+    problems = Problems(path)
+    found = {}
+    warnings = []
     depths = {well.name: well.depth for well in survey.wells if not well.blind}
     for entry in read_survey_file(path, problems).wells:
         if entry.name in depths and (files := WellFiles.read(entry, path.parent, problems)):

@@ -16,6 +16,7 @@ from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.depth_error import DepthError, misses_at
 from transunet_bi.planning.velocity_model import Control, VelocityModel
 from transunet_bi.survey.survey import Survey
+from transunet_bi.survey.well_warnings import listed
 from transunet_bi.survey.wells import Wellbore
 from transunet_bi.volume.result import ResultFiles
 
@@ -109,7 +110,7 @@ class Conversion:
 
 def _tied(result: ResultFiles, survey: Survey, warnings: list[str]) -> list[Wellbore]:
     """The wells at the times of the result's ties, without those whose depths cannot be placed beside the others'."""
-    ties, wells = result.metrics.get("ties", {}), list(survey.wells)
+    ties, wells = result.metrics.get("ties", {}), survey.depth_wells
     unknown = [well.name for well in wells if well.datum is None]
     if any(well.datum is not None and not well.blind for well in wells):
         wells = [well for well in wells if well.datum is not None]
@@ -117,9 +118,9 @@ def _tied(result: ResultFiles, survey: Survey, warnings: list[str]) -> list[Well
     else:
         fate = "their depths are taken to start at the seismic datum"
     if unknown:
-        warnings.append(f"No file gives the height of depth zero in {', '.join(unknown)}, so {fate}. Add `datum_m`.")
+        warnings.append(f"No file gives the height of depth zero in {listed(unknown)}, so {fate}. Add `datum_m`.")
     if untied := [well.name for well in wells if well.name not in ties]:
-        warnings.append(f"The result has no tie for {', '.join(untied)}, so their checkshots are used as they are.")
+        warnings.append(f"The result has no tie for {listed(untied)}, so their checkshots are used as they are.")
     return [well.shifted(ties.get(well.name, {}).get("shift_ms", 0) / 1000) for well in wells]
 
 

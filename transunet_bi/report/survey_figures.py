@@ -23,12 +23,14 @@ def base_map(survey: Survey) -> Figure:
     for blind, label, colour in ((False, "training well", "C0"), (True, "blind well", "C3")):
         if lines := [well.lines for well in survey.wells if well.blind == blind]:
             plot.scatter(*np.array(lines).T[::-1], color=colour, label=label, zorder=3)
+    if lines := [well.lines for well in survey.set_aside if well.lines]:
+        plot.scatter(*np.array(lines).T[::-1], color="0.3", marker="x", label="set aside", zorder=2.5)
     for well in survey.wells:
         plot.plot(*well.path[:: len(well.path) // 200 + 1].T[::-1], color="C3" if well.blind else "C0")
         plot.annotate(f"{well.name:.30}", well.lines[::-1], xytext=(5, 5), textcoords="offset points")
     plot.set(xlabel="Crossline", ylabel="Inline")
     plot.locator_params(integer=True, min_n_ticks=1)
-    figure.legend(loc="upper right", ncols=2)
+    figure.legend(loc="upper right", ncols=3)
     return figure
 
 

@@ -7,13 +7,22 @@ from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
+from transunet_bi.survey.set_aside import set_aside_warnings
+from transunet_bi.survey.well_warnings import once_for_each_kind
 
 
 def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[str, Any]:
     source, stacks = survey.source, survey.stacks
     azimuths = [facts.azimuth for facts in source.facts]
+    every_warning = survey.warnings()
+    warnings = once_for_each_kind(every_warning, source.well_names)
     return {
-        "warnings": survey.warnings(),
+        "warnings": warnings + set_aside_warnings(source.set_aside),
+        "further_warnings": [warning for warning in every_warning if warning not in warnings],
+        "set_aside": {
+            well.name: {"blind": well.blind, "lack": str(well.lack), "reason": well.reason, "still_used": well.uses}
+            for well in source.set_aside
+        },
         "survey": {
             "name": source.name,
             "traces": len(stacks.index),

@@ -9,6 +9,7 @@ from transunet_bi.choice import Choice
 from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.settings import Conditioning, FractureEntry, StressEntry
 from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.set_aside import Lack, SetAsideWell, no_well_can_calibrate
 from transunet_bi.survey.stacks import Stacks, Volume
 from transunet_bi.survey.velocities import SeismicVelocities
 from transunet_bi.survey.wells import OffsetWell, PlannedWell, Wellbore
@@ -27,13 +28,20 @@ class StackFacts:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Survey:
+    """The stacks, wells and horizons of one survey, in the house units, before any tie."""
+
     name: str
     origin: object
     """What an error names: the survey file, where there is one."""
     stacks: Stacks
     facts: tuple[StackFacts, ...]
+    """One for each stack."""
     wavelet_is_shared: bool
+    """Whether any given wavelet is one for all stacks."""
     wells: tuple[Wellbore, ...]
+    """Those that can be tied, blind or not."""
+    set_aside: tuple[SetAsideWell, ...] = ()
+    """Those that cannot be tied."""
     horizons: tuple[Horizon, ...] = ()
     """From the top down."""
     background: tuple[Volume, ...] = ()
@@ -46,13 +54,33 @@ class Survey:
     planned_wells: tuple[PlannedWell, ...] = ()
     stress: StressEntry | None = None
     seismic_datum: float = 0.0
-    """The height of time zero above sea level."""
+    """The height of time zero, in metres above sea level."""
     conditioning: Conditioning = field(default_factory=Conditioning)
     files: tuple[Path, ...] = ()
     """All that it was read from."""
     choices: Mapping[str, Sequence[Choice]] = field(default_factory=dict)
-    """By the name of the file or well."""
+    """How each file or well was read, by its name."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def depth_wells(self) -> list[Wellbore]:
+        """The wells with checkshots that can serve depth conversion, whether they can be tied or not."""
+        return [*self.wells, *(well.for_depth for well in self.set_aside if well.for_depth)]
+
+    @property
+    def well_names(self) -> list[str]:
+        """The names of all wells: tied, set aside, offset and planned."""
+        groups = (self.wells, self.set_aside, self.offset_wells, self.planned_wells)
+        return [well.name for wells in groups for well in wells]
+
+    def setting_aside(self, wells: Sequence[Wellbore], lack: Lack, reason: str) -> Self:
+        """The survey with these wells set aside too. It is an error if no well is then left to calibrate."""
+        names = {well.name for well in wells}
+        kept = tuple(well for well in self.wells if well.name not in names)
+        aside = [SetAsideWell(well.name, well.blind, lack, reason, well.lines, for_depth=well) for well in wells]
+        if all(well.blind for well in kept):
+            raise no_well_can_calibrate(self.origin, [*aside, *self.set_aside])
+        return replace(self, wells=kept, set_aside=(*self.set_aside, *aside))
 
     def with_blind(self, *names: str) -> Self:
         """The survey with these wells blind too."""

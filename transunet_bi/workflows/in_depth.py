@@ -11,7 +11,9 @@ from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.conversion import Conversion
 from transunet_bi.planning.stress import Stress
 from transunet_bi.report.page import Report
+from transunet_bi.survey.set_aside import set_aside_warnings
 from transunet_bi.survey.survey import Survey
+from transunet_bi.survey.well_warnings import once_for_each_kind
 from transunet_bi.volume.folder import METRICS
 from transunet_bi.volume.result import ResultFiles
 from transunet_bi.workflows.options import ResultOptions
@@ -60,7 +62,9 @@ class InDepth:
             findings.append(f"At the blind wells, depths miss by {np.sqrt(np.mean(np.square(blind))):.1f} m RMS.")
         verdict = {key: source.get("verdict", _NO_VERDICT)[key] for key in _NO_VERDICT}
         metrics = {"verdict": verdict, "findings": findings, "method": source.get("method", {"name": "unknown"})}
-        metrics |= {"warnings": [*self.survey.warnings, *self.conversion.warnings], "depth": depth}
+        warnings = once_for_each_kind(self.survey.warnings, self.survey.well_names)
+        warnings += [*set_aside_warnings(self.survey.set_aside), *self.conversion.warnings]
+        metrics |= {"warnings": warnings, "depth": depth}
         if self.stress:
             metrics["stress"] = {"overburden_density": self.stress.overburden, "assumptions": self.stress.assumptions}
         return Report(f"{title}: {self.survey.name}", metrics, template="depth.html")

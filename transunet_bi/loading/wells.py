@@ -1,0 +1,188 @@
+"""The wells of a survey file. Each is tied if it can be, and otherwise gives what it has."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from transunet_bi.choice import Choice
+from transunet_bi.errors import InputError, Problems
+from transunet_bi.formats.tops import Top
+from transunet_bi.loading.datums import SeismicDatum
+from transunet_bi.loading.offset_wells import as_offset_well, load_offset_well, window_depths
+from transunet_bi.loading.placing import OutsideSurvey, lines_on_the_survey, path_lines, place
+from transunet_bi.loading.schema import SurveyEntries
+from transunet_bi.loading.stack_files import FileStacks
+from transunet_bi.loading.tops import with_tops
+from transunet_bi.loading.well_checks import agrees_with_tied_wells
+from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.set_aside import CannotTie, SetAsideWell, no_well_can_calibrate
+from transunet_bi.survey.well_warnings import listed
+from transunet_bi.survey.wells import OffsetWell, Wellbore
+
+
+@dataclass(eq=False)
+class WellLoader:
+    """Takes the wells through `read`, `place`, `load_offset_wells` and `add_tops`, in that order.
+
+    Faults in their files are added to `problems`, and doubts to `warnings`.
+    """
+
+    entries: SurveyEntries
+    survey_path: Path
+    problems: Problems
+    warnings: list[str]
+    datum: SeismicDatum = field(default_factory=SeismicDatum)
+    files: dict[str, WellFiles] = field(default_factory=dict)
+    """By name: the wells whose files could be read."""
+    in_time: dict[str, Wellbore] = field(default_factory=dict)
+    """By name: those with a sonic log and checkshots, which have no place yet."""
+    cannot_tie: dict[str, CannotTie] = field(default_factory=dict)
+    """By name: why a well is to be set aside."""
+    wells: list[Wellbore] = field(default_factory=list)
+    """Those that can be tied, on their traces."""
+    set_aside: list[SetAsideWell] = field(default_factory=list)
+    offset_wells: list[OffsetWell] = field(default_factory=list)
+
+    def read(self) -> None:
+        """Read each well's files, find the seismic datum, and put the logs in two-way time."""
+        for entry in self.entries.wells:
+            if files := WellFiles.read(entry, self.survey_path.parent, self.problems):
+                self.files[entry.name] = files
+        not_blind = [files for files in self.files.values() if not files.entry.blind]
+        checkshots = [(files.table_path, files.readings[0]) for files in not_blind if files.readings]
+        with self.problems.noting():
+            self.datum = SeismicDatum.of(self.entries, checkshots)
+        for name, files in self.files.items():
+            with self.problems.noting():
+                try:
+                    self.in_time[name] = files.in_time(self.datum, self.warnings)
+                except CannotTie as why:
+                    self.cannot_tie[name] = why
+
+    def place(self, stacks: FileStacks) -> None:
+        """Put each well on its traces, or set it aside. Wells outside the survey are one problem."""
+        outside: dict[str, OutsideSurvey] = {}
+        aside = []
+        for name, files in self.files.items():
+            with self.problems.noting():
+                try:
+                    if name in self.in_time:
+                        self._place_to_tie(files, stacks)
+                    if name in self.cannot_tie:
+                        aside.append((files, self._middle_lines(files, stacks)))
+                except OutsideSurvey as where:
+                    outside[name] = where
+        with self.problems.noting():
+            self._refuse_outside(outside, stacks)
+        for files, lines in aside:
+            with self.problems.noting():
+                self.set_aside.append(self._what_it_gives(files, lines, stacks))
+
+    @property
+    def can_calibrate(self) -> bool:
+        """Whether a well that is not blind can be tied."""
+        return any(not well.blind for well in self.wells)
+
+    def refusal(self) -> InputError:
+        """The error for a survey in which no well can calibrate."""
+        aside = [
+            SetAsideWell(name, self.files[name].entry.blind, why.lack, why.reason)
+            for name, why in self.cannot_tie.items()
+        ]
+        return no_well_can_calibrate(self.survey_path, aside)
+
+    def load_offset_wells(self, stacks: FileStacks) -> None:
+        """Read those of `offset_wells`. One with too little log is set aside."""
+        depths = window_depths(self.wells, stacks.axis)
+        washouts = self.entries.conditioning.washouts
+        for entry in self.entries.offset_wells:
+            with self.problems.noting():
+                try:
+                    well = load_offset_well(
+                        self.survey_path.parent, entry, depths, washouts, self.datum.height, self.warnings
+                    )
+                    self.offset_wells.append(well)
+                except CannotTie as why:
+                    self.set_aside.append(SetAsideWell(entry.name, False, why.lack, why.reason))
+
+    def add_tops(self, tops: list[Top], horizons: list[Horizon], path: Path) -> None:
+        """Give its tops to each well that has two-way times."""
+        timed = [*self.wells, *(well.for_depth for well in self.set_aside if well.for_depth)]
+        with_units = [(well, self.files[well.name].las.depth_unit) for well in timed]
+        topped = {well.name: well for well in with_tops(with_units, tops, horizons, path, self.warnings)}
+        self.wells = [topped[well.name] for well in self.wells]
+        self.set_aside = [replace(well, for_depth=topped.get(well.name)) for well in self.set_aside]
+
+    @property
+    def depth_unit(self) -> str:
+        """`ft` where all logs are in feet, and else `m`."""
+        return "ft" if all(files.las.depth_unit < 1 for files in self.files.values()) else "m"
+
+    @property
+    def choices(self) -> dict[str, tuple[Choice, ...]]:
+        """How the files of each well were read."""
+        timed = [*self.wells, *(well.for_depth for well in self.set_aside if well.for_depth)]
+        choices = {f"offset well {well.name}": well.choices for well in self.offset_wells}
+        return choices | {f"well {well.name}": well.choices for well in timed}
+
+    def _place_to_tie(self, files: WellFiles, stacks: FileStacks) -> None:
+        """Add the well to `wells`, or else to `cannot_tie`."""
+        name = files.entry.name
+        try:
+            well = place(self.in_time[name], files, stacks, self.survey_path, self.warnings)
+        except CannotTie as why:
+            self.cannot_tie[name] = why
+            return
+        self.wells.append(files.without_washouts(well, stacks.axis) if self.entries.conditioning.washouts else well)
+
+    def _path(self, files: WellFiles, depth: np.ndarray, stacks: FileStacks) -> np.ndarray:
+        """(depth sample, 2): the line numbers of the node nearest to each measured depth, live or not."""
+        lines, _ = path_lines(files.entry, files.deviation, depth, stacks, self.survey_path, [])
+        return lines_on_the_survey(lines, stacks)
+
+    def _middle_lines(self, files: WellFiles, stacks: FileStacks) -> tuple[int, int]:
+        """The inline and crossline halfway down a well's logs."""
+        top, base = files.las.depth[[0, -1]]
+        depth = np.r_[np.linspace(0, (top + base) / 2, 100), np.linspace((top + base) / 2, base, 100)]
+        inline, crossline = self._path(files, depth, stacks)[100].tolist()
+        return inline, crossline
+
+    def _refuse_outside(self, outside: dict[str, OutsideSurvey], stacks: FileStacks) -> None:
+        """A well outside the survey may be a typing error, so it is not quietly set aside."""
+        if not outside:
+            return
+        first, *others = outside
+        problem = f"well {first} is {outside[first]}."
+        if others:
+            problem += f" {len(outside)} wells lie outside in all: {listed(list(outside))}."
+        correction = "Check its place and its path" if self.files[first].deviation else "Correct its place"
+        remedy = f"{correction}, or move it to `offset_wells`, where its logs still teach what the rocks are like."
+        raise InputError(self.survey_path, f"{problem} The stacks lie within {stacks.grid}. {remedy}")
+
+    def _what_it_gives(self, files: WellFiles, lines: tuple[int, int], stacks: FileStacks) -> SetAsideWell:
+        """A well that cannot be tied. Its checkshots may serve depth conversion, and its logs as an offset well's."""
+        entry = files.entry
+        why = self.cannot_tie[entry.name]
+        aside = SetAsideWell(entry.name, entry.blind, why.lack, why.reason, lines)
+        if not self.can_calibrate:
+            return aside
+        if not entry.blind:
+            depths = window_depths(self.wells, stacks.axis)
+            if offset_well := as_offset_well(files, depths, self.entries.conditioning.washouts, self.datum.height):
+                self.offset_wells.append(offset_well)
+                aside = replace(aside, teaches_rocks=True)
+        if not files.readings:
+            return aside
+        readings = [self.in_time[entry.name]] if entry.name in self.in_time else files.checkshots_alone(self.datum)
+        agreeing = [well for well in readings if agrees_with_tied_wells(well, self.wells)]
+        if len(agreeing) != 1:
+            doubt = f"The times in {files.table_path.name} disagree with the other wells', and are not used."
+            return replace(aside, reason=f"{why.reason} {doubt} Say what the table holds under `time_depth`.")
+        well = agreeing[0]
+        try:
+            path = self._path(files, well.depth, stacks)
+        except OutsideSurvey:
+            return aside
+        return replace(aside, for_depth=replace(well, path=path, lines=lines))
