@@ -9,9 +9,11 @@ from transunet_bi.errors import InputError
 
 
 def real_array(values: object, name: str, dtype: DTypeLike = np.float64) -> np.ndarray:
-    """A copy as floats, with NaN where it was masked."""
+    """A list, array or tensor as a new array of floats, with NaN where it was masked. An error calls it `name`."""
     try:
-        array: Any = np.ma.asarray(values.detach().cpu().numpy() if hasattr(values, "detach") else values)
+        if hasattr(values, "detach"):
+            values = values.detach().cpu().numpy()
+        array: Any = np.ma.asarray(values)
     except (TypeError, ValueError):
         raise InputError(name, "is not a regular array. Give numbers, with rows of one length.") from None
     if array.dtype.kind not in "iuf":

@@ -6,17 +6,26 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Label:
+    """How a quantity is named to the user."""
+
     name: str
     unit: str
+    """For figures and reports. A quantity with no unit has its symbol or its range here."""
     ascii_unit: str
+    """For SEG-Y headers and other plain text."""
     las_unit: str = ""
+    """As a LAS file spells it."""
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})"
 
 
-_GPA, _SPEED = ("GPa", "GPa", "GPA"), ("m/s", "m/s", "M/S")
-_IMPEDANCE, _TIMES_DENSITY = ("m/s·g/cm³", "m/s g/cm3", "M/S*G/C3"), ("GPa·g/cm³", "GPa g/cm3", "GPA*G/C3")
+# Each unit in the three spellings of a `Label`.
+_GPA = ("GPa", "GPa", "GPA")
+_SPEED = ("m/s", "m/s", "M/S")
+_IMPEDANCE = ("m/s·g/cm³", "m/s g/cm3", "M/S*G/C3")
+_TIMES_DENSITY = ("GPa·g/cm³", "GPa g/cm3", "GPA*G/C3")
+
 DERIVED = {
     "vp": Label("Vp", *_SPEED),
     "vs": Label("Vs", *_SPEED),
@@ -32,13 +41,26 @@ DERIVED = {
     "e_over_poisson": Label("E over Poisson's ratio", *_GPA),
     "m_over_lambda": Label("M over lambda", "M/λ", "none (M/lambda)"),
 }
-"""What follows from the three properties, sample by sample."""
-PROBABILITY, STRESS = "brittle_probability", "min_stress"
-ELASTIC_IMPEDANCE, DRY_LAMBDA = "elastic_impedance", "dry_lambda"
+"""The attributes that follow from E/λ, E and ρ, sample by sample. `derived` has their formulas."""
+
+PROBABILITY = "brittle_probability"
+"""The volume of the chance that brittleness is above the cutoff."""
+
+STRESS = "min_stress"
+"""The volume of the minimum horizontal stress."""
+
+ELASTIC_IMPEDANCE = "elastic_impedance"
+"""The volume of azimuthal elastic impedance, at one angle and azimuth."""
+
+DRY_LAMBDA = "dry_lambda"
+"""The volume of Lamé's λ of the rock without its pore fluid."""
+
 FRACTURE_OUTPUTS = {ELASTIC_IMPEDANCE: "fractures", DRY_LAMBDA: "fractures method=mcmc"}
-"""Each with the command that gives it."""
+"""The optional volumes that need azimuthal stacks, each with the command that gives it."""
+
 OUTPUTS = [*DERIVED, PROBABILITY, *FRACTURE_OUTPUTS]
-"""What `outputs=` may name."""
+"""The volumes that `outputs=` may name."""
+
 LABELS = {
     "brittleness": Label("Brittleness", "E/λ", "none (E/lambda)"),
     "youngs_modulus": Label("Young's modulus", *_GPA),
@@ -55,17 +77,35 @@ LABELS = {
     DRY_LAMBDA: Label("Dry lambda", *_GPA),
     ELASTIC_IMPEDANCE: Label("Elastic impedance", *_IMPEDANCE),
 }
+"""The label of every volume, by the name of its file."""
+
 PROPERTIES = ("brittleness", "youngs_modulus", "density")
+"""The volumes that every inversion gives, in the order of a `properties` tensor."""
+
 CURVES = ("vp", "vs", "density")
+"""The elastic logs of a well, in the order of an `ln_elastic` tensor."""
+
 CURVE_LABELS = {"vp": "P-wave", "vs": "shear", "density": "density", "time": "time"}
+"""What a message calls each log."""
+
 PERCENTILES = ("p10", "p90")
+"""The suffixes of the volumes that hold the two ends of an error bar."""
 
 
 def label_of(volume: str) -> tuple[Label, str]:
-    """The label of a volume such as `density_p10`, and its percentile, which may be empty."""
+    """The label of a volume, and its percentile, which is empty for the estimate itself.
+
+    >>> label, percentile = label_of("density_p10")
+    >>> print(label, percentile)
+    Density (g/cm³) 10
+    """
     base, _, suffix = volume.rpartition("_")
-    return (LABELS[base], suffix[1:]) if suffix in PERCENTILES else (LABELS[volume], "")
+    if suffix in PERCENTILES:
+        return LABELS[base], suffix.removeprefix("p")
+    return LABELS[volume], ""
 
 
 def with_percentiles(names: Sequence[str]) -> list[str]:
-    return [*names, *(f"{name}_{percentile}" for percentile in PERCENTILES for name in names)]
+    """These volumes' names, then those of their P10 volumes, then those of their P90 volumes."""
+    bounds = [f"{name}_{percentile}" for percentile in PERCENTILES for name in names]
+    return [*names, *bounds]

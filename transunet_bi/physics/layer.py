@@ -28,6 +28,18 @@ class PhysicsLayer(nn.Module):
         wavelet: The peak frequency of a Ricker wavelet in Hz, or samples at `interval_ms` with time zero in the
             middle: (sample,) for all stacks, or (stack, sample).
         equation: `ypd_bi` is linear in the three properties (Sun et al. 2025, Eq. 11), and `zoeppritz` is exact.
+
+    Example:
+        Brittle rock under shale gives a peak, half a sample above the first brittle sample:
+
+        >>> layer = PhysicsLayer(angles=[(0, 15), (15, 30)], interval_ms=2, wavelet=30)
+        >>> shale, brittle = [1.2, 14.0, 2.4], [3.0, 30.0, 2.5]
+        >>> properties = torch.tensor([shale] * 30 + [brittle] * 30).T
+        >>> stacks = layer(properties)
+        >>> stacks.shape
+        torch.Size([2, 60])
+        >>> int(stacks[0].argmax()) in (29, 30)
+        True
     """
 
     def __init__(
@@ -42,41 +54,77 @@ class PhysicsLayer(nn.Module):
             raise InputError("equation", f"is {equation!r}. Choose from: ypd_bi, zoeppritz.")
         if not (np.isfinite(interval_ms) and interval_ms > 0):
             raise InputError("interval_ms", f"is {interval_ms}. Give a positive time.")
-        ranges, interval = checked_angles(angles), interval_ms / 1000
+        ranges = checked_angles(angles)
+        interval = interval_ms / 1000
+        wavelets = wavelets_from(wavelet, len(ranges), interval)
         self.equation = equation
-        self._model = ForwardModel(ranges, wavelets_from(wavelet, len(ranges), interval), interval, interval)
+        self._forward_model = ForwardModel(ranges, wavelets, interval, tied_interval=interval)
 
     @classmethod
-    def _of(cls, model: ForwardModel) -> Self:
+    def _of(cls, forward: ForwardModel) -> Self:
+        """A layer around a forward model that already exists. It passes over `__init__`, which would build one."""
         layer = cls.__new__(cls)
         nn.Module.__init__(layer)
-        layer.equation, layer._model = "ypd_bi", model
+        layer.equation = "ypd_bi"
+        layer._forward_model = forward
         return layer
 
     @property
     def interval_ms(self) -> float:
-        return 1000 * self._model.interval
+        """The sample interval of the properties and of the stacks, in milliseconds."""
+        return 1000 * self._forward_model.interval
 
     def forward(self, properties: Tensor) -> Tensor:
+        """Synthetic stacks as (..., stack, time).
+
+        Args:
+            properties: E/λ, E (GPa) and ρ (g/cm³), as (..., 3, time).
+        """
         if properties.ndim < 2 or properties.shape[-2] != 3:
             raise InputError("properties", f"has the shape {tuple(properties.shape)}. Give (..., 3, time).")
         if self.equation == "ypd_bi":
-            return self._model.ypd_bi_synthetic(properties)
-        return self._model.synthetic(Elastic.from_properties(properties).ln_elastic())
+            return self._forward_model.ypd_bi_synthetic(properties)
+        ln_elastic = Elastic.from_properties(properties).ln_elastic()
+        return self._forward_model.synthetic(ln_elastic)
 
     def mismatch(self, properties: Tensor, stacks: Tensor) -> Tensor:
-        """The physics loss: one less the mean correlation of each trace's synthetics with its `stacks`."""
-        return 1 - correlation(self(properties).flatten(-2), stacks.flatten(-2)).mean()
+        """The physics loss of Sun et al. (2025): one less the mean correlation of synthetic and recorded stacks.
+
+        It runs from 0 for a perfect match to 2 for reversed polarity, and ignores each trace's amplitude.
+
+        Args:
+            properties: E/λ, E (GPa) and ρ (g/cm³), as (..., 3, time).
+            stacks: The recorded stacks at the same traces, as (..., stack, time).
+
+        Example:
+            >>> layer = PhysicsLayer([(0, 30)], interval_ms=2, wavelet=30)
+            >>> properties = torch.tensor([[1.2, 14.0, 2.4]] * 30 + [[3.0, 30.0, 2.5]] * 30).T
+            >>> round(float(layer.mismatch(properties, -5 * layer(properties))), 3)
+            2.0
+        """
+        synthetic = self(properties)
+        return 1 - correlation(synthetic.flatten(-2), stacks.flatten(-2)).mean()
 
     def properties(self, change: Tensor, background: Tensor) -> Tensor:
         """Low-frequency replacement: E/λ, E and ρ of `background` plus what `change` holds above 0-0-3-5 Hz.
 
-        Both are (..., 3, time), in ln Vp, ln Vs (km/s) and ln ρ (g/cm³).
+        Args:
+            change: A network's output, as (..., 3, time) changes in ln Vp, ln Vs and ln ρ.
+            background: The low-frequency model, as (..., 3, time) ln Vp, ln Vs (km/s) and ln ρ (g/cm³).
+
+        Example:
+            A constant change is all low frequency, so the background stands:
+
+            >>> layer = PhysicsLayer([(0, 30)], interval_ms=2, wavelet=30)
+            >>> background = torch.tensor([[3.0, 1.5, 2.4]] * 60).T.log()
+            >>> layer.properties(torch.ones(3, 60), background)[:, 0].round(decimals=2)
+            tensor([ 1.3300, 14.4000,  2.4000])
         """
         with torch.autocast(change.device.type, enabled=False):
-            return properties_of(replace_low_frequencies(change.to(background), background, self._model.interval))
+            ln_elastic = replace_low_frequencies(change.to(background), background, self._forward_model.interval)
+            return properties_of(ln_elastic)
 
 
-def layer_of(model: ForwardModel) -> PhysicsLayer:
-    """The layer of a calibrated survey."""
-    return PhysicsLayer._of(model)
+def layer_of(forward: ForwardModel) -> PhysicsLayer:
+    """The layer that has a calibrated survey's angles and wavelets."""
+    return PhysicsLayer._of(forward)
