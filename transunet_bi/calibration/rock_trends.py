@@ -1,5 +1,9 @@
-"""What the other logs say of a missing one, by Gaussian-process regression on the survey's own rocks."""
+"""Gaps in a shear or density log, filled by Gaussian-process regression on the survey's own rocks.
 
+The variables are ln Vp, k = (Vs/Vp)² and ln ρ. A well with no shear log at all is the subject of `missing_shear`.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,55 +14,98 @@ from torch import Tensor
 
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.perturbation import variables_of
+from transunet_bi.rockphysics.gaussian_process import GaussianProcess, Kernel
 from transunet_bi.survey.wells import Wellbore, all_three
 
-_MOST_SAMPLES, _NODES = 400, 32
+_VP, _SHEAR, _DENSITY = range(3)
+"""The order of the variables, and of the logs."""
+
+_MAX_SAMPLES = 400
+"""How many samples the regression takes. Its cost grows with their cube."""
+
+_TABLE_NODES = 32
+"""The regression is tabulated at this many values of each predictor, and interpolated between them."""
+
+_KERNEL = Kernel(linear=1.0, curved=1.0)
+"""A plane and a smooth departure from it, in predictors that are scaled by their standard deviations."""
+
 _NUGGET = 8.0
-"""Over the variance of the curved part. Neighbouring samples share their scatter, so each says little."""
+"""A sample's noise variance over that of the smooth departure. Neighbours share their scatter, so each says little."""
+
+
+@dataclass(frozen=True, eq=False)
+class _TrendTable:
+    """One variable, tabulated on a regular grid of the one or two others."""
+
+    values: np.ndarray
+    low: np.ndarray
+    """Each predictor at the first node."""
+    high: np.ndarray
+    """Each predictor at the last node."""
+
+    @classmethod
+    def fit(cls, predictors: np.ndarray, target: np.ndarray) -> "_TrendTable":
+        """From (sample, predictor) and (sample,). The grid reaches one standard deviation past the samples."""
+        centre = predictors.mean(0)
+        spread = predictors.std(0, ddof=1) + 1e-4
+        noise = _NUGGET * np.eye(len(target))
+        process = GaussianProcess((predictors - centre) / spread, target - target.mean(), _KERNEL, noise)
+        low = predictors.min(0) - spread
+        high = predictors.max(0) + spread
+        grid = np.stack(np.meshgrid(*np.linspace(low, high, _TABLE_NODES).T, indexing="ij"), -1)
+        nodes = grid.reshape(-1, len(centre))
+        values = target.mean() + process.mean((nodes - centre) / spread)
+        return cls(values.reshape(grid.shape[:-1]), low, high)
+
+    def at(self, predictors: np.ndarray) -> np.ndarray:
+        """The variable at (sample, predictor). It is level outside the grid."""
+        positions = (predictors - self.low) / (self.high - self.low) * (_TABLE_NODES - 1)
+        return map_coordinates(self.values, positions.T, order=1, mode="nearest")
 
 
 @dataclass(frozen=True, eq=False)
 class RockTrends:
-    rocks: Tensor
+    """What the other logs say of a missing one, in this survey."""
+
+    rocks: np.ndarray
     """(sample, 3): ln Vp, k and ln ρ where all were measured."""
-    _tables: dict[tuple[int, tuple[int, ...]], np.ndarray] = field(default_factory=dict, init=False, repr=False)
+    _tables: dict[tuple[int, tuple[int, ...]], _TrendTable] = field(default_factory=dict, init=False, repr=False)
+    """The regressions that have been needed so far, by their target and predictors."""
 
     @classmethod
     def of(cls, logs: Sequence[tuple[Tensor, np.ndarray]]) -> "RockTrends":
-        """From what each well's `sample` gives."""
-        rocks = torch.cat([variables_of(values)[:, all_three(measured)] for values, measured in logs], -1).T.double()
-        return cls(rocks[:: -(-len(rocks) // _MOST_SAMPLES)])
-
-    def predict(self, target: int, given: tuple[int, ...], values: Tensor) -> Tensor:
-        """Variable `target` from (sample, 3) `values`. It is level from a little beyond the logs' range."""
-        known = self.rocks[:, given]
-        centre, spread = known.mean(0), known.std(0) + 1e-4
-        low, high = known.amin(0) - spread, known.amax(0) + spread
-        if (target, given) not in self._tables:
-            axes = [
-                torch.linspace(a, b, _NODES, dtype=torch.float64)
-                for a, b in zip(low.tolist(), high.tolist(), strict=True)
-            ]
-            ours, nodes = ((x - centre) / spread for x in (known, torch.cartesian_prod(*axes).view(-1, len(given))))
-            kernels = [x @ ours.T + torch.exp(-0.5 * torch.cdist(x, ours).square()) for x in (ours, nodes)]
-            mean = self.rocks[:, target].mean()
-            weights = torch.linalg.solve(kernels[0] + _NUGGET * torch.eye(len(ours)), self.rocks[:, target] - mean)
-            self._tables[target, given] = (mean + kernels[1] @ weights).view([_NODES] * len(given)).numpy()
-        positions = ((values[:, given] - low) / (high - low) * (_NODES - 1)).T.numpy()
-        return torch.from_numpy(map_coordinates(self._tables[target, given], positions, order=1, mode="nearest"))
+        """From each well's (3, time) ln Vp, ln Vs and ln ρ, with a mask of where each was measured."""
+        complete = [variables_of(ln_elastic)[:, all_three(measured)] for ln_elastic, measured in logs]
+        rocks = torch.cat(complete, -1).T.double().numpy()
+        return cls(rocks[:: math.ceil(len(rocks) / _MAX_SAMPLES)])
 
     def completed(self, ln_elastic: Tensor, measured: np.ndarray) -> Tensor:
-        """(3, sample), with shear and density from the other logs wherever there is Vp."""
-        values = variables_of(ln_elastic).T.clone()
-        for target, other in ((1, 2), (2, 1)):
-            for given, rows in (((0, other), measured[other]), ((0,), ~measured[other])):
-                if (missing := torch.from_numpy(rows & measured[0] & ~measured[target])).any():
-                    values[missing, target] = self.predict(target, given, values[missing])
-        shear = values[:, 0] + values[:, 1].clamp(1e-3, K_CAP).log() / 2
-        return torch.where(torch.from_numpy(measured), ln_elastic, torch.stack([values[:, 0], shear, values[:, 2]]))
+        """(3, sample) ln Vp, ln Vs and ln ρ, with shear and density filled in wherever Vp was `measured`."""
+        variables = variables_of(ln_elastic).T.clone()
+        for target, other in ((_SHEAR, _DENSITY), (_DENSITY, _SHEAR)):
+            gaps = measured[_VP] & ~measured[target]
+            self._fill(variables, target, (_VP, other), gaps & measured[other])
+            self._fill(variables, target, (_VP,), gaps & ~measured[other])
+        ln_vp, k, ln_density = variables.T
+        ln_vs = ln_vp + k.clamp(1e-3, K_CAP).log() / 2
+        estimate = torch.stack([ln_vp, ln_vs, ln_density])
+        return torch.where(torch.from_numpy(measured), ln_elastic, estimate)
 
     def filled(self, well: Wellbore) -> Wellbore:
+        """The well with its completed logs in `filled`, or unchanged if it has no gap beside its Vp."""
         measured = np.isfinite(well.ln_elastic)
-        if not (measured[0] & ~measured.all(0)).any():
+        gaps = measured[_VP] & ~measured.all(0)
+        if not gaps.any():
             return well
-        return replace(well, filled=self.completed(torch.from_numpy(well.ln_elastic), measured).numpy())
+        completed = self.completed(torch.from_numpy(well.ln_elastic), measured)
+        return replace(well, filled=completed.numpy())
+
+    def _fill(self, variables: Tensor, target: int, predictors: tuple[int, ...], rows: np.ndarray) -> None:
+        """Overwrite column `target` of the (sample, 3) `variables`, in these rows, with its regression on others."""
+        if not rows.any():
+            return
+        if (target, predictors) not in self._tables:
+            self._tables[target, predictors] = _TrendTable.fit(self.rocks[:, predictors], self.rocks[:, target])
+        known = variables.numpy()[rows][:, predictors]
+        estimate = self._tables[target, predictors].at(known)
+        variables[torch.from_numpy(rows), target] = torch.from_numpy(estimate)
