@@ -1,7 +1,8 @@
-# The network is trained once for each well, so it gets fewer steps than in `train`.
+# `transunet-bi compare` trains as `train` does, but for fewer steps. `--help` lists its other options.
 defaults:
   - _self_
+  - network: default
+  - data: default
+  - loss: default
+  - trainer: compare
   - experiment: null
-
-trainer:
-  max_steps: 400

@@ -1,7 +1,8 @@
-# The default recipe, trained for less time.
+# `transunet-bi demo` trains as `train` does, but for fewer steps. `--help` lists its other options.
 defaults:
   - _self_
+  - network: default
+  - data: default
+  - loss: default
+  - trainer: demo
   - experiment: null
-
-trainer:
-  max_steps: 600

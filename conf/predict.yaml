@@ -1,3 +1,20 @@
-# The options and their defaults: transunet-bi predict --help
+# The settings of `transunet-bi predict` and scripts/predict.py. Override any of them on the command line:
+#
+#   transunet-bi predict model=run survey=survey.yaml out=result inlines=[100,120]
 defaults:
   - _self_
+
+model: ??? # the `out` folder of `train`
+survey: ??? # the survey file
+out: ??? # the folder to write
+inlines: null # [first, last] to invert; null takes all
+crosslines: null # [first, last] to invert; null takes all
+uncertainty: true # also write P10 and P90 volumes
+outputs: [] # more volumes, such as [vp, poisson_ratio, brittle_probability]
+brittle_cutoff: null # the E/λ from which rock counts as brittle; null takes the most brittle third of the logs
+background: null # an earlier result whose low frequencies replace the survey's low-frequency model
+device: auto # cpu, cuda, or auto for a GPU where there is one
+precision: auto # float, int8, or auto for a fast one that suits the survey's size and the processor
+cluster: null # run on Dask: local, or tcp://host:port
+seed: 0 # the same inputs and seed give the same results
+overwrite: false # replace a finished result

@@ -66,8 +66,9 @@ __all__ = [
     "synthesize",
     "train",
     "view",
-]  # fmt: skip
-_HOMES = {
+]
+
+_LAZY_MODULES = {
     "InversionModule": "api.research",
     "Network": "api.inversion",
     "PhysicsLayer": "physics.layer",
@@ -80,16 +81,19 @@ _HOMES = {
     "open_result": "api.results",
     "reflectivity": "api.equations",
 }
-"""These load numerical libraries, so they are imported at their first use."""
+"""The module of each public name that needs a numerical library. It is imported when the name is first used."""
 
 
 def __dir__() -> list[str]:
+    """The public names, with those that are not imported yet."""
     return __all__
 
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        """Import a public name at its first use."""
+        if name not in _LAZY_MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        module = import_module(f"{__name__}.{_LAZY_MODULES[name]}")
+        return getattr(module, name)

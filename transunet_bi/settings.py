@@ -59,10 +59,11 @@ class CurveUnits(Settings):
     depth: Literal["m", "ft", "usft", "0.1in"] | None = None
     """Give a unit only where the file's is wrong and the values leave a doubt: m, ft, usft or 0.1in."""
     vp: VelocityUnit | None = None
-    """us/ft, us/m, km/s, m/s or ft/s."""
+    """The unit of the P-wave curve: us/ft, us/m, km/s, m/s or ft/s."""
     vs: VelocityUnit | None = None
+    """The unit of the shear curve: us/ft, us/m, km/s, m/s or ft/s."""
     density: Literal["g/cm3", "kg/m3"] | None = None
-    """g/cm3 or kg/m3."""
+    """The unit of the density curve: g/cm3 or kg/m3."""
 
 
 class FractureEntry(Settings):

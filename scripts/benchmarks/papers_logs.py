@@ -17,13 +17,13 @@ from transunet_bi.baselines.qpso import Qpso
 from transunet_bi.baselines.total_variation import TIME, Penalty, SylvesterSolver, TotalVariation
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.configuration.from_python import method_from
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.angles import stack_weights
 from transunet_bi.physics.elastic import Elastic, properties_of
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.forward import ForwardModel
 from transunet_bi.physics.reflectivity import relative_steps, velocity_weights
-from transunet_bi.workflows.presets import method_from
 
 RICKER_HZ, FOLD = 30, 5
 ANGLES = tuple((first, first + FOLD - 1) for first in range(1, 40, FOLD))

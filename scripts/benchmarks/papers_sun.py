@@ -12,13 +12,13 @@ from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.configuration.from_python import recipe_from
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel, model_files
 from transunet_bi.learning.training import fit
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.forward import ForwardModel
-from transunet_bi.workflows.presets import recipe_from
 
 ANGLES, RICKER_HZ = ((3, 23), (13, 33), (23, 43)), 25
 SHORT_EPOCHS = 10

@@ -14,10 +14,10 @@ from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSett
 from transunet_bi.baselines.qpso import Qpso
 from transunet_bi.baselines.swarm_cost import Cost, Surrogate, log_moduli
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.configuration.from_python import method_from
 from transunet_bi.inverter import Block
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
-from transunet_bi.workflows.presets import method_from
 
 
 def invert(solver, calibrated, prior_model, first, last):

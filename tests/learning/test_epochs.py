@@ -3,6 +3,7 @@
 import pytest
 import torch
 
+from transunet_bi.configuration.from_python import recipe_from
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.loss import loss_terms
 from transunet_bi.learning.module import InversionModule
@@ -10,7 +11,6 @@ from transunet_bi.learning.pseudo_wells import PseudoWells
 from transunet_bi.learning.recipe import DataSettings
 from transunet_bi.learning.sampler import Sampler
 from transunet_bi.learning.training import fit
-from transunet_bi.workflows.presets import recipe_from
 
 EPOCHS = 40
 OVERFITTING = {

@@ -10,11 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from transunet_bi.configuration.from_python import options_from
 from transunet_bi.workflows.commands import COMMANDS
-from transunet_bi.workflows.presets import options_from
 
 File = str | os.PathLike[str]
+"""The path of a file or a folder."""
+
 Overrides = Mapping[str, object] | None
+"""A command's options, with the keys that its `--help` lists, dotted or nested."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Result:
     """What a command wrote. It can be passed wherever the path of its folder can."""
 
     folder: Path
+    """The folder that holds the command's files."""
     metrics: dict[str, Any]
     """The contents of metrics.json."""
 
@@ -30,69 +34,249 @@ class Result:
 
 
 def demo(out: File, settings: Overrides = None) -> Result:
-    """Make a small shale survey, then train, predict and plan a well. The result is that of the prediction."""
+    """Make a small shale survey, then train, predict and plan a lateral well.
+
+    Args:
+        out: The folder to write. It gets the subfolders `survey`, `run`, `result` and `plan`.
+        settings: Options of `transunet-bi demo`, such as `trainer.max_steps`.
+
+    Returns:
+        The prediction.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> bi.demo("demo", {"trainer.max_steps": 2}).folder.as_posix()
+        'demo/result'
+    """
     return _run("demo", settings, out=out)
 
 
 def check(survey: File, out: File, settings: Overrides = None) -> Result:
-    """Read a survey, tie its wells, build the low-frequency model, and report."""
+    """Read a survey, tie its wells, build the low-frequency model, and report.
+
+    Args:
+        survey: The survey file.
+        out: The folder to write.
+        settings: Options of `transunet-bi check`, such as `overwrite`.
+
+    Returns:
+        The report's folder. Its metrics hold the `ties`, what each reader decided, and a `verdict`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> checked = bi.check("survey.yaml", "checked")
+        >>> checked.metrics["ties"]["W1"]["correlation"] > 0.8
+        True
+    """
     return _run("check", settings, survey=survey, out=out)
 
 
 def train(survey: File, out: File, settings: Overrides = None) -> Result:
-    """Train TransU-net."""
+    """Train TransU-net on the wells that are not blind.
+
+    Args:
+        survey: The survey file.
+        out: The folder to write.
+        settings: Options of `transunet-bi train`, such as `trainer.max_steps`, `experiment` or `logger`.
+
+    Returns:
+        The trained run, which `predict` and `Network.open` take.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> run = bi.train("survey.yaml", "trial", {"trainer.max_steps": 2})
+        >>> (run.folder / "weights.safetensors").exists()
+        True
+    """
     return _run("train", settings, survey=survey, out=out)
 
 
 def predict(model: File, survey: File, out: File, settings: Overrides = None) -> Result:
-    """Invert a survey with the result of `train`."""
+    """Invert a survey with a trained network, for E/λ, Young's modulus (GPa) and density (g/cm³).
+
+    Args:
+        model: The `out` folder of `train`, or its `Result`.
+        survey: The survey file. It may be of a larger survey, with the stacks that the network was trained on.
+        out: The folder to write.
+        settings: Options of `transunet-bi predict`, such as `inlines`, `outputs` or `uncertainty`.
+
+    Returns:
+        The folder of SEG-Y volumes, maps and the report, which `open_result` reads.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> result = bi.predict("run", "survey.yaml", "predicted", {"uncertainty": False})
+        >>> sorted(file.name for file in result.folder.glob("*.sgy"))
+        ['brittleness.sgy', 'density.sgy', 'youngs_modulus.sgy']
+    """
     return _run("predict", settings, model=model, survey=survey, out=out)
 
 
 def invert(survey: File, out: File, settings: Overrides = None) -> Result:
-    """Invert a survey with a classical solver: `bayes`, unless `settings` has another `method`."""
+    """Invert a survey with a classical solver, for E/λ, Young's modulus (GPa) and density (g/cm³).
+
+    Args:
+        survey: The survey file.
+        out: The folder to write.
+        settings: Options of `transunet-bi invert`. `method` is `bayes` by default, or `admm`, `qpso` or `mcmc`. The
+            solver's own settings go under it, as in `method.iterations`.
+
+    Returns:
+        The folder of SEG-Y volumes, maps and the report, which `open_result` reads.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> result = bi.invert("survey.yaml", "inverted", {"method": "bayes", "inlines": [12, 14]})
+        >>> bi.open_result(result).inline.values.tolist()
+        [12, 14]
+    """
     return _run("invert", settings, survey=survey, out=out)
 
 
 def depth(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
-    """Convert a result and the survey's horizons to depth."""
+    """Convert a result and the survey's horizons from two-way time to depth.
+
+    Args:
+        result: The `out` folder of `predict`, `invert` or `invert_fractures`, or its `Result`.
+        survey: The survey file. With a `stress` section, the minimum horizontal stress is written too.
+        out: The folder to write.
+        settings: Options of `transunet-bi depth`, such as `unit` (m or ft) and `step`.
+
+    Returns:
+        The folder of volumes and maps in depth.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> in_depth = bi.depth("result", "survey.yaml", "in_depth", {"step": 5})
+        >>> bi.open_result(in_depth).brittleness.dims
+        ('inline', 'crossline', 'depth_m')
+    """
     return _run("depth", settings, result=result, survey=survey, out=out)
 
 
 def plan(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
-    """Read a result along the survey's planned wells: curves, stages and the best landing depth."""
+    """Read a result along the survey's planned wells: curves, stages and the best landing depth.
+
+    Args:
+        result: The `out` folder of `predict`, `invert` or `invert_fractures`, or its `Result`.
+        survey: The survey file, with its `planned_wells`.
+        out: The folder to write.
+        settings: Options of `transunet-bi plan`, such as `stage_m`, the length of a stage in metres.
+
+    Returns:
+        The plan. Its metrics hold the `stages` and the `landing` of each of the `planned_wells`.
+
+    Examples:
+        With the folder that `demo` wrote:
+
+        >>> import transunet_bi as bi
+        >>> planned = bi.plan("demo/result", "demo/survey/survey.yaml", "planned", {"stage_m": 50})
+        >>> first = planned.metrics["planned_wells"]["lateral"]["stages"][0]
+        >>> round(first["base_md_m"] - first["top_md_m"])
+        50
+    """
     return _run("plan", settings, result=result, survey=survey, out=out)
 
 
 def view(result: File, settings: Overrides = None) -> None:
-    """Serve a page on 127.0.0.1 to browse a result, until it is interrupted. It needs the extra `view`."""
-    COMMANDS["view"].load()(options_from("view", {**(settings or {}), "result": result}))
+    """Serve a page on 127.0.0.1 to browse a result, until it is interrupted. It needs the extra `view`.
+
+    Args:
+        result: The `out` folder of `predict`, `invert`, `invert_fractures` or `depth`, or its `Result`.
+        settings: Options of `transunet-bi view`: `survey`, `port` and `browser`.
+    """
+    options = options_from("view", {**(settings or {}), "result": result})
+    workflow = COMMANDS["view"].load()
+    workflow(options)
 
 
 def compare(survey: File, out: File, settings: Overrides = None) -> Result:
-    """Leave each well out in turn, and score all methods there."""
+    """Cross-validate the methods: leave each well out in turn, and score each method there.
+
+    Args:
+        survey: The survey file.
+        out: The folder to write.
+        settings: Options of `transunet-bi compare`, such as `methods`, or a solver's own, as in `admm.p`.
+
+    Returns:
+        The report's folder. Its metrics hold each method's scores in `comparison`, and the `best_method`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> scores = bi.compare("survey.yaml", "compared", {"methods": ["bayes"]}).metrics["comparison"]
+        >>> scores["bayes"]["mean"]["brittleness"]["mse"] < scores["background"]["mean"]["brittleness"]["mse"]
+        True
+    """
     return _run("compare", settings, survey=survey, out=out)
 
 
 def invert_fractures(survey: File, out: File, settings: Overrides = None) -> Result:
-    """Invert azimuthal stacks for fractures, as the `fractures` command does."""
+    """Invert azimuthal stacks for fracture density, the fracture weaknesses and a gas indicator.
+
+    Args:
+        survey: The survey file, in which each stack has an `azimuth`.
+        out: The folder to write.
+        settings: Options of `transunet-bi fractures`. `method` is `admm` by default, or `mcmc`.
+
+    Returns:
+        The folder of SEG-Y volumes, maps and the report, which `open_result` reads.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> result = bi.invert_fractures("azimuthal/survey.yaml", "fractures", {"inlines": [12, 12]})
+        >>> "fracture_density" in bi.open_result(result)
+        True
+    """
     return _run("fractures", settings, survey=survey, out=out)
 
 
 def model_rock_physics(las: File, out: File, settings: Overrides = None) -> Result:
-    """Model a well's rock and rank the brittleness indices, as the `rockphysics` command does."""
+    """Model a well's rock as a shale, predict its shear velocity, and rank five brittleness indices.
+
+    Args:
+        las: The well's logs.
+        out: The folder to write.
+        settings: Options of `transunet-bi rockphysics`, such as `curves.vp`, the mnemonic of the sonic log.
+
+    Returns:
+        The folder of `rockphysics.las` and the report. Its metrics hold the `ranking`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> modelled = bi.model_rock_physics("W1.las", "rock")
+        >>> len(modelled.metrics["ranking"])
+        5
+    """
     return _run("rockphysics", settings, las=las, out=out)
 
 
 def synthesize(vp: File | None, vs: File | None, density: File | None, out: File, settings: Overrides = None) -> Result:
-    """Make a survey with known answers from an elastic model in SEG-Y. Its survey file is `survey.yaml`.
+    """Make a survey with known answers from an elastic model.
 
-    With the setting `{"earth": "demo"}`, the three paths are None.
+    Args:
+        vp: The model's P-wave velocity, in SEG-Y. Its unit is detected. None with the setting `earth` or `las`.
+        vs: Its S-wave velocity on the same grid, or None as for `vp`.
+        density: Its density on the same grid, or None as for `vp`.
+        out: The folder to write.
+        settings: Options of `transunet-bi synthesize`, such as `angles`, `ricker_hz` or `signal_to_noise`.
+
+    Returns:
+        The survey's folder, with `survey.yaml`, and the true volumes under `truth`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> made = bi.synthesize(None, None, None, "synthetic", {"earth": "demo", "signal_to_noise": 3})
+        >>> (made.folder / "truth" / "brittleness.sgy").exists()
+        True
     """
     return _run("synthesize", settings, vp=vp, vs=vs, density=density, out=out)
 
 
 def _run(name: str, settings: Overrides, **paths: File | None) -> Result:
+    """Run the command of this name, with the paths among its settings."""
     command = COMMANDS[name]
-    options = options_from(command, {**(settings or {}), **paths})
-    return Result((Path(dict(options)["out"]) / command.result).parent, command.load()(options))
+    options = options_from(name, {**(settings or {}), **paths})
+    workflow = command.load()
+    metrics = workflow(options)
+    first_to_read = dict(options)["out"] / command.result
+    return Result(first_to_read.parent, metrics)

@@ -9,13 +9,7 @@ from torch import Tensor
 from transunet_bi.errors import InputError
 from transunet_bi.physics.arrays import real_array
 from transunet_bi.physics.elastic import K_CAP, Elastic
-from transunet_bi.physics.reflectivity import (
-    aki_richards_weights,
-    fbd_weights,
-    relative_steps,
-    ypd_bi_weights,
-    zoeppritz,
-)
+from transunet_bi.physics.reflectivity import fbd_weights, relative_steps, velocity_weights, ypd_bi_weights, zoeppritz
 from transunet_bi.settings import suggest
 
 _EQUATIONS = ["zoeppritz", "aki_richards", "ypd_bi", "fbd"]
@@ -28,43 +22,67 @@ def reflectivity(
     angles: Tensor | ArrayLike,
     equation: Literal["zoeppritz", "aki_richards", "ypd_bi", "fbd"] = "zoeppritz",
 ) -> Tensor:
-    """PP reflection coefficients between each sample and the next: (..., angle, time − 1). It is differentiable.
+    """PP reflection coefficients between each sample and the next. They are differentiable.
 
     Args:
-        vp: (..., time), in m/s or any other unit.
-        vs: Likewise, in the same unit.
-        density: Likewise, in any unit.
-        angles: Of incidence, in degrees.
+        vp: P-wave velocity as (..., time), in m/s or any other unit.
+        vs: S-wave velocity, with the shape and the unit of `vp`.
+        density: Density, with the shape of `vp`, in any unit.
+        angles: The angles of incidence, in degrees.
         equation: `zoeppritz` is exact, and past the critical angle its real part. The others are linear in Δx/x:
             `aki_richards` in Vp, Vs and ρ; `ypd_bi` in E/λ, E and ρ (Sun et al. 2025, Eq. 11); `fbd` in λρ, E/λ and
             ρ (Li et al. 2025, Eq. 26).
+
+    Returns:
+        The coefficients as (..., angle, time − 1).
+
+    Examples:
+        At normal incidence, the exact coefficient is (Z₂ − Z₁)/(Z₂ + Z₁). Here the impedances are 6000 and 9000:
+
+        >>> import transunet_bi as bi
+        >>> found = bi.reflectivity(vp=[3000, 3600], vs=[1500, 2100], density=[2.0, 2.5], angles=[0, 30])
+        >>> tuple(found.shape), round(found[0, 0].item(), 3)
+        ((2, 1), 0.2)
     """
     if equation not in _EQUATIONS:
         raise InputError("equation", f"is {equation!r}. {suggest(str(equation), _EQUATIONS)}")
-    p, s, rho = _tensor(vp, "vp"), _tensor(vs, "vs"), _tensor(density, "density")
-    if not p.shape == s.shape == rho.shape or not p.ndim or p.shape[-1] < 2:
-        shapes = ", ".join(str(tuple(x.shape)) for x in (p, s, rho))
-        raise InputError("vp, vs and density", f"have the shapes {shapes}. Give one shape, with two or more samples.")
-    if not ((s > 0) & (p > s) & (rho > 0)).all():
-        raise InputError("vp, vs and density", "are no rock. Give positive values, with Vp above Vs.")
-    theta, scale = _tensor(angles, "angles").to(p).reshape(-1, 1), p.detach().mean()
-    if not ((theta >= 0) & (theta < 90)).all():
+    rock = _checked_rock(_tensor(vp, "vp"), _tensor(vs, "vs"), _tensor(density, "density"))
+    incidence = _tensor(angles, "angles").to(rock.vp).reshape(-1, 1)
+    if not ((incidence >= 0) & (incidence < 90)).all():
         raise InputError("angles", "are no angles of incidence. Give degrees from 0 to below 90.")
-    rock = Elastic(*(x[..., None, :] for x in (p / scale, s / scale, rho / rho.detach().mean())))
     if equation == "zoeppritz":
-        return zoeppritz(*rock.interfaces(), theta)
-    k, (brittleness, youngs, _) = rock.interface_k(), rock.properties().unbind(-2)
+        return zoeppritz(*rock.interfaces(), incidence)
+
+    k = rock.interface_k()
+    brittleness, youngs_modulus, _ = rock.properties().unbind(-2)
     if equation == "aki_richards":
-        weights, fast = aki_richards_weights(k, theta), relative_steps(rock.vp)
-        steps = [fast, 2 * k * (relative_steps(rock.vs) - fast)]
+        weights = velocity_weights(k, incidence)
+        variables = (rock.vp, rock.vs, rock.density)
     elif equation == "ypd_bi":
-        weights, steps = ypd_bi_weights(k.clamp(max=K_CAP), theta), [relative_steps(x) for x in (brittleness, youngs)]
+        weights = ypd_bi_weights(k.clamp(max=K_CAP), incidence)
+        variables = (brittleness, youngs_modulus, rock.density)
     else:
-        weights = fbd_weights(k.clamp(max=K_CAP), theta)
-        steps = [relative_steps(x) for x in (youngs / brittleness * rock.density, brittleness)]
-    return weights[0] * steps[0] + weights[1] * steps[1] + weights[2] * relative_steps(rock.density)
+        weights = fbd_weights(k.clamp(max=K_CAP), incidence)
+        lambda_rho = youngs_modulus / brittleness * rock.density
+        variables = (lambda_rho, brittleness, rock.density)
+    terms = [weight * relative_steps(variable) for weight, variable in zip(weights, variables, strict=True)]
+    return terms[0] + terms[1] + terms[2]
+
+
+def _checked_rock(vp: Tensor, vs: Tensor, density: Tensor) -> Elastic:
+    """The rock as (..., 1, time), with an axis for the angle. It is scaled to about one, so its units do not matter."""
+    if not vp.shape == vs.shape == density.shape or not vp.ndim or vp.shape[-1] < 2:
+        shapes = ", ".join(str(tuple(values.shape)) for values in (vp, vs, density))
+        raise InputError("vp, vs and density", f"have the shapes {shapes}. Give one shape, with two or more samples.")
+    if not ((vs > 0) & (vp > vs) & (density > 0)).all():
+        raise InputError("vp, vs and density", "are no rock. Give positive values, with Vp above Vs.")
+    mean_vp = vp.detach().mean()
+    mean_density = density.detach().mean()
+    return Elastic(vp.unsqueeze(-2) / mean_vp, vs.unsqueeze(-2) / mean_vp, density.unsqueeze(-2) / mean_density)
 
 
 def _tensor(values: Tensor | ArrayLike, name: str) -> Tensor:
-    floating = isinstance(values, Tensor) and values.is_floating_point()
-    return torch.as_tensor(values if floating else real_array(values, name))
+    """The argument of this name as a tensor of floats. One that is such a tensor already keeps its gradient."""
+    if isinstance(values, Tensor) and values.is_floating_point():
+        return values
+    return torch.as_tensor(real_array(values, name))

@@ -11,6 +11,7 @@ from transunet_bi.api.survey import Survey, require_survey
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.configuration.from_python import method_from, recipe_from
 from transunet_bi.errors import InputError
 from transunet_bi.inverter import Inverter
 from transunet_bi.learning.inference import network_inverter
@@ -18,22 +19,36 @@ from transunet_bi.learning.model import TrainedModel, model_files
 from transunet_bi.learning.recipe import Inference
 from transunet_bi.workflows.in_memory import estimate_dataset
 from transunet_bi.workflows.options import EstimateOptions
-from transunet_bi.workflows.presets import method_from, recipe_from
 
 
 class Network:
-    """A trained TransU-net, from `fit` or from a run of `train`."""
+    """A trained TransU-net, from `fit` or from a run of `train`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> network = bi.Network.open("run")
+        >>> network.save("copy_of_run")
+    """
 
     def __init__(self, trained: TrainedModel) -> None:
         self._trained = trained
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> Self:
-        """Load the `out` folder of `train`, or one that `save` wrote. No code in it is run."""
+        """Load a trained network. No code in its folder is run.
+
+        Args:
+            folder: The `out` folder of `train`, or one that `save` wrote.
+        """
         return cls(TrainedModel.load(Path(folder)))
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a run that `open` and `predict model=` take."""
+        """Write a run that `open` and `predict model=` take.
+
+        Args:
+            folder: Where to write `model.json` and `weights.safetensors`.
+            overwrite: Replace a trained network that is already there.
+        """
         path = Path(folder)
         if not overwrite and any(file.exists() for file in model_files(path)):
             raise InputError(path, "already holds a trained model. Choose another folder, or add `overwrite=True`.")
@@ -47,18 +62,30 @@ def fit(
     """Train TransU-net on the wells that are not blind.
 
     Args:
-        survey: What to train on.
-        max_steps: The budget. By default it is that of `train`.
+        survey: The survey whose wells and stacks it learns from.
+        max_steps: Steps of the optimiser. By default, as many as `train` takes.
         seed: The same survey and seed give the same network.
         settings: The keys of `train` under `network`, `data`, `loss` and `trainer`, `experiment` and `device`.
+
+    Returns:
+        The network, for `estimate` or to save.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> survey = bi.Survey.open("survey.yaml")
+        >>> network = bi.fit(survey, max_steps=2, settings={"network.transformer_layers": 1})
+        >>> list(bi.estimate(survey, network, uncertainty=False))
+        ['brittleness', 'youngs_modulus', 'density']
     """
     from transunet_bi.learning import training  # Lightning takes seconds to import, and only training needs it
 
     require_survey(survey)
     steps = {} if max_steps is None else {"trainer.max_steps": max_steps}
-    recipe, seed = recipe_from({**(settings or {}), **steps}), EstimateOptions.parse({"seed": seed}, "fit").seed
+    recipe = recipe_from({**(settings or {}), **steps})
+    seed = EstimateOptions.parse({"seed": seed}, "fit").seed
     calibrated = calibrate(survey)
-    return Network(training.fit(calibrated, LowFrequencyModel(calibrated), recipe, seed)[0])
+    trained, _ = training.fit(calibrated, LowFrequencyModel(calibrated), recipe, seed)
+    return Network(trained)
 
 
 def estimate(
@@ -76,23 +103,37 @@ def estimate(
     """Invert for brittleness (E/λ), Young's modulus (GPa) and density (g/cm³), in memory.
 
     Args:
-        survey: What to invert.
+        survey: The survey to invert.
         method: A `Network`, or a `method=` of `invert`, such as bayes, admm, qpso or mcmc.
-        inlines: (first, last) to invert. By default, all.
-        crosslines: Likewise.
+        inlines: The (first, last) inline to invert. By default, all.
+        crosslines: The (first, last) crossline to invert. By default, all.
         uncertainty: Also give `NAME_p10` and `NAME_p90`, where the method has them.
         outputs: More volumes, such as `["vp", "poisson_ratio", "brittle_probability"]`.
         brittle_cutoff: The E/λ from which rock counts as brittle. By default, the most brittle third of the logs.
-        seed: For qpso and mcmc.
+        seed: The seed of the random numbers of qpso and mcmc.
         settings: A solver's own, such as `{"neighbours": False}`, or for a network `device` and `precision`.
 
     Returns:
         Volumes over (inline, crossline, time_ms), with NaN at dead traces, and `x` and `y` where the survey has
         them. Its attributes hold the `verdict`, any `warnings`, and all `metrics` as JSON.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> survey = bi.Survey.open("survey.yaml")
+        >>> result = bi.estimate(survey, "bayes", inlines=(12, 14), outputs=["vp"])
+        >>> result.youngs_modulus.dims, result.youngs_modulus.units
+        (('inline', 'crossline', 'time_ms'), 'GPa')
     """
     require_survey(survey)
-    given = {"inlines": inlines, "crosslines": crosslines, "uncertainty": uncertainty, "seed": seed}
-    options = EstimateOptions.parse(given | {"outputs": outputs, "brittle_cutoff": brittle_cutoff}, "estimate")
+    given = {
+        "inlines": inlines,
+        "crosslines": crosslines,
+        "uncertainty": uncertainty,
+        "outputs": outputs,
+        "brittle_cutoff": brittle_cutoff,
+        "seed": seed,
+    }
+    options = EstimateOptions.parse(given, "estimate")
     inverter: Inverter
     if isinstance(method, Network):
         choice = Inference.parse(settings or {}, "the `settings` of a network")

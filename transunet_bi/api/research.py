@@ -6,10 +6,10 @@ from transunet_bi.api.inversion import Network
 from transunet_bi.api.survey import Survey, require_survey
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.configuration.from_python import recipe_from
 from transunet_bi.learning import module
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.training import finished
-from transunet_bi.workflows.presets import recipe_from
 
 
 class SurveyDataModule(SurveyData):
@@ -22,9 +22,16 @@ class SurveyDataModule(SurveyData):
     at the interval of the batches.
 
     Args:
-        survey: What to draw from.
+        survey: The survey whose logs, wavelets and noise the pseudo-wells are made from.
         seed: The same seed gives the same batches.
-        settings: As in `fit`.
+        settings: The keys of `train` under `network`, `data`, `loss` and `trainer`, `experiment` and `device`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> data = bi.SurveyDataModule(bi.Survey.open("survey.yaml"), seed=1)
+        >>> batch = next(iter(data.train_dataloader()))
+        >>> batch.properties.shape[1]
+        3
     """
 
     def __init__(self, survey: Survey, *, seed: int = 0, settings: Mapping[str, object] | None = None) -> None:
@@ -41,9 +48,21 @@ class InversionModule(module.InversionModule):
     the trainer's `max_steps`.
 
     Args:
-        data: Its survey, seed and settings size the network and scale its inputs.
+        data: The data module, whose survey, seed and settings size the network and scale its inputs.
+
+    Examples:
+        >>> import lightning
+        >>> import transunet_bi as bi
+        >>> data = bi.SurveyDataModule(bi.Survey.open("survey.yaml"))
+        >>> module = bi.InversionModule(data)
+        >>> lightning.Trainer(max_steps=2, barebones=True).fit(module, data)
+        >>> module.network(data).save("my_run")
     """
 
     def network(self, data: SurveyDataModule) -> Network:
-        """The weights as they are now, with error bars set on `data`: for `estimate`, or to save."""
+        """The weights as they are now, for `estimate` or to save.
+
+        Args:
+            data: The data module on which the error bars are set.
+        """
         return Network(finished(self, data))

@@ -25,7 +25,11 @@ class Survey(survey.Survey):
 
         Args:
             path: The survey file.
-            window_ms: (top, base), where the file gives none.
+            window_ms: The (top, base) of the two-way times to invert, where the file gives none.
+
+        Examples:
+            >>> import transunet_bi as bi
+            >>> survey = bi.Survey.open("survey.yaml")
         """
         return cls._of(load_survey(Path(path), window_ms))
 
@@ -54,7 +58,7 @@ class Survey(survey.Survey):
                 `time_ms`, `x` and `y` are then taken too.
             angles: (smallest, largest) angle of incidence of each stack, in degrees.
             time_ms: The two-way time of each sample, in even steps.
-            wells: At least one that is not blind.
+            wells: The wells, of which at least one is not blind.
             horizons: By name, (inline, crossline) two-way times in ms, with NaN where there is no pick.
             wavelet: The peak of a Ricker wavelet in Hz, or (sample,) or (stack, sample) at the stacks' interval with
                 time zero in the middle. By default it is estimated at the wells.
@@ -62,9 +66,19 @@ class Survey(survey.Survey):
                 default it is kriged from the wells.
             interval_velocity: (inline, crossline, time) seismic interval velocities in m/s. A bias does no harm.
             conditioning: As in the survey file, such as `{"moveout": False}`.
-            x: (inline, crossline) map coordinates.
-            y: Likewise.
-            name: For messages.
+            x: The easting of each trace, as (inline, crossline).
+            y: The northing of each trace, as (inline, crossline).
+            name: What messages call the survey.
+
+        Examples:
+            >>> import numpy as np
+            >>> import transunet_bi as bi
+            >>> random = np.random.default_rng(0)
+            >>> time_ms = np.arange(1000, 1400, 2)
+            >>> vp = random.uniform(3000, 3500, time_ms.size)
+            >>> well = bi.Well("W1", inline=1, crossline=2, time_ms=time_ms, vp=vp, vs=vp / 1.8, density=vp**0.25 / 3.2)
+            >>> stacks = random.normal(size=(4, 5, 2, time_ms.size))  # 4 inlines, 5 crosslines, a near and a far stack
+            >>> survey = bi.Survey.from_arrays(stacks, [(5, 15), (25, 35)], time_ms, [well])
         """
         surfaces = {} if horizons is None else horizons
         found = survey_from_arrays(
@@ -74,9 +88,11 @@ class Survey(survey.Survey):
 
     @classmethod
     def _of(cls, found: survey.Survey) -> Self:
+        """The package's own survey, as this public type."""
         return cls(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 
 def require_survey(given: object) -> None:
+    """Raise unless the argument is a `Survey`. A path in its place is the usual slip."""
     if not isinstance(given, Survey):
         raise InputError("survey", f"is a {type(given).__name__}. Give `Survey.open(FILE)` or `Survey.from_arrays(…)`.")

@@ -1,1 +1,1 @@
-"""The command line, and the only part that knows Hydra."""
+"""The command line: Hydra's flags, overrides and sweeps, the help, and what is printed."""

@@ -2,23 +2,20 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from transunet_bi.cli.arguments import Arguments, parse_arguments
-from transunet_bi.cli.composition import ConfigFiles
-from transunet_bi.cli.config import compose_jobs
 from transunet_bi.cli.console import Stopped, spell_what_cannot_be_shown, stopping_on_signals
 from transunet_bi.cli.help import command_help, overview
+from transunet_bi.cli.jobs import Job, compose_jobs
 from transunet_bi.cli.summary import print_summary
 from transunet_bi.cli.sweep import finished_jobs
+from transunet_bi.configuration.files import ConfigFiles
 from transunet_bi.errors import InputError, refusing_exhausted_memory
 from transunet_bi.loading.survey_file import refuse_evident_mistakes
 from transunet_bi.resources import VERSION
 from transunet_bi.settings import Settings, suggest
 from transunet_bi.workflows.commands import COMMANDS, Command
 from transunet_bi.workflows.options import Options
-
-_HELP = {"--help", "-h"}
 
 
 def console() -> None:
@@ -27,6 +24,10 @@ def console() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default that of this process.
+
+    The exit status is 0 on success, 2 for bad input, and 128 plus the number of a signal that stopped the command.
+    """
     spell_what_cannot_be_shown()
     try:
         with stopping_on_signals(), refusing_exhausted_memory():
@@ -45,46 +46,54 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(arguments: list[str]) -> None:
-    if not arguments or arguments[0] in _HELP:
+def _run(words: list[str]) -> None:
+    """Answer `--help` or `--version`, or run the command that the first word names."""
+    if not words or words[0] in ("--help", "-h"):
         print(overview())
-    elif arguments[0] == "--version":
+        return
+    name, *rest = words
+    if name == "--version":
         print(f"transunet-bi {VERSION}")
-    elif arguments[0] not in COMMANDS:
-        raise InputError(arguments[0], f"is not a command. {suggest(arguments[0], list(COMMANDS))}")
+    elif name in COMMANDS:
+        _run_command(COMMANDS[name], parse_arguments(name, rest))
     else:
-        _run_command(COMMANDS[arguments[0]], parse_arguments(arguments[0], arguments[1:]))
+        raise InputError(name, f"is not a command. {suggest(name, list(COMMANDS))}")
 
 
 def _run_command(command: Command, arguments: Arguments) -> None:
-    files = ConfigFiles(command, arguments)
+    """Print the command's help or its options, or run its jobs."""
+    files = ConfigFiles(command, arguments.folders, arguments.config_name)
     if arguments.help:
         print(command_help(files, arguments))
         return
     jobs = compose_jobs(files, arguments)
-    if arguments.show:
+    if arguments.show_config:
         print("---\n".join(job.as_yaml(arguments.resolve) for job in jobs), end="")
     elif len(jobs) == 1:
         _run_job(command, jobs[0].options())
     else:
-        for number, (job, finished) in enumerate(zip(jobs, finished_jobs(jobs), strict=True)):
-            print(f"Job {number} ({number + 1} of {len(jobs)}): {job.label}", flush=True)
-            if finished:
-                print(f"Finished earlier, and kept. See {_first_to_read(command, job.options())}")
-            else:
-                _run_job(command, job.options())
+        _run_sweep(command, jobs)
+
+
+def _run_sweep(command: Command, jobs: Sequence[Job]) -> None:
+    """Run the jobs in turn, but for those that an earlier run of the sweep finished."""
+    finished = finished_jobs(jobs)
+    for number, job in enumerate(jobs):
+        print(f"Job {number} ({number + 1} of {len(jobs)}): {job.label}", flush=True)
+        options = job.options()
+        if finished[number]:
+            print(f"Finished earlier, and kept. See {dict(options)['out'] / command.result}")
+        else:
+            _run_job(command, options)
 
 
 def _run_job(command: Command, options: Settings) -> None:
-    if (survey := dict(options).get("survey")) and command.name != "check":  # which lists every problem in one pass
-        refuse_evident_mistakes(survey)
+    """Run the command's workflow, and print its summary."""
+    survey = dict(options).get("survey")
+    if survey and command.name != "check":  # `check` lists every problem in one pass
+        refuse_evident_mistakes(survey)  # before the seconds that the numerical libraries take to load
     workflow = command.load()
     metrics = workflow(options)
     if isinstance(options, Options):
         print_summary(command.name, metrics, options.out)
-        print(f"Done. See {_first_to_read(command, options)}")
-
-
-def _first_to_read(command: Command, options: Settings) -> Path:
-    assert isinstance(options, Options)
-    return options.out / command.result
+        print(f"Done. See {options.out / command.result}")

@@ -15,87 +15,107 @@ from hydra.core.override_parser import types
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from transunet_bi.cli.interpolation import literal
+from transunet_bi.configuration.checking import path_keys
+from transunet_bi.configuration.values import HOW_TO_WRITE, literal, unquoted
 from transunet_bi.errors import InputError
 from transunet_bi.workflows.commands import Command
-from transunet_bi.workflows.presets import path_keys
-from transunet_bi.workflows.values import HOW_TO_WRITE, unquoted
 
 MAX_JOBS = 10_000
+"""The most jobs in one sweep. More are surely a slip, and would take long just to check."""
+
 _PATH_IN_LIST = re.compile(r"""('[^']*'|"[^"]*"|(?:\$\{[^}]*\}|[^,])+)(?:,|$)""")
+"""One path in a list: in quotes, or up to the next comma that is not within `${...}`."""
 
 
 @dataclass(frozen=True)
 class Override:
-    """One value for one key, or with `removes` the key's removal."""
+    """One value for one key, or the removal of a key."""
 
     key: str
     value: Any
     text: str
     """The value as it was typed."""
     removes: bool = False
+    """Whether the key was typed as `~key`."""
 
     def __str__(self) -> str:
-        return f"{'~' * self.removes}{self.key}{'=' * bool(self.text)}{self.text}"
+        key = f"~{self.key}" if self.removes else self.key
+        return f"{key}={self.text}" if self.text else key
 
 
 def expand(
     command: Command, words: Sequence[str], choices: Mapping[str, list[str]], multirun: bool
 ) -> list[tuple[Override, ...]]:
-    """The overrides of each job. The last word for a key counts, and the last key varies fastest."""
-    axes: dict[str, list[Override]] = {}
+    """The overrides of each job. The last word for a key counts, and the last key varies fastest.
+
+    Args:
+        command: The command that the words are for.
+        words: The overrides as they were typed.
+        choices: The names of the presets of each group.
+        multirun: Whether a word may give several values.
+    """
+    alternatives: dict[str, list[Override]] = {}
     for word in words:
         name, _, text = word.partition("=")
-        key, removes = name.lstrip("+~"), name.startswith("~")
+        key = name.lstrip("+~")
+        removes = name.startswith("~")
         if not key or not (text or removes):
             raise InputError(word, f"is not key=value. See `transunet-bi {command.name} --help`.")
+        values: list[tuple[Any, str]]
         if not text:
-            values: list[tuple[Any, str]] = [(None, "")]
+            values = [(None, "")]
         elif key in path_keys(command.options):
-            values = [(_path(key, item), item) for item in (_paths(text) if multirun and key != "out" else [text])]
+            paths = _swept_paths(text) if multirun and key != "out" else [text]
+            values = [(_path(key, path), path) for path in paths]
         else:
-            values = _values(word, text, choices.get(key), multirun and not removes)
+            values = _values(word, text, choices.get(key), may_sweep=multirun and not removes)
         if not values:
             raise InputError(word, "sweeps over nothing. Give it at least one value.")
-        axes.pop(key, None)
-        axes[key] = [Override(key, value, typed, removes) for value, typed in values]
-    if math.prod(map(len, axes.values())) > MAX_JOBS:
+        alternatives.pop(key, None)  # so that the key moves to the end
+        alternatives[key] = [Override(key, value, typed, removes) for value, typed in values]
+    if math.prod(len(overrides) for overrides in alternatives.values()) > MAX_JOBS:
         raise InputError("--multirun", f"would make over {MAX_JOBS:,} jobs. Sweep over fewer values.")
-    return list(product(*axes.values()))
+    return list(product(*alternatives.values()))
 
 
-def _paths(text: str) -> list[str]:
-    """In a sweep, commas part input paths, unless the whole text is the name of a file or folder."""
+def _swept_paths(text: str) -> list[str]:
+    """The input paths of a sweep. Commas separate them, unless the whole text is the name of a file or folder."""
     if _exists(text):
         return [text]
-    listed = re.fullmatch(r"choice\((.*)\)", text)
-    return [item.strip() for item in _PATH_IN_LIST.findall(listed[1] if listed else text)]
+    choice = re.fullmatch(r"choice\((.*)\)", text)
+    listed = choice[1] if choice else text
+    return [path.strip() for path in _PATH_IN_LIST.findall(listed)]
 
 
 def _path(key: str, text: str) -> str | None:
-    """An input that exists under the very name that was typed holds no interpolation."""
+    """The value of a path option. An input that exists under the very name that was typed is not interpolated."""
     if text == "null":
         return None
     path = unquoted(text)
-    return literal(path) if key != "out" and _exists(path) else path
+    if key != "out" and _exists(path):
+        return literal(path)
+    return path
 
 
 def _exists(text: str) -> bool:
+    """Whether the text names a file or folder."""
     return os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111 - pathlib raises on odd names
 
 
-def _values(word: str, text: str, choices: list[str] | None, multirun: bool) -> list[tuple[Any, str]]:
-    if choices and text in choices:
+def _values(word: str, text: str, presets: list[str] | None, may_sweep: bool) -> list[tuple[Any, str]]:
+    """Each value that `text` gives, with its own text. `presets` are those of the key's group, if it has one."""
+    if presets and text in presets:
         return [(text, text)]
     parsed = _parse(word, text)
     if not parsed.is_sweep_override():
         return [(parsed.value(), text)]
-    if not multirun:
+    if not may_sweep:
         raise InputError(word, "cannot be read as one value. Add `-m` to sweep, or write a list as in `[100,120]`.")
-    if isinstance(pattern := parsed.value(), types.Glob):
-        if choices is None:
+    sweep = parsed.value()
+    if isinstance(sweep, types.Glob):
+        if presets is None:
             raise InputError(word, "glob() chooses among presets, and this key has none. List its values, as in `1,2`.")
-        return [(name, name) for name in pattern.filter(choices)]
+        return [(name, name) for name in sweep.filter(presets)]
     if not parsed.is_discrete_sweep():
         raise InputError(word, "has no end of values. List them, or use range(start,stop,step).")
     try:
@@ -106,6 +126,7 @@ def _values(word: str, text: str, choices: list[str] | None, multirun: bool) -> 
 
 
 def _parse(word: str, text: str) -> types.Override:
+    """The value `text` in Hydra's grammar. An error names the whole `word`."""
     try:
         return OverridesParser.create().parse_overrides([f"key={text}"])[0]
     except HydraException as error:

@@ -1,4 +1,4 @@
-"""What a command prints when it is done."""
+"""What a command prints when it is done. It all comes from the metrics, so a new command's verdict needs no code."""
 
 import json
 import sys
@@ -7,34 +7,56 @@ from pathlib import Path
 from typing import Any
 
 Metrics = Mapping[str, Any]
+"""The contents of metrics.json, or of one of its sections."""
 
 
 def print_summary(command: str, metrics: Metrics, out: Path) -> None:
+    """Print each section that the metrics have. Warnings go to the error stream."""
     if command == "check":
-        _print_choices(metrics)
+        _print_choices(metrics["choices"])
     if "comparison" in metrics:
         _print_comparison(metrics["comparison"])
     if "ranking" in metrics:
-        print(f"The most sensitive brittleness index is {metrics['ranking'][0]['name']}.")
-        if metrics["vs"]:
-            print(f"Predicted shear velocity has a median error of {metrics['vs']['median_error_percent']:.1f}%.")
-    if "depth" in metrics:
-        print(metrics["verdict"]["headline"], *metrics["findings"], sep="\n  ")
-        _print_stages(metrics)
-    elif verdict := metrics.get("verdict"):
-        findings = [*verdict["findings"], *metrics.get("notes", ()), f"Fix first: {verdict['fix_first']}"]
-        print(verdict["headline"], *findings, sep="\n  ")
+        _print_rock_physics(metrics)
+    if "verdict" in metrics:
+        _print_verdict(metrics)
+    _print_stages(metrics)
     if "sweet_spots" in metrics:
         _print_best_spot(metrics["sweet_spots"])
     for warning in metrics["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
-    if command == "demo" and (planned := out / "plan" / "metrics.json").exists():
-        plan = json.loads(planned.read_text(encoding="utf-8"))
-        print(f"The well plan is in {planned.with_name('report.html')}.", *plan["findings"], sep="\n  ")
+    if command == "demo":
+        _print_demo_plan(out / "plan")
+
+
+def _print_verdict(metrics: Metrics) -> None:
+    """The headline, and the findings under it. A command that reads a result has findings of its own."""
+    verdict = metrics["verdict"]
+    if "findings" in metrics:
+        findings = metrics["findings"]
+    else:
+        findings = [*verdict["findings"], *metrics.get("notes", ()), f"Fix first: {verdict['fix_first']}"]
+    print(verdict["headline"], *findings, sep="\n  ")
+
+
+def _print_rock_physics(metrics: Metrics) -> None:
+    """The best brittleness index, and the error of the predicted shear velocity where a log can tell."""
+    print(f"The most sensitive brittleness index is {metrics['ranking'][0]['name']}.")
+    if metrics["vs"]:
+        print(f"Predicted shear velocity has a median error of {metrics['vs']['median_error_percent']:.1f}%.")
+
+
+def _print_demo_plan(folder: Path) -> None:
+    """The well plan that the demo wrote to this folder, if its survey has a planned well."""
+    file = folder / "metrics.json"
+    if file.exists():
+        plan = json.loads(file.read_text(encoding="utf-8"))
+        print(f"The well plan is in {folder / 'report.html'}.", *plan["findings"], sep="\n  ")
         _print_stages(plan)
 
 
 def _print_best_spot(spots: Sequence[Metrics]) -> None:
+    """The place of the first sweet spot, and its odds."""
     if not spots:
         print("Sweet spots: no body stands out from its beds.")
         return
@@ -45,28 +67,32 @@ def _print_best_spot(spots: Sequence[Metrics]) -> None:
 
 
 def _print_stages(metrics: Metrics) -> None:
+    """A table of stages for each planned well, if the metrics have any."""
     for name, well in metrics.get("planned_wells", {}).items():
-        print(f"Stages of {name}\n{'stage':>5}{'MD (m)':>14}{'E/λ':>7}{'P10':>7}{'P90':>7}{'chance':>8}  zone")
-        for row in well["stages"]:
-            values = (
-                row.get(key) for key in ("brittleness", "brittleness_p10", "brittleness_p90", "brittle_probability")
-            )
-            cells = "".join(f"{'':7}" if value is None else f"{value:7.2f}" for value in values)
-            where = ", ".join(filter(None, [row["zone"], row["status"].removeprefix("inside")]))
-            print(f"{row['stage']:5}{row['top_md_m']:8.0f}-{row['base_md_m']:<5.0f}{cells}   {where}")
+        print(f"Stages of {name}")
+        print(f"{'stage':>5}{'MD (m)':>14}{'E/λ':>7}{'P10':>7}{'P90':>7}{'chance':>8}  zone")
+        for stage in well["stages"]:
+            line = f"{stage['stage']:5}{stage['top_md_m']:8.0f}-{stage['base_md_m']:<5.0f}"
+            for key in ("brittleness", "brittleness_p10", "brittleness_p90", "brittle_probability"):
+                line += " " * 7 if stage.get(key) is None else f"{stage[key]:7.2f}"
+            remarks = [stage["zone"], stage["status"].removeprefix("inside")]
+            print(f"{line}   {', '.join(remark for remark in remarks if remark)}")
 
 
-def _print_choices(metrics: Metrics) -> None:
-    """The report has the reasons."""
-    for name, choices in metrics["choices"].items():
-        print(f"{name}: " + "; ".join(f"{choice['subject']} {choice['value']}" for choice in choices))
+def _print_choices(choices_by_file: Metrics) -> None:
+    """A line for each file, with what its reader decided. The report has the reasons."""
+    for name, choices in choices_by_file.items():
+        decided = "; ".join(f"{choice['subject']} {choice['value']}" for choice in choices)
+        print(f"{name}: {decided}")
 
 
 def _print_comparison(table: Metrics) -> None:
-    names = "".join(f"{name:>19}" for name in ("brittleness", "Young's modulus", "density"))
-    print(f"{'':20}{names}\n{'method':20}{'        MSE  band r' * 3}  set-up (s)  traces/s")
+    """A row for each method: its error and band correlation in each property, its set-up time and its speed."""
+    titles = ("brittleness", "Young's modulus", "density")
+    print(" " * 20 + "".join(f"{title:>19}" for title in titles))
+    print(f"{'method':20}{'        MSE  band r' * len(titles)}  set-up (s)  traces/s")
     for method, row in table.items():
-        cells = "".join(
-            f"{scores['mse']:11.3g}{scores['band_correlation']:8.2f}" for scores in list(row["mean"].values())[:3]
-        )
-        print(f"{method:20}{cells}{row['setup_seconds']:12.1f}{row['traces_per_second']:10.1f}")
+        line = f"{method:20}"
+        for scores in list(row["mean"].values())[: len(titles)]:
+            line += f"{scores['mse']:11.3g}{scores['band_correlation']:8.2f}"
+        print(f"{line}{row['setup_seconds']:12.1f}{row['traces_per_second']:10.1f}")

@@ -24,9 +24,11 @@ class FractureAdmmSettings(SectorSettings, AdmmSettings):
 
 class FractureMcmcSettings(SectorSettings, McmcSettings):
     warm_up: NonNegativeInt = 100
+    """Draws that are dropped at the start of each chain."""
     draws: int = Field(300, ge=8, le=MAX_DRAWS)
-    """Kept from each chain."""
+    """Draws that are kept from each chain."""
     leapfrog_steps: PositiveInt = 5
+    """Steps of Hamiltonian Monte Carlo in one draw."""
     prior: Literal["gaussian", "cauchy"] = "gaussian"
     """Of the fractures about their low frequencies: gaussian, or cauchy, whose tails allow rare strong beds."""
     dry_poisson: float | None = Field(None, gt=0, lt=0.5)

@@ -14,7 +14,7 @@ from typing import Any
 import torch
 from lightning import Callback, LightningModule, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
-from lightning.pytorch.loggers import TensorBoardLogger
+from lightning.pytorch.loggers import CSVLogger, Logger, TensorBoardLogger
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from lightning.pytorch.utilities.exceptions import SIGTERMException
 from matplotlib.figure import Figure
@@ -48,10 +48,24 @@ HALF_NETWORK_STEPS_IN_FINE_TUNING = 1 / 2
 
 @dataclass(frozen=True)
 class Board:
-    """Where TensorBoard's logs go, and how to draw predicted logs, one trace for each training well."""
+    """Where the logs of a training go."""
 
-    folder: Path
+    tensorboard: Path | None
+    """The folder of TensorBoard's logs, or None for no such logs."""
+    csv: Path | None
+    """The folder of the CSV logs, or None for no such logs."""
     draw: Callable[[Tensor], Figure]
+    """Draws predicted logs for TensorBoard, from one trace for each training well."""
+
+    def loggers(self) -> list[Logger]:
+        """Lightning's loggers, with TensorBoard's first: that is the one that takes figures."""
+        loggers: list[Logger] = []
+        if self.tensorboard:
+            loggers.append(TensorBoardLogger(self.tensorboard, name="", version="", default_hp_metric=False))
+        if self.csv:
+            # Each start gets the next version, since the logger would delete the rows of an earlier one.
+            loggers.append(CSVLogger(self.csv, name=""))
+        return loggers
 
 
 @contextmanager
@@ -170,7 +184,7 @@ def _train(
             max_epochs=-1,
             reload_dataloaders_every_n_epochs=1,
             gradient_clip_val=1.0 if settings.optimizer == "muon" else None,
-            logger=TensorBoardLogger(board.folder, name="", version="", default_hp_metric=False) if board else False,
+            logger=(board and board.loggers()) or False,
             log_every_n_steps=module.log_interval,
             callbacks=callbacks,
             enable_checkpointing=checkpoint is not None,

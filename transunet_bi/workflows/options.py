@@ -1,4 +1,7 @@
-"""The options of each command. This module loads no numerical library, so that `--help` is quick."""
+"""The options of each command. The docstring of a field is its `--help`.
+
+This module loads no numerical library, so that `--help` is quick.
+"""
 
 import re
 from pathlib import Path
@@ -8,38 +11,44 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
-from transunet_bi.learning.recipe import Inference, Recipe
+from transunet_bi.learning.recipe import Inference, LoggerSettings, Recipe
 from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.settings import Settings, suggest
 from transunet_bi.synthetic.acquisition import Acquisition
 
 
-def _cluster(address: str) -> str:
+def _checked_cluster(address: str) -> str:
+    """The address, if it is `local` or that of a Dask scheduler."""
     if not re.fullmatch(r"local|(tcp|tls)://[^/\s]+:\d{1,5}", address):
         raise ValueError("give `local`, or a scheduler's address as `tcp://host:port`")
     return address
 
 
-def _listed(value: object) -> object:
+def _as_list(value: object) -> object:
+    """Lets `outputs=vp` stand for `outputs=[vp]`."""
     return [value] if isinstance(value, str) else value
 
 
-def _outputs(names: tuple[str, ...]) -> tuple[str, ...]:
+def _checked_outputs(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Each of the named volumes once, without the three properties, which are always written."""
     for name in names:
         if name not in (*OUTPUTS, *PROPERTIES):
-            raise ValueError(f"there is no volume `{name}`. {suggest(name, OUTPUTS)[:-1]}")
+            remedy = suggest(name, OUTPUTS)[:-1]  # the message gets its full stop later
+            raise ValueError(f"there is no volume `{name}`. {remedy}")
     return tuple(dict.fromkeys(name for name in names if name not in PROPERTIES))
 
 
-Cluster = Annotated[str, AfterValidator(_cluster)] | None
-
+Cluster = Annotated[str, AfterValidator(_checked_cluster)] | None
+"""Where Dask runs, or None for threads of this process."""
 
 NOT_IN_THE_RESULT = {"overwrite", "cluster", "device"}
-"""Work may be carried on with other values of these."""
+"""The options that do not shape a result. Unfinished work may be carried on with other values of them."""
 
 
 class Options(Settings):
+    """The options of every command that writes a folder."""
+
     out: Path
     """The folder to write."""
     seed: int = Field(0, ge=0, lt=2**32)
@@ -49,6 +58,8 @@ class Options(Settings):
 
 
 class SurveyOptions(Options):
+    """The options of `check`, and of every command that calibrates one survey."""
+
     survey: Path
     """The survey file."""
     background: Path | None = None
@@ -56,15 +67,15 @@ class SurveyOptions(Options):
 
 
 class EstimateOptions(Settings):
-    """Those of `VolumeOptions` that a result in memory has."""
+    """What to estimate, whether the result goes to files or stays in memory."""
 
     inlines: tuple[int, int] | None = None
-    """[first,last] to invert."""
+    """[first,last] inline to invert. null takes all."""
     crosslines: tuple[int, int] | None = None
-    """[first,last] to invert."""
+    """[first,last] crossline to invert. null takes all."""
     uncertainty: bool = True
     """Write P10 and P90 volumes, where the method has them."""
-    outputs: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_outputs)] = Field(
+    outputs: Annotated[tuple[str, ...], BeforeValidator(_as_list), AfterValidator(_checked_outputs)] = Field(
         (), description=f"More volumes, from: {', '.join(OUTPUTS)}."
     )
     brittle_cutoff: float | None = Field(None, gt=0)
@@ -74,33 +85,47 @@ class EstimateOptions(Settings):
 
     @property
     def needs_bounds(self) -> bool:
+        """Whether the method must give P10 and P90: to be written, or for the probability of brittle rock."""
         return self.uncertainty or PROBABILITY in self.outputs
 
 
 class VolumeOptions(EstimateOptions, SurveyOptions):
+    """The options of every command that inverts a survey into SEG-Y volumes."""
+
     cluster: Cluster = None
     """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
 
 
 class TrainOptions(Recipe, SurveyOptions):
+    """The options of `train`."""
+
     init: Path | None = None
     """A trained run to fine-tune, best with `experiment=fine_tune`."""
+    logger: LoggerSettings = LoggerSettings()
 
 
 class PredictOptions(Inference, VolumeOptions):
+    """The options of `predict`."""
+
     model: Path
     """The `out` folder of `train`."""
 
 
 class InvertOptions(VolumeOptions):
+    """The options of `invert`."""
+
     method: MethodSettings = BayesSettings()
 
 
 class FractureOptions(VolumeOptions):
+    """The options of `fractures`."""
+
     method: FractureSettings = FractureAdmmSettings()
 
 
 class ResultOptions(Options):
+    """The options of every command that reads a finished result beside its survey."""
+
     result: Path
     """The `out` folder of `predict`, `invert` or `fractures`."""
     survey: Path
@@ -108,19 +133,23 @@ class ResultOptions(Options):
 
 
 class DepthOptions(ResultOptions):
+    """The options of `depth`."""
+
     unit: Literal["m", "ft"] = "m"
-    """Of depth, in the volumes and the maps: m or ft."""
+    """The unit of depth in the volumes and the maps: m or ft."""
     step: float | None = Field(None, ge=0.1, le=32, multiple_of=0.001)
-    """Between samples, in that unit. null takes a round step about as fine as the result's."""
+    """The distance between samples, in `unit`. null takes a round step about as fine as the result's."""
     depths: tuple[float, float] | None = None
-    """[top,base] below sea level, in that unit. null takes all of the result."""
+    """[top,base] below sea level, in `unit`. null takes all of the result."""
     cluster: Cluster = None
     """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
 
 
 class PlanOptions(ResultOptions):
+    """The options of `plan`."""
+
     stage_m: float = Field(60, ge=5)
-    """The length of a stage along the well."""
+    """The length of a fracturing stage along the well, in metres."""
     brittle_cutoff: float | None = Field(None, gt=0)
     """The E/λ from which rock counts as brittle. null takes the result's."""
     depth_error_m: float | None = Field(None, ge=0, le=500)
@@ -128,22 +157,28 @@ class PlanOptions(ResultOptions):
 
 
 class ViewOptions(Settings):
+    """The options of `view`."""
+
     result: Path
     """The `out` folder of `predict`, `invert`, `fractures` or `depth`."""
     survey: Path | None = None
-    """For its stacks, horizons and wells. null looks for the file that the result was made from."""
+    """The survey file, for its stacks, horizons and wells. null looks for the file that the result was made from."""
     port: int = Field(0, ge=0, lt=2**16)
-    """On 127.0.0.1. 0 takes any that is free."""
+    """The port on 127.0.0.1. 0 takes any that is free."""
     browser: bool = True
     """Open the page in the default browser."""
 
 
 class RockPhysicsOptions(ShaleSettings, Options):
+    """The options of `rockphysics`."""
+
     las: Path
     """The well's logs."""
 
 
 class CompareOptions(Recipe, Options):
+    """The options of `compare`."""
+
     survey: Path
     """The survey file."""
     methods: tuple[Literal["bayes", "admm", "qpso", "mcmc", "transunet"], ...] = (
@@ -153,7 +188,7 @@ class CompareOptions(Recipe, Options):
         "mcmc",
         "transunet",
     )
-    """Scored beside the low-frequency model alone. The network is trained anew for each well."""
+    """The methods to score beside the low-frequency model alone. The network is trained anew for each well."""
     bayes: BayesSettings = BayesSettings()
     admm: AdmmSettings = AdmmSettings()
     qpso: QpsoSettings = QpsoSettings()
@@ -161,10 +196,14 @@ class CompareOptions(Recipe, Options):
 
 
 class SynthesizeOptions(Acquisition, Options):
+    """The options of `synthesize`."""
+
     vp: Path | None = None
-    """The model, as three SEG-Y volumes on one grid. Units are detected."""
+    """The model's P-wave velocity, as a SEG-Y volume. Its unit is detected."""
     vs: Path | None = None
+    """The model's S-wave velocity, on the grid of `vp`."""
     density: Path | None = None
+    """The model's density, on the grid of `vp`."""
     earth: Literal["demo"] | None = None
     """demo takes the demo's shale, with its horizons and planned lateral, in place of a model."""
     las: Path | None = None
@@ -178,4 +217,4 @@ class SynthesizeOptions(Acquisition, Options):
 
 
 class DemoOptions(Recipe, Options):
-    pass
+    """The options of `demo`."""

@@ -27,8 +27,6 @@ from transunet_bi.volume.outputs import Outputs
 from transunet_bi.workflows.options import TrainOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
-TENSORBOARD = "tensorboard"
-
 
 def train(options: TrainOptions) -> Metrics:
     run = Run(options)
@@ -39,8 +37,10 @@ def train(options: TrainOptions) -> Metrics:
     prior_model = LowFrequencyModel(calibrated)
     held_out = [_held_out(calibrated, prior_model, well) for well in prior_model.held_out]
 
-    with run.writing([*survey.files, *model_files(options.init)], [TENSORBOARD, WEIGHTS, DESCRIPTION]):
-        board = Board(run.folder.staged / TENSORBOARD, partial(_draw, held_out))
+    log_folders = {name: run.folder.staged / name for name, wanted in options.logger if wanted}
+    board = Board(log_folders.get("tensorboard"), log_folders.get("csv"), partial(_draw, held_out))
+
+    with run.writing([*survey.files, *model_files(options.init)], [*log_folders, WEIGHTS, DESCRIPTION]):
         trained, errors = fit(calibrated, prior_model, recipe, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
         report, wells = survey_report("Training", calibrated, prior_model)

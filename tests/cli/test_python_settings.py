@@ -8,28 +8,9 @@ from hydra import compose, initialize_config_dir
 
 import transunet_bi as bi
 from transunet_bi.baselines.methods import AdmmSettings
-from transunet_bi.cli.arguments import Arguments
-from transunet_bi.cli.composition import ConfigFiles
-from transunet_bi.cli.config import compose_jobs
-from transunet_bi.workflows.commands import COMMANDS
-from transunet_bi.workflows.presets import groups, method_from, options_from, recipe_from
+from transunet_bi.configuration.from_python import method_from, options_from, recipe_from
 
 PATHS = {"survey": "s.yaml", "out": "o"}
-PRESETS = [(name, {}) for name in COMMANDS] + [
-    (name, {key: choice})
-    for name, command in COMMANDS.items()
-    for key, group in groups(command).items()
-    for choice in group.choices()
-]
-
-
-@pytest.mark.parametrize(("name", "choice"), PRESETS, ids=str)
-def test_presets_and_hydra_compose_the_same_options(name, choice):
-    command = COMMANDS[name]
-    settings = choice | {key: key for key, field in command.options.model_fields.items() if field.is_required()}
-    arguments = Arguments([f"{key}={value}" for key, value in settings.items()])
-    (job,) = compose_jobs(ConfigFiles(command, arguments), arguments)
-    assert options_from(name, settings) == job.options()
 
 
 @pytest.mark.parametrize(
@@ -86,6 +67,30 @@ def test_the_library_works_inside_another_hydra_application(made, tmp_path):
     assert "corrections: 0" in (result.folder / "config.yaml").read_text()
 
 
-def test_the_library_imports_neither_hydra_nor_the_command_line():
-    code = "import sys, transunet_bi; print({'hydra', 'omegaconf', 'transunet_bi.cli'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+HOST_PROGRAM = """
+import hydra
+from hydra.core.config_store import ConfigStore
+from transunet_bi.configuration.from_python import recipe_from
+
+ConfigStore.instance().store("train", {"steps": 1, "name": "${hydra:job.name}"})
+
+@hydra.main(config_name="train", config_path=None, version_base="1.2")
+def main(config):
+    recipe = recipe_from({"trainer.max_steps": config.steps})
+    print("found", recipe.trainer.max_steps, config.name, hydra.version.getbase(), hydra.compose("train").steps)
+
+main()
+"""
+
+
+def test_a_hydra_program_that_sweeps_over_our_calls_keeps_its_own_state(tmp_path):
+    """Its config has the name of one of ours."""
+    (tmp_path / "host.py").write_text(HOST_PROGRAM)
+    done = subprocess.run([sys.executable, "host.py", "-m", "steps=2,3"], cwd=tmp_path, capture_output=True, text=True)
+    found = [line for line in done.stdout.splitlines() if line.startswith("found")]
+    assert found == ["found 2 host 1.2 1", "found 3 host 1.2 1"], done.stderr
+
+
+@pytest.mark.parametrize("name", ["NO", "DT:1", "DT (us)", "声波", "A,B", "${seed}"])
+def test_the_name_of_a_curve_stays_as_it_is(name):
+    assert options_from("rockphysics", {"las": "a.las", "out": "o", "curves.vp": name}).curves.vp == name

@@ -1,0 +1,3 @@
+# The losses, the errors at the wells and figures of the logs: `tensorboard --logdir RUN`.
+tensorboard: true
+csv: false

@@ -1,3 +1,0 @@
-# The options and their defaults: transunet-bi plan --help
-defaults:
-  - _self_
