@@ -234,7 +234,7 @@ def test_traces_of_code_25_are_in_depth(path):
     ],
 )
 def test_a_datum_in_the_text_header_is_read(card, metres):
-    assert TextHeader.of(cards(card, code="ascii")).datum == pytest.approx(metres)
+    assert TextHeader.of(cards(card, code="ascii")).datum() == pytest.approx(metres)
 
 
 @given(

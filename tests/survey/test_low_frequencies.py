@@ -16,8 +16,8 @@ from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.log_library import LogLibrary
 from transunet_bi.learning.recipe import DataSettings, Recipe
 from transunet_bi.learning.sampler import Sampler
+from transunet_bi.loading.dix import interval_velocities
 from transunet_bi.loading.files import load_survey
-from transunet_bi.loading.velocities import interval_velocities
 from transunet_bi.physics.axis import TimeAxis
 
 QUICK = {"network.widths": [8, 8], "network.token_width": 8, "data.batch_samples": 600}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from segy_bytes import segy
 
 from transunet_bi.errors import InputError
+from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.schema import Headers, VelocityEntry
 from transunet_bi.loading.velocities import load_velocities
 
@@ -20,14 +21,14 @@ def write(folder, kind, gradient=0.5, step_ms=20, per_km=1000, change=lambda val
     speeds = 3 + gradient * t if kind == "interval" else np.sqrt(9 + 3 * gradient * t + (gradient * t) ** 2 / 3)
     values = np.tile(per_km * speeds, (9, 1))
     change(values)
-    fields = {189: NODES[:, 0], 193: NODES[:, 1], 109: 0, 117: 1000 * step_ms} | form.pop("fields", {})
+    fields = {189: NODES[:, 0], 193: NODES[:, 1], 181: 0, 185: 0, 109: 0, 117: 1000 * step_ms} | form.pop("fields", {})
     return segy(folder / "v.sgy", values, fields, [(3217, "u2", 1000 * step_ms)], **form)
 
 
 def read(folder, calibrated, kind, **headers):
     """Interval velocities in km/s, and their times."""
     survey, entry = calibrated.source, VelocityEntry(**{kind: "v.sgy"}, headers=Headers(**headers))
-    found = load_velocities(folder, entry, Headers(), survey.stacks, survey.wells, False)
+    found = load_velocities(folder, entry, Headers(), survey.stacks, survey.wells, False, SeismicDatum(), [])
     return found.at(survey.stacks.grid, survey.stacks.axis).exp().numpy(), survey.stacks.axis.times
 
 

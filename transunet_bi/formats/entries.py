@@ -17,6 +17,10 @@ def _a_scalar(value: int) -> int:
     return value
 
 
+Scalar = Annotated[int, AfterValidator(_a_scalar)]
+"""A power of ten that multiplies, or divides if it is negative."""
+
+
 class SegyOverrides(Settings):
     format: Literal["ibm", "float32", "float64", "int32", "int16", "int8"] | None = None
     interval_ms: float | None = Field(None, ge=0.01, le=1000)
@@ -24,7 +28,8 @@ class SegyOverrides(Settings):
     domain: Literal["time"] | None = None
     weights: bool | None = None
     map_unit: LengthUnit | None = None
-    coordinate_scalar: Annotated[int, AfterValidator(_a_scalar)] | None = None
+    coordinate_scalar: Scalar | None = None
+    text_header: bool | None = None
 
 
 class DeviationEntry(FileEntry):
@@ -39,7 +44,7 @@ class DeviationEntry(FileEntry):
 
 
 class HorizonEntry(FileEntry):
-    columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
+    columns: tuple[PositiveInt, PositiveInt, PositiveInt] | tuple[PositiveInt, PositiveInt] | None = None
     places: Literal["lines", "coordinates"] | None = None
     time_unit: Literal["s", "ms"] | None = None
     map_unit: LengthUnit | None = None

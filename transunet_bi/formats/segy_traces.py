@@ -1,4 +1,7 @@
-"""The traces of a SEG-Y file: their bytes, the fields of their headers, and their samples."""
+"""The traces of a SEG-Y file: their bytes, the fields of their headers, and their samples.
+
+Traces travel as `rows`: their bytes with the shape (trace, byte), header first. Bytes count from one.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -14,34 +17,46 @@ from transunet_bi.formats.segy_layout import TRACE_HEADER, Layout
 from transunet_bi.formats.segy_samples import LARGEST_WEIGHT, zero_nulls
 
 SCAN_BYTES = 2**23
-LIVE_TRACE, DEAD_TRACE, DEPTH_TRACE = 1, 2, 25
+"""How much of a file is read at once when all of it is scanned."""
+LIVE_TRACE = 1
+"""The code at byte 29 of a seismic trace in time."""
+DEAD_TRACE = 2
+"""The code at byte 29 of a dead trace."""
+DEPTH_TRACE = 25
+"""The code at byte 29, from revision 2, of a seismic trace in depth."""
 _FIRST_EXTENSION = np.frombuffer(b"SEG00001" + "SEG00001".encode("cp037") + bytes(8), np.uint8).reshape(3, 8)
+"""The names that end the first extra header of revision 2: in ASCII, in EBCDIC, or left out."""
 _EXTENDED = {37: 129, 53: 65, 57: 73, 73: 97, 77: 105, 81: 113, 85: 121, 117: 145, 181: 161, 185: 169}
 """For a field of the trace header, the double that overrides it in the first extra header of revision 2."""
 
 
 @dataclass(frozen=True)
 class SegyTraces:
+    """The `count` traces of one file, and what is needed to read their headers and samples."""
+
     path: Path
     layout: Layout
     count: int
     length_unit: float = 1.0
-    """Metres in its unit of coordinates and offsets."""
+    """Metres in its unit of coordinates."""
     coordinate_scalar: int | None = None
-    """In place of byte 71."""
+    """The scalar of coordinates, where one is given in place of byte 71."""
     weighted: bool = False
+    """Whether the N at byte 169 scales each trace by 2⁻ᴺ."""
     starts_by_lag: bool = False
+    """Whether minus the lag at byte 105 gives the start, where the delay at byte 109 is zero."""
     offset: int = 0
     """What a stacked trace has at byte 37. Other software takes a file with several values there for gathers."""
 
     @property
     def trace_bytes(self) -> int:
+        """Bytes in one trace, with its headers."""
         return self.layout.trace_bytes
 
     def rows(self, numbers: np.ndarray) -> np.ndarray:
-        """The bytes of these traces, header first, with the shape (trace, byte)."""
+        """The bytes of the traces at these places in the file, counted from zero."""
         rows = np.empty((len(numbers), self.trace_bytes), np.uint8)
-        starts = self.layout.first_byte + rows.shape[1] * numbers.astype(np.int64)
+        starts = self.layout.first_byte + self.trace_bytes * numbers.astype(np.int64)
         with self.path.open("rb") as file:
             for run in consecutive(numbers):
                 file.seek(starts[run.start])
@@ -51,36 +66,41 @@ class SegyTraces:
 
     def spread_rows(self, count: int, first: int = 1) -> np.ndarray:
         """The `first` traces, and `count` from all over the file."""
+        leading = np.arange(min(self.count, first))
         spread = np.linspace(0, self.count - 1, count).astype(int)
-        return self.rows(np.union1d(np.arange(min(self.count, first)), spread))
+        return self.rows(np.union1d(leading, spread))
 
     def scan(self) -> Iterator[np.ndarray]:
-        """The `rows` of the whole file, a few megabytes at a time."""
+        """The rows of the whole file, a few megabytes at a time."""
         step = max(SCAN_BYTES // self.trace_bytes, 1)
         for start in range(0, self.count, step):
             yield self.rows(np.arange(start, min(start + step, self.count)))
 
     def field(self, rows: np.ndarray, byte: int, size: int = 4) -> np.ndarray:
-        """The integer that starts at `byte`, counted from one, of each trace header."""
-        return rows[:, byte - 1 : byte - 1 + size].view(f"{self.layout.order}i{size}")[:, 0].astype(np.int64)
+        """The integer of `size` bytes that starts at `byte` of each trace header."""
+        stored = rows[:, byte - 1 : byte - 1 + size].view(f"{self.layout.order}i{size}")
+        return stored[:, 0].astype(np.int64)
 
     def length(self, rows: np.ndarray, byte: int, factor: np.ndarray | float = 1.0) -> np.ndarray:
-        """A `field` times its scalar's `factor`, unless an extra trace header overrides it."""
+        """The field at `byte` times its scalar's `factor`, unless an extra trace header overrides it."""
         extended = self.extended(rows, byte)
         return np.where(extended != 0, extended, self.field(rows, byte) * factor)
 
     def extended(self, rows: np.ndarray, byte: int) -> np.ndarray:
-        """Zero where there is none."""
+        """The double in the first extra header that overrides the field at `byte`, or zero where there is none."""
         if self.layout.header_bytes == TRACE_HEADER or byte not in _EXTENDED:
             return np.zeros(len(rows))
-        extra, start = rows[:, TRACE_HEADER : 2 * TRACE_HEADER], _EXTENDED[byte] - 1
+        extra = rows[:, TRACE_HEADER : 2 * TRACE_HEADER]
+        start = _EXTENDED[byte] - 1
         values = extra[:, start : start + 8].view(f"{self.layout.order}f8")[:, 0]
-        named = (extra[:, None, -8:] == _FIRST_EXTENSION).all(-1).any(-1)
-        return np.where(named & (np.abs(values) > 1e-9) & (np.abs(values) < 2**31), values, 0)
+        is_first_extension = (extra[:, None, -8:] == _FIRST_EXTENSION).all(-1).any(-1)
+        possible = (np.abs(values) > 1e-9) & (np.abs(values) < 2**31)
+        return np.where(is_first_extension & possible, values, 0)
 
     def coordinates(self, rows: np.ndarray, pair: tuple[int, int]) -> np.ndarray:
-        """(trace, 2), from the bytes of x and y."""
-        factor = scalar_factor(np.asarray(self.coordinate_scalar or self.field(rows, 71, 2)))
+        """The (trace, 2) x and y at this `pair` of bytes, in the file's unit of length."""
+        scalar = self.coordinate_scalar or self.field(rows, 71, 2)
+        factor = scalar_factor(np.asarray(scalar))
         return np.column_stack([self.length(rows, byte, factor) for byte in pair])
 
     def datums(self, rows: np.ndarray) -> np.ndarray:
@@ -90,23 +110,27 @@ class SegyTraces:
         return self.length_unit * heights[heights != 0]
 
     def samples(self, rows: np.ndarray, span: slice = slice(None)) -> np.ndarray:
-        """Amplitudes as float32. Traces flagged as dead, and nulls, become zero."""
+        """The amplitudes in `span` as (trace, sample) float32. Traces flagged as dead, and nulls, become zero."""
         values = zero_nulls(self.layout.values(rows, span))
         values[self.field(rows, 29, 2) == DEAD_TRACE] = 0
-        if self.weighted and (powers := self.field(rows, 169, 2)).any():
-            values *= np.exp2(-powers.clip(-LARGEST_WEIGHT, LARGEST_WEIGHT)).astype(np.float32)[:, None]
+        if self.weighted:
+            powers = self.field(rows, 169, 2).clip(-LARGEST_WEIGHT, LARGEST_WEIGHT)
+            values *= np.exp2(-powers).astype(np.float32)[:, None]
         return values
 
     def live(self, rows: np.ndarray) -> np.ndarray:
+        """Whether each trace is neither flagged as dead nor all zeros."""
         return (self.field(rows, 29, 2) != DEAD_TRACE) & rows[:, self.layout.header_bytes :].any(1)
 
     def delays_ms(self, rows: np.ndarray) -> np.ndarray:
+        """The time of each trace's first sample, in ms."""
         delays = self.field(rows, 109, 2)
-        delays = np.where(delays == 0, -self.field(rows, 105, 2), delays) if self.starts_by_lag else delays
+        if self.starts_by_lag:
+            delays = np.where(delays == 0, -self.field(rows, 105, 2), delays)
         return delays * self._power_of_ten(rows, 215)
 
     def _power_of_ten(self, rows: np.ndarray, byte: int) -> np.ndarray:
-        """Before revision 1 some scalars' bytes were free for any use, so only a power of ten counts."""
+        """The factor of the scalar at `byte`. Before revision 1 that byte was free, so only a power of ten counts."""
         scalar = self.field(rows, byte, 2)
         return scalar_factor(scalar * np.isin(np.abs(scalar), POWERS_OF_TEN))
 
@@ -118,22 +142,33 @@ class SegyTraces:
             for start, stop in pairwise([*starts, TRACE_HEADER]):
                 headers[:, start:stop] = rows[:, start:stop][:, ::-1]
         set_fields(headers, 4, {37: self.offset})
-        set_fields(headers, 2, {71: self.coordinate_scalar} if self.coordinate_scalar else {})
+        if self.coordinate_scalar:
+            set_fields(headers, 2, {71: self.coordinate_scalar})
         return headers
 
 
 def consecutive(numbers: np.ndarray) -> list[slice]:
-    """The stretches of `numbers` that rise by one."""
-    edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
+    """The stretches of `numbers` that rise by one.
+
+    >>> consecutive(np.array([4, 5, 9]))
+    [slice(0, 2, None), slice(2, 3, None)]
+    """
+    breaks = np.flatnonzero(np.diff(numbers) != 1) + 1
+    edges = [0, *breaks.tolist(), len(numbers)]
     return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
 
 
 def scalar_factor(scalar: np.ndarray) -> np.ndarray:
-    """SEG-Y scalars multiply when positive and divide when negative."""
+    """The factor that a SEG-Y scalar stands for: it multiplies when positive, and divides when negative.
+
+    >>> scalar_factor(np.array([-100, 0, 10])).tolist()
+    [0.01, 1.0, 10.0]
+    """
     return np.maximum(np.abs(scalar), 1.0) ** np.sign(scalar)
 
 
 def set_fields(headers: np.ndarray, size: int, values: Mapping[int, np.ndarray | int]) -> None:
     """Set big-endian integers of `size` bytes, keyed by their first byte, in headers with the shape (trace, byte)."""
     for byte, value in values.items():
-        headers[:, byte - 1 : byte - 1 + size].view(f">i{size}")[:, 0] = np.asarray(value).astype(f"i{size}")
+        stored = headers[:, byte - 1 : byte - 1 + size].view(f">i{size}")
+        stored[:, 0] = np.asarray(value).astype(f"i{size}")

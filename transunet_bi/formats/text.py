@@ -7,6 +7,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from transunet_bi.errors import InputError
+from transunet_bi.formats.file_kinds import named_binary
 
 MAX_TEXT_BYTES = 2**27
 _CHUNK = 2**22
@@ -33,9 +34,11 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
 def text_chunks(path: Path) -> Iterator[str]:
     """Whole lines of UTF-8, UTF-16 or Windows-1252, with line ends as \\n and without a DOS end-of-file mark."""
     head = read_bytes(path, 4096)
+    if message := named_binary(head):
+        raise InputError(path, message)
     wide = _utf16(head)
     if wide is None and b"\0" in head.rstrip(b"\0"):
-        raise InputError(path, "is a binary file, where a text file belongs. Check the path.")
+        raise InputError(path, "is a binary file, where a text file belongs. Export it as text, or check the path.")
     with path.open(encoding=wide or "utf-8-sig", errors="replace" if wide else "surrogateescape") as file:
         while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
             try:

@@ -11,6 +11,7 @@ from transunet_bi.formats.entries import (
     DeviationEntry,
     HorizonEntry,
     LengthUnit,
+    Scalar,
     SegyOverrides,
     TimeDepthEntry,
     TopsEntry,
@@ -74,8 +75,15 @@ class WaveletEntry(Settings):
 class Headers(SegyOverrides):
     inline: HeaderByte | None = None
     crossline: HeaderByte | None = None
+    inline_scalar: Scalar | None = None
+    crossline_scalar: Scalar | None = None
     x: HeaderByte | None = None
     y: HeaderByte | None = None
+
+    @property
+    def line_scalars(self) -> tuple[int, int]:
+        """The scalars of the inline and the crossline: negative ones divide, as at byte 71."""
+        return self.inline_scalar or 1, self.crossline_scalar or 1
 
     def over(self, others: "Headers") -> "Headers":
         return others.model_copy(update=self.model_dump(exclude_none=True))

@@ -14,8 +14,7 @@ from transunet_bi.loading.header_bytes import (
     MAP_KEY,
     REMEDY,
     described,
-    line_numbers,
-    other_numberings,
+    grid_numberings,
     places,
     sample_rows,
 )
@@ -26,7 +25,6 @@ from transunet_bi.survey.geometry import Grid, MapProjection
 
 _LONGEST_REACH_M = 15_000
 """Of a well from its head."""
-_POSSIBLE_DATUM_M = (-1000, 9000)
 _SAME_PLACE_BINS = 3
 
 
@@ -68,8 +66,10 @@ def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
         return
     rows, read = sample_rows(file), f"its line numbers ({described(cube.line_bytes)}) give {grid}"
     rows = rows[places(file, rows, pairs).any(1)] if no_grid else rows
-    for pair in other_numberings(file, rows, cube.line_bytes):
-        lines = line_numbers(file, rows, pair)
+    for numbering in grid_numberings(file, rows):
+        lines = numbering.lines
+        if (lines == cube.lines(rows)).all():
+            continue
         margin = np.ptp(lines, axis=0) // 20  # these rows may miss the outermost lines
         if most_miss and ((lines.min(0) - margin <= given) & (given <= lines.max(0) + margin)).all():
             problem = f"{read}, away from the wells. Other bytes number a grid that holds them all"
@@ -77,7 +77,7 @@ def _check_lines(cube: Cube, wells: Sequence[PlacedEntry]) -> None:
             problem = f"{read}, which its coordinates do not follow. Other bytes number a grid that they do"
         else:
             continue
-        remedy = "if those are its lines, give `headers: {{inline: {}, crossline: {}}}`.".format(*pair)
+        remedy = f"if those are its lines, give `{numbering.key}`."
         raise InputError(cube.origin, f"{problem}: {remedy} If not, name the present bytes there, and check the wells.")
     as_a_line = cube.line_bytes[0] is None and (given[:, 0] != 1).any()
     if most_miss and (as_a_line or (missed.all() and len(missed) > 1)):
@@ -133,12 +133,9 @@ def stated_otherwise(cubes: Sequence[Cube], entries: SurveyEntries) -> list[str]
 
 
 def _datums(cube: Cube, given: float | None) -> Iterator[str]:
-    file = cube.file
-    rows = file.spread_rows(50)
-    heights, source = file.datums(rows[file.live(rows)]), "at bytes 53 and 57"
-    if not len(heights) and file.cards.datum is not None:
-        heights, source = np.array([file.cards.datum]), "in its text header"
-    if not len(heights) or not _POSSIBLE_DATUM_M[0] < heights.min() <= heights.max() < _POSSIBLE_DATUM_M[1]:
+    """What to say of a datum that a stack states, where it floats or is not the `given` one."""
+    heights, source = cube.file.stated_datum()
+    if not len(heights):
         return
     if np.ptp(heights) > SAME_HEIGHT_M:
         problem = f"states a floating datum {source}, from {heights.min():.0f} to {heights.max():.0f} m."

@@ -22,25 +22,33 @@ from transunet_bi.survey.wells import Wellbore
 
 @dataclass(frozen=True, eq=False)
 class StackFiles:
+    """A file for each angle stack. The first gives the survey its traces and their order."""
+
     cubes: tuple[Cube, ...]
 
     @property
     def origin(self) -> Path:
+        """The file that a message should name."""
         return self.cubes[0].origin
 
     @property
     def index(self) -> TraceIndex:
+        """The traces of the first stack."""
         return self.cubes[0].index
 
     def numbers(self, tile: Grid) -> np.ndarray:
+        """The place in the first stack's file of each trace in this tile, in file order."""
         return self.index.within(tile).traces()[1]
 
     def read(self, grid: Grid, axis: TimeAxis) -> Tensor:
+        """(inline, crossline, stack, time), zero where a stack has no trace."""
         return torch.stack([cube.read(grid, axis) for cube in self.cubes], -2)
 
 
 @dataclass(frozen=True, eq=False)
 class FileStacks(Stacks):
+    """Stacks from files of stacks, or from a file of gathers."""
+
     source: StackFiles | Gathers
 
     @classmethod
@@ -50,21 +58,29 @@ class FileStacks(Stacks):
         angles: tuple[tuple[float, float], ...],
         window_ms: tuple[float, float] | None,
     ) -> Self:
+        """With these `angles` in degrees, over `window_ms`, or else over the times that all files have."""
         projection = source.cubes[0].map.projection
         return cls(source, angles, _window(source.cubes, window_ms), source.index.grid(), projection)
 
     @property
     def first(self) -> Cube:
+        """The file of the first stack, or of the gathers."""
         return self.source.cubes[0]
 
     @property
     def map_choice(self) -> Choice:
+        """The record of where the coordinates came from."""
         return self.first.map.choice
 
     def for_wells(self, wells: Sequence[Wellbore]) -> Self:
-        """Where every one of several wells misses the recorded times, the stacks are the likelier to be wrong."""
-        own, top, base = self.first.file.axis, min(w.time[0] for w in wells), max(w.time[-1] for w in wells)
+        """These stacks, with the wells' velocities if they are made from offset gathers.
+
+        Where every one of several wells misses the recorded times, the stacks are the likelier to be wrong.
+        """
+        own = self.first.file.axis
         if len(wells) > 1 and all(well.time[-1] < own.start or well.time[0] > own.end for well in wells):
+            top = min(well.time[0] for well in wells)
+            base = max(well.time[-1] for well in wells)
             problem = f"holds {own}, and no well has logs there: they lie within {1000 * top:.0f}-{1000 * base:.0f} ms."
             remedy = "If it is in depth, convert it to time, and if it starts at another time, give"
             remedy += " `headers: {start_ms: MS}`. Otherwise check the unit of all checkshots, and `seismic_datum_m`."
@@ -85,16 +101,20 @@ def trace_headers(stacks: Stacks, tile: Grid) -> np.ndarray:
 
 
 def _window(cubes: Sequence[Cube], window_ms: tuple[float, float] | None) -> TimeAxis:
+    """The first file's samples within `window_ms`, or else within all files. Each file must have them."""
     own = cubes[0].file.axis
     if window_ms:
-        top, base = window_ms[0] / 1000, window_ms[1] / 1000
+        top = window_ms[0] / 1000
+        base = window_ms[1] / 1000
     else:
-        top, base = max(cube.file.axis.start for cube in cubes), min(cube.file.axis.end for cube in cubes)
+        top = max(cube.file.axis.start for cube in cubes)
+        base = min(cube.file.axis.end for cube in cubes)
     start = math.ceil((top - own.start) / own.interval - 1e-6)
     stop = math.floor((base - own.start) / own.interval + 1e-6) + 1
     axis = TimeAxis(own.start + start * own.interval, own.interval, stop - start)
     for cube in cubes:
-        path, theirs = cube.file.path, cube.file.axis
+        path = cube.origin
+        theirs = cube.file.axis
         if theirs.interval != own.interval:
             problem = f"is sampled at {1000 * theirs.interval:g} ms and the first stack at {1000 * own.interval:g} ms."
             raise InputError(path, f"{problem} Resample it, or correct its header with `headers: {{interval_ms: MS}}`.")

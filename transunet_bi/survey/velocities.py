@@ -14,6 +14,8 @@ from transunet_bi.survey.geometry import Grid
 
 @dataclass(frozen=True, eq=False)
 class SeismicVelocities:
+    """Interval velocities from processing, on their own coarse `nodes` and two-way times."""
+
     nodes: Grid
     axis: TimeAxis
     ln_interval: Tensor
@@ -21,17 +23,19 @@ class SeismicVelocities:
     choices: tuple[Choice, ...] = ()
 
     def at(self, grid: Grid, axis: TimeAxis) -> Tensor:
-        """(inline, crossline, time), level past the edges."""
+        """The logarithm of the interval velocity in km/s, as (inline, crossline, time), level past the edges."""
         values = lateral_interpolation(self.ln_interval, self.nodes, grid)
-        return interpolate(values, torch.from_numpy((axis.times - self.axis.start) / self.axis.interval))
+        positions = (axis.times - self.axis.start) / self.axis.interval
+        return interpolate(values, torch.from_numpy(positions))
 
 
 def lateral_interpolation(values: Tensor, nodes: Grid, grid: Grid) -> Tensor:
-    """Bilinear, from (inline, crossline, ...) at `nodes`, and level past their edges."""
+    """Bilinear interpolation of (inline, crossline, ...) values from `nodes` to `grid`, level past their edges."""
     for axis in (0, 1):
         lines = grid.first[axis] + grid.step[axis] * np.arange(grid.shape[axis])
         position = torch.from_numpy((lines - nodes.first[axis]) / nodes.step[axis]).clamp(0, nodes.shape[axis] - 1)
         share = (position % 1).to(values.real.dtype).view(-1, *[1] * (values.ndim - 1 - axis))
-        below, above = (values.index_select(axis, side.long()) for side in (position.floor(), position.ceil()))
+        below = values.index_select(axis, position.floor().long())
+        above = values.index_select(axis, position.ceil().long())
         values = below + share * (above - below)
     return values
