@@ -18,7 +18,7 @@ from transunet_bi.learning.sampler import Sampler
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import lowpass, resample
 
-_MARGIN = 12
+MARGIN = 12
 """Working samples modelled beyond each end of a pseudo-well, whose reflections reach into it."""
 
 
@@ -26,13 +26,13 @@ class Examples(NamedTuple):
     """A batch of traces at the working interval, with amplitudes in units of reflectivity."""
 
     stacks: Tensor
-    """(trace, stack, time)."""
+    """(trace, stack, time): the seismic."""
     background: Tensor
     """(trace, 3, time): the low-frequency model, as ln Vp, ln Vs (km/s) and ln ρ (g/cm³)."""
     detail: Tensor
-    """What other wells add to that at higher frequencies."""
+    """(trace, 3, time): what other wells add to the low-frequency model at higher frequencies."""
     ln_elastic: Tensor
-    """The true rocks, in the same variables."""
+    """(trace, 3, time): the true ln Vp, ln Vs and ln ρ."""
     known: Tensor
     """(trace, 1, time): the weight of each sample, which is zero where the logs were not measured."""
 
@@ -43,16 +43,20 @@ class Examples(NamedTuple):
 
     @property
     def prior(self) -> Prior:
+        """What is known of the rocks before their seismic is seen."""
         return Prior(self.background, self.detail)
 
     def select(self, traces: Tensor | slice) -> "Examples":
+        """The examples at these indices."""
         return Examples(*(part[traces] for part in self))
 
     def to(self, device: torch.device) -> "Examples":
+        """The examples on this device."""
         return Examples(*(part.to(device) for part in self))
 
 
 def join(examples: list[Examples]) -> Examples:
+    """Several batches of equal length in time, as one."""
     return Examples(*(torch.cat(parts) for parts in zip(*examples, strict=True)))
 
 
@@ -75,19 +79,21 @@ class Simulator:
 
     def draw(self, sampler: Sampler, count: int) -> Examples:
         """Examples of `count` working samples."""
-        padded, window = count + 2 * _MARGIN, slice(_MARGIN, -_MARGIN)
+        padded = count + 2 * MARGIN
+        window = slice(MARGIN, -MARGIN)
         columns = self.rocks.draw(sampler, OVERSAMPLING * padded)
-        ln_elastic, kriged = (resample(curves, padded) for curves in (columns.ln_elastic, columns.kriged))
+        ln_elastic = resample(columns.ln_elastic, padded)
+        kriged = resample(columns.kriged, padded)[..., window]
+
         if cokriging := self.cokriging:
-            error = cokriging.misfit * sampler.smooth(padded, 3 * cokriging.smoothing / self.interval)
-            velocity = cokriging.seen(ln_elastic[:, 0]) + error
-            kriged = cokriging.apply(kriged[..., window], velocity[:, window], columns.variance)
-        else:
-            kriged = kriged[..., window]
-        low = lowpass(kriged, self.interval)
-        background = (
-            low if columns.given is None else lowpass(resample(columns.given, padded)[..., window], self.interval)
-        )
-        stacks = self.recorder.record(sampler, columns.ln_elastic, columns.delta)[..., window]
-        detail, known = self.kriging_weight * (kriged - low), torch.ones(sampler.traces, 1, count)
-        return Examples(stacks, background, detail, ln_elastic[..., window], known)
+            velocity_error = cokriging.misfit * sampler.smooth(padded, 3 * cokriging.smoothing / self.interval)
+            seismic_velocity = cokriging.seen(ln_elastic[:, 0]) + velocity_error
+            kriged = cokriging.apply(kriged, seismic_velocity[:, window], columns.variance)
+        background = lowpass(kriged, self.interval)
+        detail = self.kriging_weight * (kriged - background)
+        if columns.given is not None:
+            background = lowpass(resample(columns.given, padded)[..., window], self.interval)
+
+        stacks = self.recorder.record(sampler, columns.ln_elastic, columns.delta)
+        known = torch.ones(sampler.traces, 1, count)
+        return Examples(stacks[..., window], background, detail, ln_elastic[..., window], known)

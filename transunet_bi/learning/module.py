@@ -19,9 +19,14 @@ from transunet_bi.learning.predictor import Predictor
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.labels import PROPERTIES
 
-_VALIDATION_SETS = ("pseudo_wells", "wells")
-_WARM_UP, _PLATEAU = 0.03, 0.3
-"""Shares of the steps."""
+VALIDATION_SETS = ("pseudo_wells", "wells")
+"""The names under which errors are logged, in the order of the data's validation loaders."""
+
+WARM_UP = 0.03
+"""The share of the steps over which the learning rate rises from zero."""
+
+PLATEAU_END = 0.3
+"""The share of the steps after which the learning rate falls, in a straight line to zero."""
 
 
 class InversionModule(LightningModule):
@@ -39,6 +44,7 @@ class InversionModule(LightningModule):
             self.predictor = Predictor(self.recipe.network, survey.forward, statistics)
         self.predictor.precision = self.recipe.trainer.precision
         self.predictor.fit_scaling(examples.stacks, examples.prior, examples.ln_elastic, self.recipe.loss.logarithm)
+
         error_at_wells = background_error(data.wells, prior_model.interval)
         self.replace_target = error_at_wells > POOR_BACKGROUND
         trust = self.recipe.network.background_trust
@@ -46,8 +52,11 @@ class InversionModule(LightningModule):
             # Wells stand in even rock. Only the pseudo-wells show what replacement would take from a thick new bed.
             trust = background_trust(max(error_at_wells, background_error(examples, prior_model.interval)))
         self.predictor.background_trust = trust
+
         self.recorded_batch = data.recorded_batch
-        self.steps, self.epoch_steps, self.set_aside = data.steps, data.epoch_steps, data.set_aside
+        self.steps = data.steps
+        self.epoch_steps = data.epoch_steps
+        self.set_aside = data.set_aside
         self.best = None if data.set_aside is None else BestWeights(self.predictor.network)
 
     def start_from(self, trained: Predictor) -> None:
@@ -65,13 +74,16 @@ class InversionModule(LightningModule):
         if recorded is None:
             loss = self._loss(batch)
         else:  # a pseudo-well's answer is known, so the physics term is for the recorded traces alone
-            loss = self._loss(join([batch, recorded.to(self.device)]), slice(len(batch.stacks), None))
+            recorded_traces = slice(len(batch.stacks), None)
+            loss = self._loss(join([batch, recorded.to(self.device)]), recorded_traces)
         total = loss.total(self.recipe.loss.mu)
         if (self.global_step + 1) % self.log_interval == 0:
-            self.log_dict({f"loss/{f.name}": getattr(loss, f.name) for f in fields(loss)} | {"loss/total": total})
+            terms = {f"loss/{term.name}": getattr(loss, term.name) for term in fields(loss)}
+            self.log_dict(terms | {"loss/total": total})
         return total
 
     def _loss(self, batch: Examples, physics_traces: slice = slice(None)) -> Loss:
+        """The terms of the loss on a batch, with the physics term taken on these traces of it."""
         return loss_terms(
             self.predictor,
             self.predictor(batch.stacks, batch.prior),
@@ -86,8 +98,9 @@ class InversionModule(LightningModule):
         """After each pass over a fixed set, and after the last step, score the samples that were set aside."""
         due = self.global_step % self.epoch_steps == 0 or self.global_step == self.trainer.max_steps
         if due and self.best is not None and self.set_aside is not None:
-            loss = self._loss(self.transfer_batch_to_device(self.set_aside, self.device, 0)).total(self.recipe.loss.mu)
-            self.best.offer(self.predictor.network, loss, math.ceil(self.global_step / self.epoch_steps))
+            loss = self._loss(self.set_aside.to(self.device)).total(self.recipe.loss.mu)
+            epoch = math.ceil(self.global_step / self.epoch_steps)
+            self.best.offer(self.predictor.network, loss, epoch)
             if self.logger:
                 self.logger.log_metrics({"loss/validation": float(loss)}, self.global_step)
 
@@ -97,35 +110,47 @@ class InversionModule(LightningModule):
 
     @property
     def log_interval(self) -> int:
+        """Steps between two logged losses. A very short run logs its last."""
         return min(10, self.steps, self.recipe.trainer.checkpoint_steps)
 
     def validation_step(self, batch: Examples, batch_index: int, dataloader_idx: int = 0) -> None:
         self.log_dict(self.errors(batch, dataloader_idx), batch_size=len(batch.ln_elastic), add_dataloader_idx=False)
 
     def errors(self, examples: Examples, validation_set: int) -> dict[str, Tensor]:
-        error = properties_of(self.predictor(examples.stacks, examples.prior).ln_elastic) - properties_of(
-            examples.ln_elastic
-        )
+        """The mean squared error of each property, under its name in the logs for one of `VALIDATION_SETS`."""
+        error = self(examples) - examples.properties
         squared = (examples.known * error.square()).sum((0, 2)) / examples.known.sum()
-        return {f"{_VALIDATION_SETS[validation_set]}/{p}_mse": x for p, x in zip(PROPERTIES, squared, strict=True)}
+        prefix = VALIDATION_SETS[validation_set]
+        return {f"{prefix}/{name}_mse": value for name, value in zip(PROPERTIES, squared, strict=True)}
 
     def configure_optimizers(self) -> Any:
-        settings, network = self.recipe.trainer, self.predictor.network
-        optimizer: torch.optim.Optimizer
-        if settings.optimizer == "adam":
-            optimizer = torch.optim.Adam(network.parameters(), settings.learning_rate, fused=True)
-        else:
-            ends = {id(network.stem.weight), id(network.head.weight)}
-            matrices = [p for p in network.parameters() if p.ndim == 2 and id(p) not in ends]
-            others = [p for p in network.parameters() if p.ndim != 2 or id(p) in ends]
-            dtype = torch.bfloat16 if uses_bfloat16(settings.precision, self.device) else torch.float32
-            optimizer = Muon(matrices, others, settings.learning_rate, dtype)
-
+        optimizer = self._optimizer()
         steps = self.trainer.max_steps if self.trainer.max_steps > 0 else self.steps
 
-        def factor(step: int) -> float:
+        def share_of_learning_rate(step: int) -> float:
+            if not self.recipe.trainer.decay:
+                return 1
             done = (step + 0.5) / steps
-            return max(min(done / _WARM_UP, 1, (1 - done) / (1 - _PLATEAU)), 0) if settings.decay else 1
+            rising = done / WARM_UP
+            falling = (1 - done) / (1 - PLATEAU_END)
+            return max(min(rising, 1, falling), 0)
 
-        schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, factor)
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, share_of_learning_rate)
         return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+    def _optimizer(self) -> torch.optim.Optimizer:
+        """Adam, or Muon for the weight matrices between the first layer and the last."""
+        settings = self.recipe.trainer
+        network = self.predictor.network
+        if settings.optimizer == "adam":
+            return torch.optim.Adam(network.parameters(), settings.learning_rate, fused=True)
+        matrices = []
+        others = []
+        for parameter in network.parameters():
+            at_an_end = parameter is network.stem.weight or parameter is network.head.weight
+            if parameter.ndim == 2 and not at_an_end:
+                matrices.append(parameter)
+            else:
+                others.append(parameter)
+        dtype = torch.bfloat16 if uses_bfloat16(settings.precision, self.device) else torch.float32
+        return Muon(matrices, others, settings.learning_rate, dtype)

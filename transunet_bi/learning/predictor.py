@@ -21,13 +21,23 @@ from transunet_bi.physics.spectra import Spectrum
 LOOSE_PRIOR = 3.0
 """How many times wider the prior of the second linear answer is, which shows the network rocks unlike the wells'."""
 
+OUTPUTS = 9
+"""The network's channels out: the changes to ln Vp, (Vs/Vp)² and ln ρ, and P10 and P90 of the three properties."""
+
+WHITENING_FLOOR = 0.02
+"""Added to the variance of each pattern of the standardised inputs, so that whitening does not raise the faintest."""
+
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
+    """A network's answer. Each part is (trace, 3, time)."""
+
     ln_elastic: Tensor
+    """ln Vp, ln Vs (km/s) and ln ρ (g/cm³)."""
     low: Tensor
+    """ln(P10/estimate) of E/λ, E and ρ."""
     high: Tensor
-    """ln(P10/estimate) and ln(P90/estimate) of each property."""
+    """ln(P90/estimate) of E/λ, E and ρ."""
 
 
 class Predictor(nn.Module):
@@ -41,10 +51,15 @@ class Predictor(nn.Module):
     """
 
     input_mean: Tensor
+    """(input,): the mean of each input channel."""
     whitening: Tensor
+    """(input, network input): makes the input channels uncorrelated, with a variance of about one."""
     change_scale: Tensor
+    """(3, 1): the usual size of the correction that the network must make to ln Vp, (Vs/Vp)² and ln ρ."""
     property_scale: Tensor
+    """(3, 1): the usual error of each property before that correction, as the loss measures it."""
     spread_scale: Tensor
+    """(3, 1): the usual error of the logarithm of each property before the network's correction."""
 
     def __init__(
         self,
@@ -66,7 +81,7 @@ class Predictor(nn.Module):
         self._gains: dict[int, Tensor] = {}
         inputs = input_count(len(physics.angles), settings.guided)
         network_inputs = network_inputs or inputs
-        self.network = TransUNet(network_inputs, 9, widths, token_width, settings.transformer_layers)
+        self.network = TransUNet(network_inputs, OUTPUTS, widths, token_width, settings.transformer_layers)
         self.register_buffer("input_mean", torch.zeros(inputs))
         self.register_buffer("whitening", torch.eye(inputs, network_inputs))
         for name in ("change_scale", "property_scale", "spread_scale"):
@@ -75,20 +90,27 @@ class Predictor(nn.Module):
     def forward(
         self, stacks: Tensor, prior: Prior, network_share: float = 1.0, seismic_share: Tensor | float = 1.0
     ) -> Prediction:
-        """`stacks` are (trace, stack, time).
+        """The rocks, with P10 and P90.
 
-        The shares scale the network's correction to the linear answer, and the whole change to the prior.
+        Args:
+            stacks: (trace, stack, time), in units of reflectivity.
+            prior: The prior of these traces.
+            network_share: How much of the network's correction to the linear answer is kept.
+            seismic_share: How much of the whole change to the prior is kept.
         """
         scaled, start = self.scaled_inputs(stacks, prior)
         with torch.autocast(stacks.device.type, torch.bfloat16, uses_bfloat16(self.precision, stacks.device)):
             outputs = (self.stand_in or self.network)(scaled)
-        change, low, high = outputs.float().contiguous().split(3, 1)
-        ln_elastic = perturb(self._base(prior), seismic_share * (start + network_share * self.change_scale * change))
+        correction, below, above = outputs.float().contiguous().split(3, 1)
+        change = start + network_share * self.change_scale * correction
+        ln_elastic = perturb(self._base(prior), seismic_share * change)
         ln_elastic = self.replaced(ln_elastic, prior.background)
-        low, high = (self.spread_scale * nn.functional.softplus(side) for side in (low, high))
-        return Prediction(ln_elastic, -low, high)
+        low = -self.spread_scale * nn.functional.softplus(below)
+        high = self.spread_scale * nn.functional.softplus(above)
+        return Prediction(ln_elastic, low, high)
 
     def scaled_inputs(self, stacks: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
+        """The network's whitened (trace, channel, time) inputs, and the change to the prior that it starts from."""
         inputs, start = self._inputs(stacks, prior)
         return ((inputs.mT - self.input_mean) @ self.whitening).mT, start
 
@@ -107,11 +129,15 @@ class Predictor(nn.Module):
         scale = torch.where(spread > 1e-8, 1 / spread, 0)
         variances, directions = torch.linalg.eigh((samples * scale).T.cov())
         self.input_mean.copy_(samples.mean(0))
-        self.whitening.copy_(scale[:, None] * (directions / (variances + 0.02).sqrt()) @ directions.T)
-        true, guess = properties_of(ln_elastic), properties_of(perturb(self._base(prior), start))
-        self.change_scale.copy_(_size(change_between(self._base(prior), ln_elastic) - start))
-        self.property_scale.copy_(_size((true / guess).log() if logarithm else true - guess))
-        self.spread_scale.copy_(_size((true / guess).log()))
+        self.whitening.copy_(scale[:, None] * (directions / (variances + WHITENING_FLOOR).sqrt()) @ directions.T)
+
+        base = self._base(prior)
+        true = properties_of(ln_elastic)
+        uncorrected = properties_of(perturb(base, start))
+        ln_error = (true / uncorrected).log()
+        self.change_scale.copy_(_robust_rms(change_between(base, ln_elastic) - start))
+        self.property_scale.copy_(_robust_rms(ln_error if logarithm else true - uncorrected))
+        self.spread_scale.copy_(_robust_rms(ln_error))
 
     def start_from(self, trained: "Predictor") -> None:
         """Take the weights of another network and the scaling that they expect, but keep this survey's physics."""
@@ -122,6 +148,7 @@ class Predictor(nn.Module):
         self.spread_scale = trained.spread_scale.clone()
 
     def _base(self, prior: Prior) -> Tensor:
+        """(trace, 3, time): the rocks that are changed. The paper's network changes the low-frequency model alone."""
         return prior.mean if self.settings.guided else prior.background
 
     def _inputs(self, stacks: Tensor, prior: Prior) -> tuple[Tensor, Tensor]:
@@ -130,7 +157,8 @@ class Predictor(nn.Module):
             return stacks, torch.zeros_like(prior.background)
         traces, _, count = stacks.shape
         unexplained = stacks - self.physics.at_effective_angles.synthetic(prior.mean)
-        answers = (unexplained.flatten(1) @ self._linear_inverses(count).to(stacks)).view(traces, 6, count)
+        inverses = self._linear_inverses(count).to(stacks)
+        answers = (unexplained.flatten(1) @ inverses).view(traces, 6, count)
         inputs = torch.cat([stacks, variables_of(prior.background), prior.detail, answers, unexplained], 1)
         return inputs, answers[:, :3]
 
@@ -153,8 +181,8 @@ def input_count(stacks: int, guided: bool) -> int:
     return 2 * stacks + 12 if guided else stacks
 
 
-def _size(values: Tensor) -> Tensor:
-    """The root mean square of each channel, which a few wild samples do not set."""
+def _robust_rms(values: Tensor) -> Tensor:
+    """(channel, 1): the RMS of (trace, channel, time) values, with the largest 0.5% capped."""
     magnitude = values.transpose(0, 1).flatten(1).abs()
     capped = magnitude.minimum(magnitude.quantile(0.995, 1, keepdim=True))
     return capped.square().mean(1, keepdim=True).sqrt().clamp(min=1e-4)

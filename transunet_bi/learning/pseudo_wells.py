@@ -168,4 +168,5 @@ def _spread_about_trend(prior_model: LowFrequencyModel) -> Tensor:
 
 
 def _seconds(limits_ms: tuple[float, float]) -> tuple[float, float]:
+    """A range of times in seconds, from milliseconds."""
     return limits_ms[0] / 1000, limits_ms[1] / 1000

@@ -1,5 +1,6 @@
 """The survey's own traces, for training: those at the wells with their logs, and others with none."""
 
+import math
 from dataclasses import dataclass
 
 import torch
@@ -45,7 +46,7 @@ def unlogged_examples(survey: CalibratedSurvey, prior_model: LowFrequencyModel, 
         known = torch.zeros_like(stacks[:, :1])
         examples.append(Examples(stacks, prior.background, prior.detail, prior.mean, known))
     every = join(examples)
-    step = -(-len(every.stacks) * survey.axis.count // MOST_SAMPLES)
+    step = math.ceil(len(every.stacks) * survey.axis.count / MOST_SAMPLES)
     return every.select(torch.arange(0, len(every.stacks), step))
 
 

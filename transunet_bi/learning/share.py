@@ -37,16 +37,19 @@ def measured_share(halves: Sequence[HalfNetwork]) -> float:
     """The share of the correction that the wells left out bear out, from 0 to 1."""
     if not halves:
         return EXPECTED_SHARE
-    correction, miss = torch.cat([_at_unseen_wells(half) for half in halves], -1)
-    return posterior_share(*regression(correction, miss, halves[0].predictor.physics.interval))
+    correction, residual = torch.cat([_at_unseen_wells(half) for half in halves], -1)
+    return posterior_share(*regression(correction, residual, halves[0].predictor.physics.interval))
 
 
-def regression(correction: Tensor, miss: Tensor, interval: float) -> tuple[float, float]:
-    """The slope of the linear answer's miss on the correction, and its standard error. Both are (property, sample)."""
+def regression(correction: Tensor, residual: Tensor, interval: float) -> tuple[float, float]:
+    """Least squares: the slope of the linear answer's residual on the correction, and its standard error.
+
+    The correction and the residual are (property, sample), with samples `interval` seconds apart.
+    """
     energy = correction.square().sum().clamp(min=1e-12)
-    slope = (correction * miss).sum() / energy
+    slope = (correction * residual).sum() / energy
     independent_values = max(correction.shape[-1] * interval / INDEPENDENT_SECONDS, 1)
-    variance = (miss - slope * correction).square().sum() / energy / independent_values
+    variance = (residual - slope * correction).square().sum() / energy / independent_values
     return float(slope), float(variance.sqrt())
 
 
@@ -59,7 +62,8 @@ def posterior_share(slope: float, standard_error: float) -> float:
 
 def _at_unseen_wells(half: HalfNetwork) -> Tensor:
     """(2, property, logged sample): the network's correction, and the logs less the linear answer."""
-    predictor, wells = half.predictor, half.unseen_wells
+    predictor = half.predictor
+    wells = half.unseen_wells
     linear = _scaled(predictor, predictor(wells.stacks, wells.prior, network_share=0).ln_elastic)
     corrected = _scaled(predictor, predictor(wells.stacks, wells.prior).ln_elastic)
     logged = _scaled(predictor, wells.ln_elastic)
