@@ -1,31 +1,59 @@
-"""Reproduces every figure in docs/benchmarks.md, through the installed command and an independent scorer.
+"""Measures the figures of the README and the docs, and prints them as Markdown tables.
 
-`papers` gives those of docs/papers.md instead. It makes its own data, and needs no kit.
+Most suites make their own surveys. `poseidon` and `shear` read public files, which docs/benchmarks.md lists.
 Results stay in the work folder, so a suite that was stopped carries on. Delete the folder to measure afresh.
-Run one suite at a time on an idle machine.
+Take timings on an idle machine, one suite at a time.
 """
 
 import argparse
 from pathlib import Path
 
-from benchmarks import accuracy, field, field_surveys, fractures, papers, planning, recovery, shear, speed
+from benchmarks import accuracy, fractures, papers, planning, poseidon, recovery, shear, speed
 from benchmarks.bench import Bench
 
-MODULES = field_surveys, accuracy, field, planning, fractures, papers, shear, speed, recovery
+MODULES = (accuracy, poseidon, planning, fractures, papers, shear, speed, recovery)
 SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
-ROOT = Path(__file__).resolve().parents[1]
+DEFAULT_WORK = Path(__file__).resolve().parents[1] / "out" / "benchmark"
 
-if __name__ == "__main__":
-    listing = "\n".join(f"  {name:17}{suite.__doc__}" for name, suite in SUITES.items())
-    parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="listed below, or all")
-    parser.add_argument("--work", type=Path, default=ROOT / "out" / "benchmark", help="for surveys and results")
+
+def parse_arguments() -> argparse.Namespace:
+    """The command line, with its paths made absolute and checked."""
+    listing = "\n".join(f"  {name:16}{suite.__doc__}" for name, suite in SUITES.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=f"suites:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("suites", nargs="+", choices=SUITES, metavar="SUITE", help="listed below")
+    parser.add_argument("--work", type=Path, default=DEFAULT_WORK, metavar="FOLDER", help="for surveys and results")
+    parser.add_argument("--data", type=_existing, metavar="FOLDER", help="holds the public files, at any depth")
     parser.add_argument(
-        "--kit", type=Path, default=ROOT.parent / "shared" / "tools", help="has make_survey.py, score.py"
+        "--las",
+        type=_existing,
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="logs whose beds take the place of the demo's, in the suites from `simulated` to `ablations`",
     )
     arguments = parser.parse_args()
-    if arguments.suites != ["papers"] and not (arguments.kit / "make_survey.py").is_file():
-        parser.error(f"{arguments.kit} has no make_survey.py. Give --kit the folder of the benchmark kit.")
-    for name in SUITES if "all" in arguments.suites else arguments.suites:
-        print(f"\n## {name}\n", flush=True)
-        SUITES[name](Bench(arguments.work.resolve(), arguments.kit.resolve()))
+    if len({path.stem for path in arguments.las}) < len(arguments.las):
+        parser.error("two --las files have the same name. Rename one: each survey is named after its file.")
+    return arguments
+
+
+def _existing(text: str) -> Path:
+    """The absolute path of a file or folder that must exist."""
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"{text} does not exist")
+    return Path(text).resolve()
+
+
+def main() -> None:
+    """Run each suite that was named."""
+    arguments = parse_arguments()
+    bench = Bench(arguments.work.resolve(), tuple(arguments.las), arguments.data)
+    for name in arguments.suites:
+        print(f"\n## {name}", flush=True)
+        SUITES[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -15,35 +15,44 @@ from pathlib import Path
 
 
 def main(folder: Path, options: list[str]) -> None:
-    atheris, tests = importlib.import_module("atheris"), Path(__file__).parents[1] / "tests"
+    """Fuzz until libFuzzer's `options` say to stop."""
+    atheris = importlib.import_module("atheris")
+    tests = Path(__file__).parents[1] / "tests"
     sys.path[:0] = [str(tests), str(tests / "formats")]
     with atheris.instrument_imports(include=["transunet_bi.formats", "transunet_bi.loading.survey_file"]):
         damage = importlib.import_module("test_damage")
-    readers, corpus = list(damage.READERS.items()), folder / "corpus"
+    reader_names = list(damage.READERS)
+
+    corpus = folder / "corpus"
     corpus.mkdir(parents=True, exist_ok=True)
     for number, (name, text) in enumerate(damage.SAMPLES):
-        (corpus / f"seed-{number}").write_bytes(bytes([list(damage.READERS).index(name)]) + text.encode())
+        (corpus / f"seed-{number}").write_bytes(bytes([reader_names.index(name)]) + text.encode())
     warnings.simplefilter("ignore")
 
-    def one(data: bytes) -> None:
-        """The first byte chooses the reader."""
-        name, read = readers[data[0] % len(readers) if data else 0]
+    def try_one(data: bytes) -> None:
+        """The first byte chooses the reader, and the rest is its file."""
+        name = reader_names[data[0] % len(reader_names) if data else 0]
         (folder / "input").write_bytes(data[1:])
         try:
-            read(folder / "input")
+            damage.READERS[name](folder / "input")
         except damage.InputError:
             pass
-        except Exception as error:  # noted, so that one pass finds them all
-            ours = [frame for frame in traceback.extract_tb(error.__traceback__) if "transunet_bi" in frame.filename]
-            crash = folder / f"crash-{name}-{Path(ours[-1].filename).stem}-{ours[-1].lineno}"
-            if not crash.exists():
-                crash.write_bytes(data[1:])
-                print(f"{crash}: {error!r}", flush=True)
+        except Exception as error:  # noted and not raised, so that one pass finds them all
+            note_crash(folder, name, data[1:], error)
 
-    atheris.Setup(
-        [sys.argv[0], str(corpus), "-max_len=2000", "-timeout=10", f"-artifact_prefix={folder}/", *options], one
-    )
+    limits = ["-max_len=2000", "-timeout=10", f"-artifact_prefix={folder}/"]
+    atheris.Setup([sys.argv[0], str(corpus), *limits, *options], try_one)
     atheris.Fuzz()
+
+
+def note_crash(folder: Path, reader: str, contents: bytes, error: Exception) -> None:
+    """Keep the first input that fails at each line of our code."""
+    our_frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "transunet_bi" in frame.filename]
+    last = our_frames[-1]
+    crash = folder / f"crash-{reader}-{Path(last.filename).stem}-{last.lineno}"
+    if not crash.exists():
+        crash.write_bytes(contents)
+        print(f"{crash}: {error!r}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,94 +1,110 @@
-"""How near the results come to the truth."""
+"""How near each method comes to the truth on simulated surveys."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from pathlib import Path
 
-from benchmarks.bench import VARIANTS, Bench, Outcome, header, row, triple
+import numpy as np
 
-HEADLINE = ("marmousi2-snr5", "shale3d")
-EXPERIMENTS = ("no_physics_loss", "no_replacement", "no_transformer", "no_pseudo_wells")
+from benchmarks.bench import NETWORK, Bench, header, method_name, row, with_keys
+from benchmarks.bodies import BODIES, first_sweet_spots, recovered_contrasts
+from benchmarks.scoring import ERROR_COLUMNS, SCORE_COLUMNS, error_cells, mean_scores, score_cells, score_simulated
+from benchmarks.surveys import simulated_surveys
 
+LINE = "inlines=[120,120]"
+"""The slow solvers invert this line alone. It crosses all three bodies and the blind well W5."""
 
-def network(bench: Bench) -> None:
-    """The default network beside bayes, on the synthetic surveys."""
-    _beside_bayes(bench, (*HEADLINE, "marmousi2-clean", "marmousi2-snr2"))
+PLAIN_SWARM = ("method.surrogate=false", "method.particles=12", "method.iterations=1500", "method.moved=0.3")
+"""A larger swarm than that of `qpso`, which runs the full forward model at every move."""
 
+SEEDS = (0, 1, 2)
+"""Each ablation is trained with all of these."""
 
-def variants(bench: Bench) -> None:
-    """The same with other rocks, wells and wavelets."""
-    _beside_bayes(bench, VARIANTS)
+ABLATION_STEPS = 300
+"""The length of each of those trainings."""
 
+TRAINING_ABLATIONS = {
+    "None": (),
+    "No denoising": ("network.neighbours=false",),
+    "No pseudo-wells from the survey's succession": ("data.succession_share=0",),
+    "No new beds": ("data.new_bed_share=0",),
+    "No recorded traces": ("data.recorded_share=0",),
+    "No physics loss": ("experiment=no_physics_loss",),
+    "No Transformer": ("experiment=no_transformer",),
+    "No low-frequency replacement": ("experiment=no_replacement",),
+}
+"""The options of `train` that take each part away."""
 
-def _beside_bayes(bench: Bench, names: Iterable[str]) -> None:
-    header("Survey", "TransU-net MSE", "Between P10 and P90", "Training (s)", "`bayes` MSE")
-    for name in names:
-        run, result = bench.network(bench.survey(name))
-        ours, linear = bench.score(result), bench.score(bench.solver(bench.survey(name), "bayes"))
-        row(name, triple(ours, "mse"), triple(ours, "p10_p90_coverage"), round(run.seconds), triple(linear, "mse"))
-
-
-def seeds(bench: Bench) -> None:
-    """The headline figures with seeds 0, 1 and 2."""
-    header("Survey", "Seed", "MSE", "Between P10 and P90")
-    for name in HEADLINE:
-        for seed in range(3):
-            scores = bench.score(bench.network(bench.survey(name), *([f"seed={seed}"] if seed else []))[1])
-            row(name, seed, triple(scores, "mse"), triple(scores, "p10_p90_coverage"))
-
-
-def paper(bench: Bench) -> None:
-    """The published recipe, beside bayes on one trace at a time."""
-    _experiments(bench, [(name, "paper") for name in HEADLINE])
-    header("Survey", "`bayes` with `method.neighbours=false`: MSE")
-    for name in HEADLINE:
-        row(name, triple(bench.score(bench.solver(bench.survey(name), "bayes", "method.neighbours=false")), "mse"))
+INPUT_ABLATIONS: dict[str, dict[str, object]] = {
+    "No horizons": {"horizons": []},
+    "No corrections to the stacks": {"conditioning": {"moveout": False, "gain": False, "bandwidth": False}},
+}
+"""The keys of the survey file that take each input away."""
 
 
-def ablations(bench: Bench) -> None:
-    """The default recipe with a part taken away."""
-    _experiments(bench, [(HEADLINE[0], experiment) for experiment in EXPERIMENTS])
+def simulated(bench: Bench) -> None:
+    """The README's comparison: the network, bayes and admm on simulated surveys with the flaws of field data."""
+    results = [
+        (name, survey, method, bench.result(survey, method).folder)
+        for name, survey in simulated_surveys(bench).items()
+        for method in (NETWORK, "bayes", "admm")
+    ]
+    header("Survey", "Method", *SCORE_COLUMNS)
+    for name, survey, method, result in results:
+        row(name, method_name(method), *score_cells(score_simulated(result, survey)))
 
-
-def _experiments(bench: Bench, cases: Iterable[tuple[str, str]]) -> None:
-    header("Survey", "`experiment=`", "MSE", "Training (s)")
-    for name, experiment in cases:
-        run, result = bench.network(bench.survey(name), f"experiment={experiment}")
-        row(name, experiment, triple(bench.score(result), "mse"), round(run.seconds))
-
-
-def fine_tune(bench: Bench) -> None:
-    """The shale3d network adapted to another basin, beside the same steps from scratch."""
-    start, survey = bench.train(bench.survey("shale3d")), bench.survey("shale3d-variant")
-    header("shale3d-variant, `experiment=fine_tune`", "MSE", "Training (s)")
-    for label, options in (("from-shale3d", [f"init={start.folder}"]), ("from-scratch", [])):
-        run = bench.run(label, "train", survey, "experiment=fine_tune", *options)
-        result = bench.run(f"{label}_result", "predict", survey, f"model={run.folder}")
-        row(label, triple(bench.score(result), "mse"), round(run.seconds))
+    header("Survey", "Method", *(f"Recovered: {body}" for body in BODIES), "First sweet spots (chance)")
+    for name, survey, method, result in results:
+        shares = (f"{share:.2f}" for share in recovered_contrasts(result, survey))
+        row(name, method_name(method), *shares, first_sweet_spots(result, survey))
 
 
 def solvers(bench: Bench) -> None:
-    """bayes and admm on whole surveys, and all four solvers on inline 130 of shale3d."""
-
-    def report(label: str, method: str, result: Outcome) -> None:
-        scores = bench.score(result)
-        row(label, f"`{method}`", triple(scores, "mse"), triple(scores, "p10_p90_coverage"), round(result.seconds))
-
-    header("Survey", "Method", "MSE", "Between P10 and P90", "Time (s)")
-    for name in HEADLINE:
-        for method in ("bayes", "admm", "admm_l1", "admm_single_trace"):
-            report(name, method, bench.solver(bench.survey(name), method))
-    for method in ("bayes", "qpso", "mcmc"):
-        result = bench.solver(bench.survey("shale3d"), method, "inlines=[130,130]")
-        report("shale3d, inline 130", method, result)
-    print(f"\nConvergence: {result.metrics['method']}")
+    """All the classical solvers on one line."""
+    methods = ("bayes", "admm", "admm_l1", "admm_single_trace", "qpso", "mcmc")
+    _table(bench, [(method_name(method), method, [LINE]) for method in methods])
 
 
-def compare(bench: Bench) -> None:
-    """The table of `compare` on shale3d and on poseidon."""
-    header("Survey", "Method", "MSE", "Band correlation", "Set-up (s)", "Traces/s")
-    for name in ("shale3d", "poseidon"):
-        for method, found in bench.run("compare", "compare", bench.survey(name)).metrics["comparison"].items():
-            scores = triple(found["mean"], "mse"), triple(found["mean"], "band_correlation")
-            row(name, method, *scores, f"{found['setup_seconds']:.1f}", f"{found['traces_per_second']:,.1f}")
+def swarm(bench: Bench) -> None:
+    """qpso beside a larger swarm with no surrogate, on one line."""
+    _table(bench, [("`qpso`", "qpso", [LINE]), ("A plain swarm", "qpso", [LINE, *PLAIN_SWARM])])
 
 
-SUITES = (network, variants, seeds, paper, ablations, fine_tune, solvers, compare)
+def recipe(bench: Bench) -> None:
+    """The published recipe, beside bayes on one trace at a time."""
+    paper = ("`experiment=paper`", NETWORK, ["experiment=paper"])
+    single_traces = ("`bayes`, `method.neighbours=false`", "bayes", ["method.neighbours=false"])
+    _table(bench, [paper, single_traces])
+
+
+def _table(bench: Bench, cases: Sequence[tuple[str, str, Sequence[str]]]) -> None:
+    """Print the scores of each (label, method, options) on each simulated survey."""
+    header("Survey", "Method", *SCORE_COLUMNS)
+    for name, survey in simulated_surveys(bench).items():
+        for label, method, options in cases:
+            result = bench.result(survey, method, *options)
+            row(name, label, *score_cells(score_simulated(result.folder, survey)))
+
+
+def ablations(bench: Bench) -> None:
+    """Each part of the method, and each input, taken away from a short training, over three seeds."""
+    header("Survey", "Change", *ERROR_COLUMNS, "Range of the error of E/λ over seeds", "Recovered: sand channel")
+    for name, survey in simulated_surveys(bench).items():
+        for label, options in TRAINING_ABLATIONS.items():
+            row(name, label, *_over_seeds(bench, survey, survey, options))
+        for label, keys in INPUT_ABLATIONS.items():
+            row(name, label, *_over_seeds(bench, survey, with_keys(survey, label, keys), ()))
+
+
+def _over_seeds(bench: Bench, survey: Path, changed: Path, options: Sequence[str]) -> list[str]:
+    """The cells of one ablation: trained on the `changed` survey file, and scored on the truth of `survey`."""
+    results = [
+        bench.result(changed, NETWORK, *options, f"trainer.max_steps={ABLATION_STEPS}", f"seed={seed}").folder
+        for seed in SEEDS
+    ]
+    scores = [score_simulated(result, survey) for result in results]
+    spread = np.ptp([score["brittleness"].log_error for score in scores])
+    sand = np.mean([recovered_contrasts(result, survey)[0] for result in results])
+    return [*error_cells(mean_scores(scores)), f"{spread:.2g}", f"{sand:.2f}"]
+
+
+SUITES = (simulated, solvers, swarm, recipe, ablations)

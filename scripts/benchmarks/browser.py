@@ -15,23 +15,32 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 DRIVER = shutil.which("chromedriver")
+"""The path of chromedriver, or None where it is not installed."""
+
 _FIND = """
 const find = (root, selector) => root.querySelector(selector) ??
   [...root.querySelectorAll("*")].map(x => x.shadowRoot && find(x.shadowRoot, selector)).find(x => x);
 return [...arguments].reduce((root, selector) => root && find(root.shadowRoot ?? root, selector), document);
 """
+"""JavaScript that follows CSS selectors into the shadow roots in which Bokeh hides its widgets."""
+
 _MODEL = "const model = name => window.Bokeh?.documents[0]?.get_model_by_name(name);"
+"""JavaScript that defines `model(name)`, the Bokeh model of that name."""
 
 
 class Viewer:
+    """The viewer's page, open in a browser."""
+
     def __init__(self, driver: webdriver.Chrome, address: str) -> None:
-        self.driver, self.address = driver, address
+        self.driver = driver
+        self.address = address
         driver.get(address)
         self.wait(lambda: self.ask("Bokeh.documents[0].is_idle && model('slice image').data.image.length"))
 
     @classmethod
     @contextmanager
     def open(cls, command: str, *options: str) -> Iterator["Viewer"]:
+        """Start `view` with these options, and a browser on its page. Both end with the context."""
         flags = webdriver.ChromeOptions()
         flags.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         quiet = "headless disable-gpu disable-background-networking disable-component-update window-size=1400,850"
@@ -48,37 +57,44 @@ class Viewer:
                 server.terminate()
 
     def ask(self, expression: str) -> Any:
+        """The value of a JavaScript expression, in which `model(name)` may be used."""
         return self.driver.execute_script(f"{_MODEL} return model('slice') && ({expression})")
 
     def wait(self, condition: Callable[[], object]) -> None:
+        """Wait up to 30 seconds until the condition is true."""
         WebDriverWait(self.driver, 30, 0.02).until(lambda _: condition())
 
     def find(self, *selectors: str) -> Any:
+        """The element that these CSS selectors lead to, each within the one before."""
         return self.driver.execute_script(_FIND, *selectors)
 
     @contextmanager
     def redrawing(self, source: str = "slice image") -> Iterator[None]:
+        """Leave the context only once this data source has changed, and has been drawn."""
         self.ask(f"window.before = model('{source}').data, true")
         yield
         self.wait(lambda: self.ask(f"window.before !== model('{source}').data"))
         self.driver.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
 
     def go_to(self, position: float) -> None:
+        """Type an inline, a crossline or a time, and wait for its picture."""
         with self.redrawing():
             self.find(".position", "input").send_keys(Keys.CONTROL, "a", Keys.NULL, str(position), Keys.TAB)
 
     def choose(self, control: str, label: str) -> None:
+        """Pick an entry of a drop-down list, and wait for its picture."""
         with self.redrawing():
             Select(self.find(f".choose-{control}", "select")).select_by_visible_text(label)
 
     def click(self, x: float, y: float) -> str:
-        """At these values of the picture's axes. Gives what the page then says."""
+        """Click at these values of the picture's axes. Gives what the page then says."""
         left, top = self.ask(
             f"(view => [view.canvas_view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),"
             f" view.canvas_view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})])"
             "(Bokeh.index.get_one(model('slice')))"
         )
-        before, mouse = self.ask("model('reading').text"), webdriver.ActionChains(self.driver)
+        before = self.ask("model('reading').text")
+        mouse = webdriver.ActionChains(self.driver)
         mouse.w3c_actions.pointer_action.move_to_location(round(left), round(top)).click()
         mouse.perform()
         self.wait(lambda: self.ask("model('reading').text") != before)

@@ -20,25 +20,31 @@ from transunet_bi.rockphysics.lithologies import wet_rock
 from transunet_bi.survey.survey import Survey
 from transunet_bi.synthetic.demo import demo_earth, demo_recipe
 
-_UNITS = {"vp": 1000, "vs": 1000, "density": 1}
-_NO_CORRECTIONS = dict.fromkeys(("moveout", "gain", "bandwidth", "coherent_noise"), False)
+NO_CORRECTIONS = dict.fromkeys(("moveout", "gain", "bandwidth", "coherent_noise"), False)
+"""The papers do not condition their stacks."""
+
+GAS_EFFECT = (0.88, 1.03, 0.94)
+"""Factors by which gas changes Vp, Vs and density in a sand of `layered_line`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Four wells lie at 1/8, 3/8, 5/8 and 7/8 of its length, as in Sun et al. (2025)."""
+    """The true rocks along a 2-D line."""
 
     ln_elastic: Tensor
-    """(trace, 3, time)."""
+    """(trace, 3, time): ln Vp, ln Vs and ln ρ, from km/s and g/cm³."""
     time_ms: np.ndarray
     horizons: dict[str, np.ndarray]
+    """By name, the time in ms at each trace."""
 
     @property
     def wells(self) -> list[int]:
+        """The traces of four wells, at 1/8, 3/8, 5/8 and 7/8 of its length, as in Sun et al. (2025)."""
         return [len(self.ln_elastic) * eighth // 8 for eighth in (1, 3, 5, 7)]
 
     @property
     def interval(self) -> float:
+        """Seconds between samples."""
         return float(self.time_ms[1] - self.time_ms[0]) / 1000
 
     def survey(
@@ -51,17 +57,24 @@ class Line:
         fold: int = 1,
         own_background: bool = False,
     ) -> Survey:
-        """The wavelet is known. White noise, at this ratio of RMS amplitudes, is in each of a stack's `fold` traces."""
+        """Record the line with a known wavelet.
+
+        Args:
+            equation: Gives the stacks of `ln_elastic`.
+            angles: The range of each stack, in degrees.
+            ricker_hz: The peak of the wavelet.
+            snr: The ratio of RMS amplitudes of signal and white noise, before stacking. None gives no noise.
+            fold: How many traces are summed into each stack.
+            own_background: Give the survey the true low frequencies, and not those kriged from its wells.
+        """
         wavelets = (ricker(ricker_hz, self.interval),) * len(angles)
         forward = ForwardModel(tuple(angles), wavelets, self.interval, self.interval)
         padded = torch.nn.functional.pad(self.ln_elastic, (forward.reach,) * 2, "replicate")
         stacks = equation(forward, padded)[..., forward.reach : -forward.reach].numpy()
         if snr:
-            stacks = stacks + np.random.default_rng(0).normal(0, stacks.std() / snr / fold**0.5, stacks.shape)
-        wells = [
-            bi.Well(f"W{x}", inline=0, crossline=x, time_ms=self.time_ms, blind=False, **_curves(self.ln_elastic[x]))
-            for x in self.wells
-        ]
+            noise_rms = stacks.std() / snr / fold**0.5
+            stacks = stacks + np.random.default_rng(0).normal(0, noise_rms, stacks.shape)
+        wells = [self._well(trace) for trace in self.wells]
         return bi.Survey.from_arrays(
             stacks[None],
             angles,
@@ -70,13 +83,18 @@ class Line:
             horizons={name: times[None] for name, times in self.horizons.items()},
             wavelet=ricker_hz,
             background=_curves(lowpass(self.ln_elastic, self.interval)[None]) if own_background else None,
-            conditioning=_NO_CORRECTIONS,
+            conditioning=NO_CORRECTIONS,
         )
+
+    def _well(self, trace: int) -> bi.Well:
+        """A training well that logs the whole of this trace."""
+        curves = _curves(self.ln_elastic[trace])
+        return bi.Well(f"W{trace}", inline=0, crossline=trace, time_ms=self.time_ms, blind=False, **curves)
 
     def invert(
         self, inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel, traces: Sequence[int]
     ) -> Tensor:
-        """`ln_elastic` at the line's own samples."""
+        """(trace, 3, time): the inverter's ln Vp, ln Vs and ln ρ at these traces, on the line's own samples."""
         block = Block.read(survey, prior_model, survey.stacks.grid, 0)
         block.wanted[0] = torch.isin(torch.arange(len(self.ln_elastic)), torch.tensor(traces))
         with torch.no_grad():
@@ -90,12 +108,15 @@ def without_detail(prior_model: LowFrequencyModel) -> LowFrequencyModel:
     return smooth
 
 
-def slashed(values: Tensor, layout: str = ".3g") -> str:
-    return " / ".join(format(x, layout) for x in values.tolist())
+def cells(values: Tensor, layout: str = ".3g") -> list[str]:
+    """A cell of a table for each value."""
+    return [format(value, layout) for value in values.tolist()]
 
 
 def _curves(ln_elastic: Tensor) -> dict[str, np.ndarray]:
-    return {name: unit * x.numpy() for (name, unit), x in zip(_UNITS.items(), ln_elastic.exp().unbind(-2), strict=True)}
+    """`vp` and `vs` in m/s and `density` in g/cm³, from (..., 3, time) logarithms."""
+    vp, vs, density = ln_elastic.exp().unbind(-2)
+    return {"vp": 1000 * vp.numpy(), "vs": 1000 * vs.numpy(), "density": density.numpy()}
 
 
 def shale_line() -> Line:
@@ -113,20 +134,30 @@ def layered_line(traces: int = 201, samples: int = 1600, bed_ms: float = 20, gas
 
     Vs and density follow each lithology's trend. `gas_share` of the sands hold gas along part of the line.
     """
-    random, time_ms = np.random.default_rng(0), 600.0 + np.arange(samples)
+    random = np.random.default_rng(0)
+    time_ms = 600.0 + np.arange(samples)
     beds = round(1.5 * samples / bed_ms)
 
-    def smooth(*rows: int) -> np.ndarray:
-        values = gaussian_filter1d(random.standard_normal((*rows, 3 * traces)), traces / 10)[..., traces:-traces]
-        return values / values.std()
+    def along_the_line(*rows: int) -> np.ndarray:
+        """Random curves of unit variance that change over a tenth of the line."""
+        noise = random.standard_normal((*rows, 3 * traces))
+        curves = gaussian_filter1d(noise, traces / 10)[..., traces:-traces]
+        return curves / curves.std()
 
-    bases = (random.gamma(2, bed_ms / 2, (beds, 1)) * np.exp(0.3 * smooth(beds))).cumsum(0) + 30 * smooth()
-    bases += time_ms.mean() - bases[-1].mean() / 2
-    sand = random.random((beds, 1)) < 0.4
-    vp = (1.6 + bases.mean(1, keepdims=True) / 1000 + 0.2 * sand) * random.lognormal(0, 0.07, (beds, 1))
-    rocks = wet_rock(torch.from_numpy(sand).long(), torch.from_numpy(vp).float()).ln_elastic().numpy()
-    gas = sand & (random.random((beds, 1)) < gas_share) & (smooth(beds) > 0)
-    rocks = rocks + gas[:, None] * np.log([0.88, 1.03, 0.94], dtype=np.float32)[:, None]
-    columns = [rocks[np.searchsorted(bases[:, x], time_ms).clip(max=beds - 1), :, x].T for x in range(traces)]
-    picked = [np.abs(bases.mean(1) - time).argmin() for time in np.linspace(time_ms[0], time_ms[-1], 5)]
-    return Line(torch.from_numpy(np.array(columns)), time_ms, {f"base{bed}": bases[bed] for bed in picked})
+    thickness_ms = random.gamma(2, bed_ms / 2, (beds, 1)) * np.exp(0.3 * along_the_line(beds))
+    bases_ms = thickness_ms.cumsum(axis=0) + 30 * along_the_line()
+    bases_ms += time_ms.mean() - bases_ms[-1].mean() / 2
+
+    is_sand = random.random((beds, 1)) < 0.4
+    compaction_trend = 1.6 + bases_ms.mean(axis=1, keepdims=True) / 1000
+    vp = (compaction_trend + 0.2 * is_sand) * random.lognormal(0, 0.07, (beds, 1))
+    rocks = wet_rock(torch.from_numpy(is_sand).long(), torch.from_numpy(vp).float()).ln_elastic().numpy()
+    has_gas = is_sand & (random.random((beds, 1)) < gas_share) & (along_the_line(beds) > 0)
+    rocks = rocks + has_gas[:, None] * np.log(GAS_EFFECT, dtype=np.float32)[:, None]  # (bed, 3, trace)
+
+    columns = []
+    for trace in range(traces):
+        bed_at_time = np.searchsorted(bases_ms[:, trace], time_ms).clip(max=beds - 1)
+        columns.append(rocks[bed_at_time, :, trace].T)
+    picked = [np.abs(bases_ms.mean(axis=1) - time).argmin() for time in np.linspace(time_ms[0], time_ms[-1], 5)]
+    return Line(torch.from_numpy(np.array(columns)), time_ms, {f"base{bed}": bases_ms[bed] for bed in picked})

@@ -6,97 +6,107 @@ from pathlib import Path
 
 import lasio
 import numpy as np
-import xarray
-import yaml
 
-import transunet_bi as bi
-from benchmarks.bench import COMMAND, Bench, Outcome, header, row
-from benchmarks.browser import Viewer
+from benchmarks.bench import COMMAND, NETWORK, Bench, header, method_name, row
+from benchmarks.bodies import horizon_times
+from benchmarks.scoring import Volume, scored_lines, true_volume
+from benchmarks.speed import LARGEST
+from benchmarks.surveys import demo_survey, large_survey
+from transunet_bi.synthetic import demo
+from transunet_bi.synthetic.earth import Earth
+from transunet_bi.synthetic.layered import BIN_METRES
+from transunet_bi.synthetic.survey import SyntheticSurvey
+from transunet_bi.synthetic.wells import BUILD_RADIUS_M
 
-_CUTOFF = 2.4
+CUTOFF = 2.4
+"""The E/λ from which rock counts as brittle."""
 
-
-def _rms(values: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
-
-
-def _map(path: Path, truth: dict[str, np.ndarray]) -> np.ndarray:
-    values = {(inline, crossline): value for inline, crossline, *_, value in np.loadtxt(path).tolist()}
-    return np.array([values[place] for place in zip(truth["inline"], truth["crossline"], strict=True)])
+PROBABILITY_BINS = 5
+"""Samples are grouped by their probability into this many equal ranges."""
 
 
 def planning(bench: Bench) -> None:
-    """Horizons in depth, the planned lateral and the brittle probability on shale-field."""
-    survey = bench.survey("shale-field")
-    truth, run = dict(np.load(survey.with_name("truth-survey.npz"))), bench.train(survey)
-    asked = f"brittle_cutoff={_CUTOFF}", "outputs=[brittle_probability]"
+    """The probability of brittle rock, horizons in depth and the planned lateral, on the demo's earth."""
+    survey = demo_survey(bench)
+    truth = demo.demo_survey(seed=0)
+    asked = (f"brittle_cutoff={CUTOFF}", "outputs=[brittle_probability]")
     results = {
-        "TransU-net": bench.run("chance_network", "predict", survey, f"model={run.folder}", *asked),
-        "`bayes`": bench.run("chance_bayes", "invert", survey, *asked),
+        NETWORK: bench.on_survey("predict", survey, f"model={bench.train(survey).folder}", *asked, label="chance"),
+        "bayes": bench.on_survey("invert", survey, *asked, label="chance"),
     }
-    header("Method", "Brier skill", "Mean gap over five bins", "True thickness between P10 and P90, by zone")
+    header("Method", "Brier skill", "Calibration gap", "Depth error (m)", "As stated (m)", "Lateral's error (ms)")
     for method, result in results.items():
-        row(method, *_chances(result, survey, truth))
-    alone = survey.with_stem("wells-alone")
-    alone.write_text(yaml.safe_dump(yaml.safe_load(survey.read_text()) | {"velocity": None}))
-    header("Velocity model", "Horizons (m RMS)", "All (m RMS)", "Stated (m RMS)", "Lateral (ms RMS)")
-    for label, path, result in (
-        ("With seismic velocities", survey, results["TransU-net"]),
-        ("Wells alone", alone, bench.solver(alone, "bayes")),
-    ):
-        depth, plan = (
-            bench.run(f"{name}_{path.stem}", name, path, f"result={result.folder}") for name in ("depth", "plan")
-        )
-        names = list(depth.metrics["depth"]["horizon_error_m"])
-        errors = np.array([_map(depth.folder / f"maps/depth_{x}.txt", truth) - truth[f"depth_{x}"] for x in names])
-        stated = np.array([_map(depth.folder / f"maps/error_of_depth_{x}.txt", truth) for x in names])
-        well = lasio.read(plan.folder / "wells" / "planned.las")
-        late = np.interp(truth["lateral_md"], well.index, well["TWT"]) - truth["lateral_twt"]
-        each = " / ".join(f"{_rms(error):.1f}" for error in errors)
-        row(label, each, f"{_rms(errors):.1f}", f"{_rms(stated):.1f}", f"{_rms(late):.1f}")
+        depth = bench.on_survey("depth", survey, f"result={result.folder}", label=method)
+        plan = bench.on_survey("plan", survey, f"result={result.folder}", label=method)
+        skill, gap = _probability_scores(result.folder, survey)
+        error, stated = _depth_errors(depth.folder, survey, truth.earth)
+        lateral_ms = _lateral_error(plan.folder, truth)
+        row(method_name(method), f"{skill:.2f}", f"{gap:.3f}", f"{error:.1f}", f"{stated:.1f}", f"{lateral_ms:.1f}")
 
 
-def _chances(result: Outcome, survey: Path, truth: dict[str, np.ndarray]) -> list[str]:
-    places = {name: xarray.DataArray(truth[name]) for name in ("inline", "crossline")}
-    volume = bi.open_result(result.folder).brittle_probability.load()
-    chance, brittle = volume.sel(places | {"time_ms": truth["times_ms"]}).to_numpy(), truth["properties"][0] > _CUTOFF
-    bins = np.minimum(5 * chance, 4).astype(int)
-    gap = np.mean([abs(chance[bins == n].mean() - brittle[bins == n].mean()) for n in range(5)])
-    brittleness, youngs, density = truth["properties"]
-    lame = youngs / brittleness
-    shear = (youngs - 3 * lame + np.sqrt(youngs**2 + 9 * lame**2 + 2 * youngs * lame)) / 4
-    metres, held = np.sqrt((lame + 2 * shear) / density) * np.diff(truth["times_ms"])[0] / 2 * brittle, []
-    for zone in (("top", "middle"), ("middle", "base")):
-        top, base = (_map(survey.with_name(f"{name}.txt"), truth)[:, None] for name in zone)
-        true = (metres * (truth["times_ms"] > top) * (truth["times_ms"] <= base)).sum(1)
-        stem = "brittle_thickness_{}_to_{}".format(*zone)
-        low, high = (_map(result.folder / "maps" / f"{stem}_{side}.txt", truth) for side in ("p10", "p90"))
-        held.append(f"{np.mean((low - 0.5 <= true) & (true <= high + 0.5)):.0%}")
-    return [f"{1 - np.mean((chance - brittle) ** 2) / brittle.var():.3f}", f"{gap:.3f}", " / ".join(held)]
+def _probability_scores(result: Path, survey: Path) -> tuple[float, float]:
+    """The Brier skill over the true share of brittle rock, and the mean gap of each bin from its true share."""
+    lines = scored_lines(result, survey)
+    chance = Volume.read(result / "brittle_probability.sgy").at(lines)
+    brittle = true_volume(survey, "brittleness", lines).values > CUTOFF
+    skill = 1 - np.mean((chance - brittle) ** 2) / brittle.var()
+    bins = np.minimum(PROBABILITY_BINS * chance, PROBABILITY_BINS - 1).astype(int)
+    gaps = [abs(chance[bins == number].mean() - brittle[bins == number].mean()) for number in np.unique(bins)]
+    return float(skill), float(np.mean(gaps))
+
+
+def _depth_errors(depth: Path, survey: Path, earth: Earth) -> tuple[float, float]:
+    """Over all horizons and traces, in metres: the RMS error of depth, and the RMS of the error that the maps state."""
+    errors = []
+    stated = []
+    for name in earth.horizons:
+        inline, crossline, _, _, found = np.loadtxt(depth / "maps" / f"depth_{name}.txt").T
+        lines = np.column_stack([inline, crossline]).astype(int)
+        times_ms = horizon_times(survey.with_name(f"{name}.txt"), lines)
+        true = [
+            np.interp(time_ms / 1000, earth.axis.times, earth.depths(tuple(place)))
+            for place, time_ms in zip(lines.tolist(), times_ms, strict=True)
+        ]
+        errors.append(found - true)
+        stated.append(np.loadtxt(depth / "maps" / f"error_of_depth_{name}.txt")[:, -1])
+    return _rms(np.concatenate(errors)), _rms(np.concatenate(stated))
+
+
+def _lateral_error(plan: Path, truth: SyntheticSurvey) -> float:
+    """The RMS error, in ms, of the two-way time that `plan` gives to the level part of the lateral."""
+    lateral = truth.lateral
+    assert lateral
+    well = lasio.read(plan / "wells" / "lateral.las")
+    heel_m = lateral.landing_m + BUILD_RADIUS_M * (np.pi / 2 - 1)
+    level = (well.index > heel_m) & (well["INSIDE"] > 0)
+    from_head_m = BUILD_RADIUS_M + well.index[level] - heel_m
+    north_and_east = np.cos(np.radians(lateral.azimuth)), np.sin(np.radians(lateral.azimuth))
+    lines = np.rint(lateral.head + np.outer(from_head_m / BIN_METRES, north_and_east)).astype(int)
+    earth = truth.earth
+    true = [np.interp(lateral.landing_m, earth.depths(tuple(place)), earth.axis.times) for place in lines.tolist()]
+    return _rms(well["TWT"][level] - 1000 * np.array(true))
+
+
+def _rms(values: np.ndarray) -> float:
+    """The root of the mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))
 
 
 def planning_scale(bench: Bench) -> None:
-    """depth, plan and the viewer on 900,000 traces with P10 and P90. Needs 35 GB of disk, and chromedriver."""
-    survey = bench.survey("shale3d-900k")
-    result, entries = bench.solver(survey, "bayes"), yaml.safe_load(survey.read_text())
-    well = entries["wells"][0]
-    logs = lasio.read(survey.with_name(well["las"])).index
-    landing, turn = logs[len(logs) // 2], np.arange(0, 91.0, 10)
-    depth = np.r_[0, landing - 250 + 250 * np.radians(turn), landing + 2200]
-    path = np.column_stack([depth, np.r_[0, turn, 90], np.full(len(depth), 45)])
-    np.savetxt(survey.with_name("planned.dev"), path, "%.2f", header="MD(m) INC(deg) AZI(deg)", comments="")
-    planned = {"name": "planned", "deviation": "planned.dev", "inline": well["inline"], "crossline": well["crossline"]}
-    survey = survey.with_stem("planned")
-    survey.write_text(yaml.safe_dump(entries | {"planned_wells": [planned], "stress": {"pore_pressure_kpa_per_m": 11}}))
+    """depth, plan and the viewer on 900,000 traces with P10 and P90. Needs 25 GB of disk, and chromedriver."""
+    from benchmarks.browser import Viewer  # no other suite needs selenium
+
+    survey = large_survey(bench, *LARGEST)
+    result = bench.result(survey, "bayes")
     header("Command", "Time (s)", "Peak memory (GiB)")
     for command in ("plan", "depth"):
-        (survey.parents[1] / f"{command}.json").unlink(missing_ok=True)
-        outcome = bench.run(command, command, survey, f"result={result.folder}")
+        outcome = bench.on_survey(command, survey, f"result={result.folder}", label="timed", afresh=True)
         shutil.rmtree(outcome.folder)
         row(f"`{command}`", f"{outcome.seconds:.1f}", f"{outcome.peak_gib:.2f}")
+
+    seconds = []
     with Viewer.open(COMMAND, f"result={result.folder}") as viewer:
-        first, seconds = int(bi.open_result(result.folder).inline[0]), []
-        for inline in range(first + 50, first + 900, 200):
+        for inline in (150, 350, 550, 750, 950):
             started = time.perf_counter()
             viewer.go_to(inline)
             seconds.append(time.perf_counter() - started)

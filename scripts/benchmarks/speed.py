@@ -2,10 +2,9 @@
 
 import os
 import shutil
-import subprocess
 import time
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,88 +12,99 @@ import segyio
 from pylops.avo.prestack import PrestackInversion
 from pylops.utils.wavelets import ricker
 
-from benchmarks.bench import COMMAND, PROPERTIES, Bench, header, row
+from benchmarks.bench import NETWORK, Bench, Outcome, header, method_name, read_yaml, row
+from benchmarks.scoring import ERROR_COLUMNS, PROPERTIES, score_simulated
+from benchmarks.surveys import demo_survey, large_survey
+from transunet_bi.synthetic.survey import AMPLITUDE_SCALE
 
-_REPEATS = 3
-"""A shared machine's speed drifts by a fifth, so the best of these counts, for PyLops as for us."""
+LARGE = (300, 300)
+"""Inlines and crosslines of the survey of 90,000 traces."""
 
+LARGEST = (900, 1000)
+"""Inlines and crosslines of the survey of 900,000 traces."""
 
-@cache
-def pylops_speeds(survey: Path) -> tuple[float, float]:
-    """In a process of its own, since a command inherits the peak memory of the process that starts it."""
-    with ProcessPoolExecutor(1) as pool:
-        return pool.submit(_time_pylops, survey).result()
+TIMED_NETWORK = "trainer.max_steps=100"
+"""A network costs the same to run however long it was trained, so the one that is timed is trained briefly."""
 
-
-def _time_pylops(survey: Path) -> tuple[float, float]:
-    """Traces a second one by one, on the whole survey, and with lateral regularisation, on 40 × 40 traces."""
-    stacks = []
-    for name in ("near", "mid", "far"):
-        with segyio.open(survey.with_name(f"{name}.sgy"), ignore_geometry=True) as file:
-            stacks.append(file.trace.raw[:].T / 8000)
-    data, wavelet = np.stack(stacks, 1), ricker(np.arange(51) * 0.001, 30)[0]
-
-    def speed(traces: np.ndarray, **settings: object) -> float:
-        start = np.log([4.5, 2.5, 2.5]).reshape(3, *[1] * (traces.ndim - 2)) + np.zeros(traces.shape)
-        started = time.perf_counter()
-        PrestackInversion(traces, np.array([13.0, 23, 33]), wavelet, m0=start, linearization="akirich", **settings)
-        return traces[0, 0].size / (time.perf_counter() - started)
-
-    patch = data[..., :1600].reshape(*data.shape[:2], 40, 40)
-    single = max(speed(data, explicit=True, epsI=0.01) for _ in range(_REPEATS))
-    return single, speed(patch, explicit=False, epsI=0.01, epsR=1.0, iter_lim=60)
-
-
-def _table(bench: Bench, jobs: list[tuple[str, str, bool]], repeats: int) -> None:
-    """Always measured afresh, so that all times are of one run. The volumes are deleted."""
-    single, lateral = pylops_speeds(bench.survey("shale3d-90k"))
-    print(f"PyLops, solver alone: {single:,.0f} traces/s one by one, {lateral:,.0f} laterally regularised")
-    header("Survey", "Method", "P10, P90", "Time (s)", "Traces/s", "× one by one", "× lateral", "Peak memory (GiB)")
-    for name, method, uncertainty in jobs:
-        survey = bench.survey(name)
-        if method == "TransU-net":
-            command, choice = "predict", f"model={bench.train(bench.survey('shale3d')).folder}"
-        else:
-            command, choice = "invert", f"method={method}"
-        results = []
-        for _ in range(repeats):
-            (survey.parents[1] / "timed.json").unlink(missing_ok=True)
-            os.sync()
-            results.append(bench.run("timed", command, survey, choice, f"uncertainty={uncertainty}"))
-            traces = results[-1].metrics["traces"]["written"]
-            shutil.rmtree(results[-1].folder)
-        result = min(results, key=lambda outcome: outcome.seconds)
-        rate = traces / result.seconds
-        times = f"{result.seconds:.1f}", f"{rate:,.0f}", f"{rate / single:.2f}", f"{rate / lateral:.0f}"
-        row(name, method, "yes" if uncertainty else "no", *times, f"{result.peak_gib:.2f}")
+PYLOPS_PATCH = 40
+"""PyLops' laterally regularised solver is slow, and is timed on a square of this many traces a side."""
 
 
 def speed(bench: Bench) -> None:
-    """bayes, admm and the network on 90,000 traces."""
-    _table(bench, [("shale3d-90k", method, False) for method in ("bayes", "admm", "TransU-net")], _REPEATS)
+    """The network, bayes and admm on 90,000 traces, beside PyLops."""
+    _table(bench, large_survey(bench, *LARGE), [(NETWORK, False), (NETWORK, True), ("bayes", False), ("admm", False)])
 
 
 def scale(bench: Bench) -> None:
-    """The network and bayes on 900,000 traces. Needs 20 GB of disk."""
-    large = [("shale3d-900k", method, bounds) for method in ("TransU-net", "bayes") for bounds in (False, True)]
-    _table(bench, large, 1)
+    """The network and bayes on 900,000 traces, beside PyLops. Needs 11 GB of disk."""
+    _table(bench, large_survey(bench, *LARGEST), [(NETWORK, False), (NETWORK, True), ("bayes", False)])
+
+
+def _table(bench: Bench, survey: Path, jobs: Sequence[tuple[str, bool]]) -> None:
+    """Time each (method, with P10 and P90) once, and afresh."""
+    with ProcessPoolExecutor(1) as pool:  # a command would inherit the peak memory of the process that starts it
+        one_by_one, regularised = pool.submit(_pylops_rates, large_survey(bench, *LARGE)).result()
+
+    header("Method", "P10 and P90", "Traces", "Time (s)", "Traces/s", "Peak memory (GiB)")
+    for method, uncertainty in jobs:
+        outcome = _timed(bench, survey, method, uncertainty)
+        traces = outcome.metrics["traces"]["written"]
+        precision = outcome.metrics["method"].get("precision")
+        shutil.rmtree(outcome.folder)
+        label = f"{method}, `{precision}`" if precision else method_name(method)
+        cost = f"{outcome.seconds:.1f}", f"{traces / outcome.seconds:,.0f}", f"{outcome.peak_gib:.2f}"
+        row(label, "yes" if uncertainty else "no", f"{traces:,}", *cost)
+    for label, traces, rate in (
+        ("PyLops, trace by trace", LARGE[0] * LARGE[1], one_by_one),
+        ("PyLops, laterally regularised", PYLOPS_PATCH**2, regularised),
+    ):
+        row(label, "no", f"{traces:,}", f"{traces / rate:.1f}", f"{rate:,.0f}", "")
+
+
+def _timed(bench: Bench, survey: Path, method: str, uncertainty: bool) -> Outcome:
+    """Run `predict` or `invert` on a whole survey."""
+    if method == NETWORK:
+        command = "predict"
+        choice = f"model={bench.train(demo_survey(bench), TIMED_NETWORK).folder}"
+    else:
+        command = "invert"
+        choice = f"method={method}"
+    os.sync()  # so that the writes of the run before are not counted
+    return bench.on_survey(command, survey, choice, f"uncertainty={uncertainty}", label="timed", afresh=True)
+
+
+def _pylops_rates(survey: Path) -> tuple[float, float]:
+    """Traces a second of PyLops' `PrestackInversion` on stacks in memory: trace by trace, and laterally regularised."""
+    stacks = read_yaml(survey)["stacks"]
+    sections = []
+    for stack in stacks:
+        with segyio.open(survey.with_name(stack["path"]), ignore_geometry=True) as file:
+            sections.append(file.trace.raw[:].T / AMPLITUDE_SCALE)
+            interval = segyio.tools.dt(file) / 1e6
+    data = np.stack(sections, axis=1)  # (time, stack, trace)
+    angles = np.array([np.mean(stack["angles"]) for stack in stacks])
+    wavelet = ricker(np.arange(0, 0.05, interval), 30)[0]
+
+    def rate(traces: np.ndarray, **settings: object) -> float:
+        start = np.empty(traces.shape)
+        start[:, 0], start[:, 1], start[:, 2] = np.log([4.0, 2.1, 2.5])
+        started = time.perf_counter()
+        PrestackInversion(traces, angles, wavelet, m0=start, linearization="akirich", **settings)
+        return traces[0, 0].size / (time.perf_counter() - started)
+
+    patch = data.reshape(*data.shape[:2], *LARGE)[..., :PYLOPS_PATCH, :PYLOPS_PATCH].copy()
+    return rate(data, explicit=True, epsI=0.01), rate(patch, explicit=False, epsI=0.01, epsR=1.0, iter_lim=60)
 
 
 def precision(bench: Bench) -> None:
-    """The network's error in 8 bits and in floats, and how soon the command line answers."""
-    header("Survey", "`precision=`", "MSE")
-    for name, truth in (("shale3d", "truth"), ("shale-field", "truth-survey")):
-        for kind in ("float", "int8"):
-            survey = bench.survey(name)
-            result = bench.run(kind, "predict", survey, f"model={bench.train(survey).folder}", f"precision={kind}")
-            scores = bench.score(result, truth)
-            row(name, result.metrics["method"]["precision"], " / ".join(f"{scores[p]['mse']:.4g}" for p in PROPERTIES))
-    (mistyped := survey.with_stem("mistyped")).write_text(survey.read_text().replace("horizons:", "horizon:"))
-    header("Command", "Time (s)")
-    for words in (["--help"], ["--version"], ["train", "--help"], ["train", f"survey={mistyped}", f"out={bench.work}"]):
-        started = time.perf_counter()
-        subprocess.run([COMMAND, *words], capture_output=True, check=False)
-        row(" ".join(word for word in words if "=" not in word), f"{time.perf_counter() - started:.2f}")
+    """The network's error in floats and in 8 bits."""
+    survey = demo_survey(bench)
+    run = bench.train(survey)
+    header("Precision that ran", *ERROR_COLUMNS)
+    for asked in ("float", "int8"):
+        result = bench.on_survey("predict", survey, f"model={run.folder}", f"precision={asked}", label=asked)
+        scores = score_simulated(result.folder, survey)
+        row(f"`{result.metrics['method']['precision']}`", *(f"{scores[name].log_error:#.4g}" for name in PROPERTIES))
 
 
 SUITES = (speed, scale, precision)

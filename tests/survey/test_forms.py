@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from benchmarks.forms import AWKWARD_NAME, FORMS, saved_as
+from saved_forms import AWKWARD_NAME, FORMS, saved_as
 
 from transunet_bi.loading.files import load_survey
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import segyio
 
-from benchmarks.forms.copy import Copy
+from saved_forms.copy import Copy
 
 Fields = dict[int, np.ndarray]
 _KEPT = (1, 71, 109, 115, 117, 181, 185, 189, 193)

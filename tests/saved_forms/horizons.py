@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import griddata
 
-from benchmarks.forms.copy import Copy
+from saved_forms.copy import Copy
 
 Form = Callable[[Copy], None]
 

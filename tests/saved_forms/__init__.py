@@ -6,8 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from benchmarks.forms import horizons, segy, wells
-from benchmarks.forms.copy import Copy
+from saved_forms import horizons, segy, wells
+from saved_forms.copy import Copy
 
 FORMS: dict[str, Callable[[Copy], None]] = segy.FORMS | wells.FORMS | horizons.FORMS
 AWKWARD_NAME = "relevé 测量 (v=2), [final]"

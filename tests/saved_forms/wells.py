@@ -6,7 +6,7 @@ from typing import Any
 import lasio
 import numpy as np
 
-from benchmarks.forms.copy import Copy
+from saved_forms.copy import Copy
 
 FOOT, DATUM = 0.3048, 31.0
 Columns = dict[str, np.ndarray]
