@@ -15,7 +15,8 @@ from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.calibration.steps import calibrate
-from transunet_bi.evaluation.error_bars import ErrorBars, Misses
+from transunet_bi.evaluation.cross_validation import Residuals
+from transunet_bi.evaluation.error_bars import ErrorBars
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.ranges import ranged, ranking
 from transunet_bi.inverter import Estimate
@@ -187,9 +188,11 @@ def test_bars_widen_away_from_the_wells_and_with_fewer_wells(made, calibrated, p
     width = np.log(found.density_p90 / found.density_p10).mean("time_ms").values
     assert width[7, 0] > 1.1 * width[WELLS["W1"][:2]]
     well = Evidence.gather(Bayes(calibrated, prior_model, BayesSettings()), calibrated, prior_model).left_out[0]
-    few, many = (ErrorBars.fit([Misses(well, 1.0)] * count, prior_model).factors[0] for count in (1, 20))
+    few, many = (ErrorBars.fit([Residuals(well, 1.0)] * count, prior_model).factors[0] for count in (1, 20))
     assert few > 1.08 * many
-    unlike = [Misses(replace(well, logged=well.estimate * (well.logged / well.estimate) ** x), 1.0) for x in (0.2, 1)]
+    unlike = [
+        Residuals(replace(well, logged=well.estimate * (well.logged / well.estimate) ** x), 1.0) for x in (0.2, 1)
+    ]
     good, bad = (ErrorBars.fit(unlike, prior_model).applied(miss).inside[0].float().mean() for miss in unlike)
     assert bad > 0.6
     assert (good + bad) / 2 == pytest.approx(0.8, abs=0.04)

@@ -23,7 +23,7 @@ from transunet_bi.survey.wells import all_three
 
 _CLEAR_GAIN = 0.03
 """The share of the error at the wells left out that a longer range must save, and the seismic's structure too."""
-_MEDIAN_SIGMAS = 0.6745
+MEDIAN_SIGMAS = 0.6745
 """The median size of a Gaussian error, in standard deviations."""
 _LEAST_AGREEMENT = 0.3
 _MOST_HELD_OUT = 16
@@ -110,7 +110,7 @@ class LowFrequencyModel:
             change_between(self.held_out_prior(well).mean, well.ln_elastic)[:, well.complete] for well in self.held_out
         ]
         errors = torch.cat(changes, -1).double()
-        usual = errors.abs().median(-1).values / _MEDIAN_SIGMAS
+        usual = errors.abs().median(-1).values / MEDIAN_SIGMAS
         scale = (usual / errors.square().mean(-1).sqrt().clamp(min=1e-12)).clamp(max=1)
         spectrum = self.error_spectrum()
         return Spectrum(spectrum.power * torch.outer(scale, scale)[..., None], spectrum.nyquist)

@@ -1,1 +1,1 @@
-"""How good a result is: one evaluator for the report, `compare` and training."""
+"""How good a result is: scores at wells, cross-validation, calibrated error bars, sweet spots and the verdict."""

@@ -14,7 +14,7 @@ MATCH_WINDOW = 0.12
 BETTER_MATCH = 0.7
 """Beds count as shifted where a shift leaves at most this share of the mean absolute misfit."""
 _MEDIAN_TRACES = 600
-"""A median of this many traces is good to a twentieth of their scatter."""
+"""How many traces a median is taken over, which makes it good to a twentieth of their scatter."""
 _LEAST_COVER = 0.25
 """The share of the surrounding traces that must reach a level for it to have a usual brittleness."""
 
@@ -27,10 +27,10 @@ def usual_level(values: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     live = np.isfinite(values).any(-1)
     row_windows, row_weights = _knots(values.shape[0], spacing[0])
     column_windows, column_weights = _knots(values.shape[1], spacing[1])
-    medians = np.array(
-        [[_median(values[rows, columns], live[rows, columns]) for columns in column_windows] for rows in row_windows],
-        np.float32,
-    )
+    medians = np.empty((len(row_windows), len(column_windows), values.shape[-1]), np.float32)
+    for row, rows in enumerate(row_windows):
+        for column, columns in enumerate(column_windows):
+            medians[row, column] = _median(values[rows, columns], live[rows, columns])
 
     def between_knots(at_knots: np.ndarray) -> np.ndarray:
         return np.tensordot(row_weights, column_weights @ at_knots, 1)
@@ -49,7 +49,7 @@ def _knots(count: int, spacing: float) -> tuple[list[slice], np.ndarray]:
 
 
 def _median(values: np.ndarray, live: np.ndarray) -> np.ndarray:
-    """Of each level, over a fixed draw of the live traces."""
+    """(level,): the median over a fixed draw of the live traces, or NaN where too few of them reach the level."""
     nodes = np.random.default_rng(0).permutation(np.argwhere(live))[:_MEDIAN_TRACES]
     if not len(nodes):
         return np.full(values.shape[-1], np.nan)
@@ -66,20 +66,22 @@ def beyond_shifted_beds(values: np.ndarray, level: np.ndarray, interval: float) 
     """
     contrast = values - level
     reach = round(MAX_SLIP / interval)
-    window = round(MATCH_WINDOW / interval) | 1
+    window = round(MATCH_WINDOW / interval) // 2 * 2 + 1
     count = values.shape[-1]
-    for line_values, line_level, result in zip(values, level, contrast, strict=True):  # an inline fits the cache
-        unknown = np.isnan(result)
+    # One inline at a time, which fits the cache. Each `line_contrast` is a view, and is lowered in place.
+    for line_values, line_level, line_contrast in zip(values, level, contrast, strict=True):
+        unknown = np.isnan(line_contrast)
         padded = np.pad(line_level, ((0, 0), (reach, reach)), constant_values=np.nan)
         shifted = np.stack([line_values - padded[:, lag : lag + count] for lag in range(2 * reach + 1)])
-        compared = np.where(np.isnan(shifted), result, shifted)
+        compared = np.where(np.isnan(shifted), line_contrast, shifted)
         compared[:, unknown] = 0
         misfits = uniform_filter1d(np.abs(compared), window, mode="constant")
         best = misfits.argmin(0)[None]
-        slipped = np.take_along_axis(misfits, best, 0)[0] < BETTER_MATCH * misfits[reach]
+        unshifted_misfit = misfits[reach]
+        slipped = misfits.min(0) < BETTER_MATCH * unshifted_misfit
         # A bed that is shifted in from beyond the window has nothing to stand above.
         above_shifted = np.nan_to_num(np.take_along_axis(shifted, best, 0)[0])
-        np.minimum(result, above_shifted, out=result, where=slipped)
+        np.minimum(line_contrast, above_shifted, out=line_contrast, where=slipped)
     return contrast
 
 

@@ -25,13 +25,15 @@ EVEN_ODDS = 0.05
 MAX_BODIES = 100
 """How many bodies are listed."""
 _STATISTICS_CELLS = 2**18
-"""Enough cells for a median."""
+"""How many cells are drawn to measure the scatter of a large field."""
 
 
 @dataclass(frozen=True)
 class Body:
+    """A connected set of cells of a flattened volume, which are more brittle than their own beds."""
+
     cell: tuple[int, int, int]
-    """The indices of a cell well inside it."""
+    """The (inline, crossline, level) indices of a cell well inside it."""
     metres: float
     """The sum of its cells' thicknesses: its volume over the area of a node."""
     brittleness: float
@@ -97,7 +99,7 @@ def find_bodies(
         metres: The thickness of each cell.
         spacing: Metres between the nodes, along each of the first two axes.
         interval: Seconds between the levels.
-        errors: Those of the method, at wells that it did not know.
+        errors: How the method errs at wells that it did not know.
         share_of_survey: The share of all the traces searched that this volume holds.
     """
     level = usual_level(ln_brittleness, spacing)
@@ -105,30 +107,46 @@ def find_bodies(
     highs = ChanceHighs.measure(smoothed(ln_brittleness - level, sigmas), share_of_survey)
     contrast = beyond_shifted_beds(ln_brittleness, level, interval)
     field = smoothed(contrast, sigmas)
-    inside = field > max(OUTLINE_SCATTERS * highs.scatter, LEAST_OUTLINE)
-    labels, count = ndimage.label(inside)
-    peaks = np.zeros(count, field.dtype)
-    np.maximum.at(peaks, labels[inside] - 1, field[inside])
-    # Smoothing spreads a strong body far beyond its edge, which lies at half its height.
-    inside[inside.copy()] = field[inside] >= peaks[labels[inside] - 1] / 2
-    labels[~inside] = 0
+    labels, peaks = _outline(field, max(OUTLINE_SCATTERS * highs.scatter, LEAST_OUTLINE))
+    count = len(peaks)
+    inside = labels > 0
     owners = labels[inside] - 1
     cells = np.bincount(owners, minlength=count)
 
     def totals(values: np.ndarray) -> np.ndarray:
+        """(body,): the sum of a volume over the cells of each body."""
         return np.bincount(owners, values[inside], count)
 
     contrasts = totals(contrast) / cells
     brittleness = np.exp(totals(ln_brittleness) / cells)
     sizes = totals(metres)
     tops = totals(np.diff(inside, prepend=False))
-    error = _error_of_mean(errors, np.rint(cells / tops).astype(int), interval)
+    levels_thick = np.rint(cells / tops).astype(int)
+    error = _error_of_mean(errors, levels_thick, interval)
     chances = highs.is_no_accident(peaks) * ndtr((contrasts - CLEAR_CONTRAST) / error)
-    best = [n for n in np.argsort(-chances * contrasts * sizes, kind="stable")[:MAX_BODIES] if contrasts[n] > 0]
+
     boxes = ndimage.find_objects(labels)
-    points = [_well_inside(labels[boxes[n]] == n + 1, field, boxes[n]) for n in best]
-    figures = np.column_stack([sizes, brittleness, contrasts, chances])[best].tolist()
-    return [Body(point, *row) for point, row in zip(points, figures, strict=True)]
+    best_first = np.argsort(-chances * contrasts * sizes, kind="stable")
+    bodies = []
+    for n in best_first[:MAX_BODIES]:
+        if contrasts[n] > 0:
+            cell = _well_inside(labels[boxes[n]] == n + 1, field, boxes[n])
+            bodies.append(Body(cell, float(sizes[n]), float(brittleness[n]), float(contrasts[n]), float(chances[n])))
+    return bodies
+
+
+def _outline(field: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
+    """Number the connected highs of a field from 1, with 0 outside them, and give the (body,) peak of each.
+
+    Smoothing spreads a strong body far beyond its edge, so each is cut back to half its own peak.
+    """
+    above = field > threshold
+    labels, count = ndimage.label(above)
+    owners = labels[above] - 1
+    peaks = np.zeros(count, field.dtype)
+    np.maximum.at(peaks, owners, field[above])
+    labels[above] *= field[above] >= peaks[owners] / 2
+    return labels, peaks
 
 
 def _error_of_mean(errors: ErrorCorrelation, thicknesses: np.ndarray, interval: float) -> np.ndarray:
@@ -137,6 +155,7 @@ def _error_of_mean(errors: ErrorCorrelation, thicknesses: np.ndarray, interval: 
     Width does not lessen it, since tuning, anisotropy and the prior mislead all the traces of a body alike.
     """
     lags = np.arange(thicknesses.max(initial=1))
+    # The sum of the n × n correlation matrix of a body's levels, for each thickness n.
     sums_over_pairs = np.cumsum(2 * np.cumsum(errors.at(lags * interval)) - 1)
     return max(errors.brittleness_rms, 1e-6) * np.sqrt(sums_over_pairs[thicknesses - 1]) / thicknesses
 
@@ -147,7 +166,8 @@ def _well_inside(body: np.ndarray, field: np.ndarray, box: tuple[slice, ...]) ->
     footprint = body.any(-1)
     border = [(1, 1) if size > 1 else (0, 0) for size in footprint.shape]  # a 2-D line has no sides
     bordered = ndimage.distance_transform_edt(np.pad(footprint, border))
-    from_edge = bordered[border[0][0] :, border[1][0] :][: footprint.shape[0], : footprint.shape[1]]
+    without_border = tuple(slice(1, -1) if size > 1 else slice(None) for size in footprint.shape)
+    from_edge = bordered[without_border]
     row, column = np.unravel_index((from_edge * strength.sum(-1)).argmax(), footprint.shape)
     level = strength[row, column].argmax()
     return int(row + box[0].start), int(column + box[1].start), int(level + box[2].start)

@@ -10,33 +10,58 @@ from torch import Tensor
 
 _TREND_LENGTH = 0.1
 """Seconds over which an error below the seismic band persists: half a period at 5 Hz."""
-_TREND_SHARES, _BED_LENGTHS = np.linspace(0, 1, 11), (0.004, 0.006, 0.009, 0.013, 0.02)
+
+_TREND_SHARES = np.linspace(0, 1, 11)
+"""Shares of the error's variance that lie below the seismic band, among which the wells choose."""
+
+_BED_LENGTHS = (0.004, 0.006, 0.009, 0.013, 0.02)
+"""Seconds over which an error within the seismic band persists, among which the wells choose."""
 
 
 @dataclass(frozen=True, eq=False)
 class ErrorCorrelation:
+    """Along a trace, the error in ln(E/λ) is a trend that fades exponentially, plus beds that fade as a Gaussian."""
+
     between: Tensor
-    """(3, 3), of the errors in the logarithms of the properties."""
+    """(3, 3): the correlation between the errors in the logarithms of E/λ, E and ρ at one sample."""
     trend_share: float
+    """The trend's share of the variance."""
     bed_length: float
-    """Along a trace, the error in ln(E/λ) is a trend that fades exponentially, and beds that fade as a Gaussian."""
+    """Seconds over which the correlation of the beds' part falls to 1/e."""
     brittleness_rms: float = 0.0
     """The RMS error in ln(E/λ)."""
 
     @classmethod
     def fit(cls, errors: Sequence[Tensor], interval: float) -> "ErrorCorrelation":
-        """From the (3, sample) errors at each well. No mean is removed, since a bias is an error too."""
+        """By weighted least squares, to the (property, sample) errors at each well, sampled every `interval` seconds.
+
+        No mean is removed, since a bias is an error too.
+        """
         pooled = torch.cat(list(errors), -1).double()
         products = pooled @ pooled.T + 1e-12 * torch.eye(3)
-        between = (products / products.diag().sqrt().outer(products.diag().sqrt())).float()
-        lags, rows = np.arange(round(_TREND_LENGTH / interval)), [error[0].double().numpy() for error in errors]
-        sums = np.array([sum(row[lag:] @ row[: len(row[lag:])] for row in rows) for lag in lags])
-        pairs = (np.array([len(row) for row in rows]) - lags[:, None]).clip(0).sum(1)
-        measured = sums / pairs.clip(1) / max(sums[0] / pairs[0], 1e-20)
+        norms = products.diag().sqrt()
+        between = (products / norms.outer(norms)).float()
         rms = float(pooled[0].square().mean().sqrt())
-        models = [cls(between, float(share), length, rms) for share, length in product(_TREND_SHARES, _BED_LENGTHS)]
-        return models[np.argmin([pairs @ (model.at(lags * interval) - measured) ** 2 for model in models])]
+
+        lags = np.arange(round(_TREND_LENGTH / interval))
+        measured, pairs = _autocorrelation([error[0].double().numpy() for error in errors], lags)
+        candidates = [cls(between, float(share), length, rms) for share, length in product(_TREND_SHARES, _BED_LENGTHS)]
+        return min(candidates, key=lambda candidate: pairs @ (candidate.at(lags * interval) - measured) ** 2)
 
     def at(self, lags: np.ndarray) -> np.ndarray:
-        trend, beds = np.exp(-np.abs(lags) / _TREND_LENGTH), np.exp(-((lags / self.bed_length) ** 2))
+        """The correlation between errors in ln(E/λ) that are `lags` seconds apart on one trace."""
+        trend = np.exp(-np.abs(lags) / _TREND_LENGTH)
+        beds = np.exp(-((lags / self.bed_length) ** 2))
         return self.trend_share * trend + (1 - self.trend_share) * beds
+
+
+def _autocorrelation(curves: Sequence[np.ndarray], lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pooled autocorrelation of curves at `lags` samples, starting from 0, and how many pairs each value has."""
+    sums = np.zeros(len(lags))
+    pairs = np.zeros(len(lags), int)
+    for curve in curves:
+        for lag in lags[: len(curve)]:
+            sums[lag] += curve[lag:] @ curve[: len(curve) - lag]
+            pairs[lag] += len(curve) - lag
+    covariance = sums / pairs.clip(1)
+    return covariance / max(covariance[0], 1e-20), pairs

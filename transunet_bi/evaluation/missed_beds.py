@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 
+from transunet_bi.baselines.background import MEDIAN_SIGMAS
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.inverter import P90_SIGMAS
 from transunet_bi.physics.spectra import unbroken
@@ -24,14 +25,13 @@ LONGEST_DIP = 0.125
 FALSE_ALARMS = 0.05
 """The share of surveys in which a bed is named although the bars are right."""
 
-MEDIAN_SIGMAS = 0.6745
-"""The median size of a Gaussian error, in standard deviations."""
-
 
 @dataclass(frozen=True)
 class MissedBed:
+    """A stretch of log that lies outside the error bars by more than chance explains."""
+
     samples: slice
-    """Along the window's time axis."""
+    """Where it lies on the window's time axis."""
     sigmas: float
     """Its mean error in standard errors of that mean: positive where the log is more brittle than the estimate."""
 
@@ -140,7 +140,7 @@ def _strongest_stretch(errors: np.ndarray, period: float, thinnest: int) -> floa
 
 
 def _described(well: WellComparison, bed: MissedBed) -> dict[str, Any]:
-    """Where the bed is, and the geometric means of brittleness over it."""
+    """A bed's entry in metrics.json: where it is, and the geometric means of brittleness over it."""
     assert well.estimate is not None
     bore = well.tied.well
     times = well.axis.times[bed.samples]
@@ -148,11 +148,12 @@ def _described(well: WellComparison, bed: MissedBed) -> dict[str, Any]:
     p10, p90 = _bars(well)
     curves = {"logged": well.logged[0].numpy(), "estimate": well.estimate[0].numpy(), "p10": p10, "p90": p90}
     usable = (well.scored & (curves["estimate"] > 0))[bed.samples]
+    means = {name: float(np.exp(np.log(curve[bed.samples][usable]).mean())) for name, curve in curves.items()}
     return {
         "well": well.name,
         "time_ms": (1000 * edges).tolist(),
         "measured_depth_m": np.interp(edges, bore.time, bore.depth).tolist(),
-        **{name: float(np.exp(np.log(curve[bed.samples][usable]).mean())) for name, curve in curves.items()},
+        **means,
         "own_bars": bool(well.bounds),
         "sigmas": bed.sigmas,
     }

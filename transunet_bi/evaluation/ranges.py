@@ -6,77 +6,111 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.evaluation.scores import INDEPENDENT_SECONDS, WellComparison
 
 Ranged = dict[str, float]
 """A `value`, and the `low` and `high` ends of its 90% interval."""
-_BLOCK = 0.04
-"""Seconds: about a cycle of the wavelet, within which errors are not independent."""
-_DRAWS = 2000
+
 LEAST_GAIN = 0.02
-"""A smaller share of the error counts as none, however sure it is."""
+"""The least share of the squared error that counts as a gain. A smaller one counts as none, however sure it is."""
+
+_DRAWS = 2000
+"""How many times the bootstrap resamples the wells."""
 
 
 def block_means(well: WellComparison, values: Tensor) -> np.ndarray:
-    """From (row, scored sample) to (block, row)."""
-    count = max(round(values.shape[-1] * well.axis.interval / _BLOCK), 2)
-    blocks = values.double().tensor_split(min(count, values.shape[-1]), -1)
-    return torch.stack([block.sum(-1) for block in blocks]).numpy() * len(blocks) / values.shape[-1]
+    """(block, row): the means of (row, scored sample) values over stretches of a well that are about independent.
+
+    Each is weighted by the length of its stretch, so that the mean over the blocks is the mean over the samples.
+    """
+    samples = values.shape[-1]
+    count = max(round(samples * well.axis.interval / INDEPENDENT_SECONDS), 2)
+    blocks = values.double().tensor_split(min(count, samples), -1)
+    sums = torch.stack([block.sum(-1) for block in blocks]).numpy()
+    return sums * len(blocks) / samples
 
 
 def ranged(wells: Sequence[np.ndarray], figure: Callable[[np.ndarray], np.ndarray]) -> Ranged:
-    """`figure` takes the (row, ...) means over all wells of their (block, row) values. Each well counts alike."""
+    """A figure and its 90% interval, from the (block, row) `block_means` of each well.
+
+    `figure` takes the means over all wells, as (row, ...), and gives (...). Each well counts alike.
+    """
     random = np.random.default_rng(0)
-    within = np.array([blocks[random.integers(len(blocks), size=(_DRAWS, len(blocks)))].mean(1) for blocks in wells])
-    shape = len(wells), _DRAWS
-    draws = within[random.integers(len(wells), size=shape), random.integers(_DRAWS, size=shape)].mean(0)
+    resampled_wells = []
+    for blocks in wells:
+        drawn_blocks = random.integers(len(blocks), size=(_DRAWS, len(blocks)))
+        resampled_wells.append(blocks[drawn_blocks].mean(1))
+    drawn_wells = random.integers(len(wells), size=(len(wells), _DRAWS))
+    drawn_resamplings = random.integers(_DRAWS, size=(len(wells), _DRAWS))
+    draws = np.array(resampled_wells)[drawn_wells, drawn_resamplings].mean(0)
     value = float(figure(np.mean([blocks.mean(0) for blocks in wells], 0)))
     low, high = np.quantile(figure(draws.T), [0.05, 0.95]).tolist()
     return {"value": value, "low": min(low, value), "high": max(high, value)}
 
 
-def _reduction(errors: np.ndarray) -> np.ndarray:
-    return (errors[1] - errors[0]) / np.maximum(errors[1], 1e-12)
-
-
-def _correlation(products: np.ndarray) -> np.ndarray:
-    return products[0] / np.sqrt(np.maximum(products[1] * products[2], 1e-30))
-
-
 def brittleness_errors(well: WellComparison) -> np.ndarray:
-    """(block, 1): the squared error of ln(E/λ)."""
+    """(block, 1): the `block_means` of the squared error in ln(E/λ)."""
     return block_means(well, well.error[:1].square())
 
 
 def against_no_seismic(wells: Sequence[WellComparison]) -> dict[str, Ranged]:
-    """What the stacks add to brittleness at these wells."""
-    errors, ours, theirs = (list[np.ndarray]() for _ in range(3))
+    """What the stacks add to brittleness at these wells: the figures of the verdict, by their names in metrics.json."""
+    squared_errors = []
+    result_products = []
+    no_seismic_products = []
     for well in wells:
         assert well.estimate is not None
-        curves = torch.stack([well.estimate[0], well.no_seismic[0], well.logged[0]]).log()
-        errors.append(block_means(well, (curves[:2] - curves[2]).square()[:, well.scored]))
-        *answers, log = torch.nn.functional.normalize(well.band(curves), eps=1e-6) * float(well.scored.sum()) ** 0.5
-        for found, answer in zip((ours, theirs), answers, strict=True):
-            found.append(block_means(well, torch.stack([answer * log, answer**2, log**2])))
+        ln_brittleness = torch.stack([well.estimate[0], well.no_seismic[0], well.logged[0]]).log()
+        errors = ln_brittleness[:2] - ln_brittleness[2]
+        squared_errors.append(block_means(well, errors.square()[:, well.scored]))
+        # Scaled to an RMS of one, so that a well with strong beds counts no more than another.
+        unit_length = torch.nn.functional.normalize(well.band(ln_brittleness), eps=1e-6)
+        result, no_seismic, log = unit_length * float(well.scored.sum()) ** 0.5
+        result_products.append(block_means(well, _products(result, log)))
+        no_seismic_products.append(block_means(well, _products(no_seismic, log)))
     figures = {
-        "error_reduction": ranged(errors, _reduction),
-        "band_correlation": ranged(ours, _correlation),
-        "no_seismic_band_correlation": ranged(theirs, _correlation),
+        "error_reduction": ranged(squared_errors, _reduction),
+        "band_correlation": ranged(result_products, _correlation),
+        "no_seismic_band_correlation": ranged(no_seismic_products, _correlation),
     }
     if all(well.bounds for well in wells):
         inside = [block_means(well, well.inside[:1]) for well in wells]
-        figures["p10_p90_coverage"] = ranged(inside, lambda means: np.minimum(means[0], 1))  # blocks differ in length
+        figures["p10_p90_coverage"] = ranged(inside, _coverage)
     return figures
 
 
 def ranking(errors: Mapping[str, Sequence[np.ndarray]]) -> dict[str, object]:
-    """From each method's `brittleness_errors` at the same wells: the one with least, and those that it does not
-    clearly beat."""
+    """The method with the least error, its lead over each other, and those that it does not clearly beat.
+
+    `errors` has the `brittleness_errors` of each method at the same wells.
+    """
     best = min(errors, key=lambda name: np.mean([blocks.mean() for blocks in errors[name]]))
-    leads = {
-        name: ranged([np.hstack(pair) for pair in zip(errors[best], theirs, strict=True)], _reduction)
-        for name, theirs in errors.items()
-        if name != best
-    }
-    level = [name for name, lead in leads.items() if lead["low"] <= 0 or lead["value"] < LEAST_GAIN]
-    return {"least_error": best, "not_clearly_worse": level, "error_reduction": leads}
+    leads = {}
+    for name in errors:
+        if name != best:
+            side_by_side = [np.hstack(pair) for pair in zip(errors[best], errors[name], strict=True)]
+            leads[name] = ranged(side_by_side, _reduction)
+    not_clearly_worse = [name for name, lead in leads.items() if lead["low"] <= 0 or lead["value"] < LEAST_GAIN]
+    return {"least_error": best, "not_clearly_worse": not_clearly_worse, "error_reduction": leads}
+
+
+def _reduction(errors: np.ndarray) -> np.ndarray:
+    """The share of a rival's squared error that a method removes, from the rows (method, rival)."""
+    method, rival = errors
+    return (rival - method) / np.maximum(rival, 1e-12)
+
+
+def _products(x: Tensor, y: Tensor) -> Tensor:
+    """The rows x·y, x² and y², whose means give a correlation."""
+    return torch.stack([x * y, x**2, y**2])
+
+
+def _correlation(products: np.ndarray) -> np.ndarray:
+    """The correlation of x and y, from the means of the rows x·y, x² and y²."""
+    xy, xx, yy = products
+    return xy / np.sqrt(np.maximum(xx * yy, 1e-30))
+
+
+def _coverage(means: np.ndarray) -> np.ndarray:
+    """The share of samples inside the bars, from its one row. Blocks differ in length, so a draw could pass one."""
+    return np.minimum(means[0], 1)

@@ -1,6 +1,7 @@
 """Whether to trust a result, in plain words, from its metrics alone."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
@@ -9,10 +10,31 @@ from transunet_bi.calibration.survey import NO_WELL_TIES, POOR_TIE
 from transunet_bi.evaluation.ranges import LEAST_GAIN, Ranged
 
 Metrics = Mapping[str, Any]
-_GOOD_TIE, _GOOD_CORRELATION, _GOOD_REDUCTION = 0.75, 0.7, 0.25
-_WEAK_CORRELATION, _NARROW_COVERAGE = 0.4, 0.65
-_MOST_INCOHERENT, _LEAST_FOLLOWED = 0.2, 0.4
+"""What metrics.json holds, or a part of it."""
+
+_GOOD_TIE = 0.75
+"""The mean correlation between synthetics and stacks, from which ties are good."""
+
+_GOOD_CORRELATION = 0.7
+"""The correlation with the logs in the seismic band that a good result needs."""
+
+_WEAK_CORRELATION = 0.4
+"""The correlation with the logs in the seismic band, below which a result is poor."""
+
+_GOOD_REDUCTION = 0.25
+"""The share of the squared error in ln(E/λ) with no seismic that a good result removes."""
+
+_NARROW_COVERAGE = 0.65
+"""The share of the logs between P10 and P90, below which the error bars are called too narrow."""
+
+_MOST_INCOHERENT = 0.2
+"""The share of traces far noisier than those at the wells, above which the wells cannot speak for the survey."""
+
+_LEAST_FOLLOWED = 0.4
+"""The share of a stand-in's change to the prior that a result must make too, for the stand-in's scores to count."""
+
 _PLACES = {"blind": "where it was tested blind", "left_out": "at the wells that were left out"}
+"""The two kinds of evidence, the stronger first, with the words for them in a headline."""
 
 MOST_BEDS_NAMED = 5
 """How many missed beds get a finding of their own. metrics.json has them all."""
@@ -24,86 +46,132 @@ NOTABLE_KRIGED_SHARE = 0.8
 """The share of the kriged trend in (Vs/Vp)² that is kept, below which the verdict mentions it."""
 
 
+@dataclass(frozen=True)
+class _Judgement:
+    """The top of a verdict."""
+
+    grade: str
+    """good, fair, poor or unproven."""
+    headline: str
+    seismic_helped: bool = False
+    """Whether the stacks are shown to improve on the wells alone."""
+
+
 def verdict(metrics: Metrics) -> dict[str, Any]:
+    """The `verdict` of metrics.json, from its other entries: a grade, a headline, findings and what to fix first."""
     ties = {name: fmean(tie["correlations"]) for name, tie in metrics["ties"].items() if not tie["blind"]}
-    mean, worst = fmean(ties.values()), min(ties, key=ties.__getitem__)
-    quality = "good" if mean >= _GOOD_TIE else "fair" if mean >= POOR_TIE else "poor"
-    findings = [*_findings(metrics), *_missed_bed_findings(metrics), *_prior_findings(metrics)]
-    helped = False
-    findings.append(
-        f"The well ties are {quality}: a mean correlation of {mean:.2f}, and {ties[worst]:.2f} at worst ({worst})."
-    )
-    if "comparison" in metrics:
-        grade, headline = "unproven", _best_method(metrics["best_method"])
+    mean_tie = fmean(ties.values())
+    worst_well = min(ties, key=lambda name: ties[name])
+    worst_tie = ties[worst_well]
+    quality = _tie_quality(mean_tie)
+    judgement = _judgement(metrics, quality)
+    findings = [
+        *_evidence_findings(metrics),
+        *_missed_bed_findings(metrics),
+        *_prior_findings(metrics),
+        f"The well ties are {quality}: a mean correlation of {mean_tie:.2f}, "
+        f"and {worst_tie:.2f} at worst ({worst_well}).",
+    ]
+    return {
+        "grade": judgement.grade,
+        "headline": judgement.headline,
+        "seismic_helped": judgement.seismic_helped,
+        "findings": findings,
+        "fix_first": next(_remedies(metrics, worst_tie, worst_well), "Nothing stands out."),
+    }
+
+
+def _tie_quality(correlation: float) -> str:
+    """The word for well ties with this mean correlation: good, fair or poor."""
+    if correlation >= _GOOD_TIE:
+        return "good"
+    return "fair" if correlation >= POOR_TIE else "poor"
+
+
+def _judgement(metrics: Metrics, tie_quality: str) -> _Judgement:
+    """The grade and the headline of a comparison, of a result, or of a survey that was only checked."""
+    is_comparison = "comparison" in metrics
+    if is_comparison:
+        judgement = _Judgement("unproven", _best_method(metrics["best_method"]))
     elif "evidence" in metrics:
-        grade, headline, helped = _judged(metrics)
+        judgement = _judge_result(metrics)
     else:
-        grade, headline = quality, f"The survey reads without error, and its ties are {quality}."
+        judgement = _Judgement(tie_quality, f"The survey reads without error, and its ties are {tie_quality}.")
     if beds := _missed_beds(metrics):
-        grade, headline = _with_missed_beds(grade, headline, beds)
-    if grade != "poor" and "comparison" not in metrics and any(FAR_BETTER in text for text in metrics["warnings"]):
-        grade, headline, helped = "poor", "Do not plan from this yet: some logs seem to lie at the wrong time.", False
-    fix = next(_remedies(metrics, ties[worst], worst), "Nothing stands out.")
-    return {"grade": grade, "headline": headline, "seismic_helped": helped, "findings": findings, "fix_first": fix}
+        judgement = _with_missed_beds(judgement, beds)
+    logs_are_misplaced = any(FAR_BETTER in text for text in metrics["warnings"])
+    if logs_are_misplaced and judgement.grade != "poor" and not is_comparison:
+        return _poor("some logs seem to lie at the wrong time")
+    return judgement
 
 
-def _judged(metrics: Metrics) -> tuple[str, str, bool]:
-    """The grade, the headline, and whether the stacks are shown to have helped."""
+def _judge_result(metrics: Metrics) -> _Judgement:
+    """Grade a result on its blind wells, or with none on the wells left out. The first fault found decides."""
     evidence = metrics["evidence"]
     basis = next((basis for basis in _PLACES if basis in evidence), None)
     if basis is None:
-        return "unproven", "Unproven: no well with measured logs is blind, and none can be left out.", False
-    gain, agreement, where = evidence[basis]["error_reduction"], evidence[basis]["band_correlation"], _PLACES[basis]
+        return _unproven("no well with measured logs is blind, and none can be left out")
+    gain = evidence[basis]["error_reduction"]
+    correlation = evidence[basis]["band_correlation"]["value"]
+    where = _PLACES[basis]
     if basis == "left_out" and "stand_in_followed" in evidence:
         where += f", with {metrics['left_out']['method']} standing in for it"
+
     if gain["value"] < LEAST_GAIN:
-        return "poor", f"Do not plan from this yet: the stacks add nothing to the wells {where}.", False
+        return _poor(f"the stacks add nothing to the wells {where}")
     if evidence["incoherent_share"] > _MOST_INCOHERENT:
-        return "poor", "Do not plan from this yet: the stacks are far noisier away from the wells than at them.", False
+        return _poor("the stacks are far noisier away from the wells than at them")
     if basis == "left_out" and evidence.get("stand_in_followed", 1) < _LEAST_FOLLOWED:
-        return (
-            "unproven",
-            "Unproven: this result takes little from the stacks, or is unlike the method that was tested.",
-            False,
-        )
+        return _unproven("this result takes little from the stacks, or is unlike the method that was tested")
     if gain["low"] <= 0:
-        return "unproven", f"Unproven: any gain from the stacks {where} is within chance.", False
+        return _unproven(f"any gain from the stacks {where} is within chance")
     if basis == "blind" and not evidence["training_wells_known"]:
-        return (
-            "unproven",
-            "Unproven: this run does not record its wells, so it may have learned from the blind ones.",
-            False,
-        )
-    if agreement["value"] < _WEAK_CORRELATION:
-        return "poor", f"Do not plan from this yet: the result hardly follows the logs {where}.", False
-    if gain["value"] >= _GOOD_REDUCTION and agreement["value"] >= _GOOD_CORRELATION:
-        return "good", f"Usable: the stacks clearly improve on the wells alone {where}.", True
-    return "fair", f"Use with care: the stacks improve on the wells alone {where}, but much stays unresolved.", True
+        return _unproven("this run does not record its wells, so it may have learned from the blind ones")
+    if correlation < _WEAK_CORRELATION:
+        return _poor(f"the result hardly follows the logs {where}")
+    if gain["value"] >= _GOOD_REDUCTION and correlation >= _GOOD_CORRELATION:
+        headline = f"Usable: the stacks clearly improve on the wells alone {where}."
+        return _Judgement("good", headline, seismic_helped=True)
+    headline = f"Use with care: the stacks improve on the wells alone {where}, but much stays unresolved."
+    return _Judgement("fair", headline, seismic_helped=True)
+
+
+def _poor(reason: str) -> _Judgement:
+    """The judgement of a result that the evidence speaks against."""
+    return _Judgement("poor", f"Do not plan from this yet: {reason}.")
+
+
+def _unproven(reason: str) -> _Judgement:
+    """The judgement of a result that the evidence cannot speak for."""
+    return _Judgement("unproven", f"Unproven: {reason}.")
 
 
 def _missed_beds(metrics: Metrics) -> list[Metrics]:
-    """The worst first. Those of a comparison are the best method's."""
+    """The thick beds that were missed, the worst first. Those of a comparison are the best method's."""
     if "comparison" in metrics:
         return list(metrics["best_method"].get("missed_beds", ()))
     return list(metrics.get("evidence", {}).get("missed_beds", ()))
 
 
-def _with_missed_beds(grade: str, headline: str, beds: list[Metrics]) -> tuple[str, str]:
-    """The grade and the headline of a result that misses these beds. It is never good."""
-    if grade == "good":
-        grade = "fair"
-        headline = headline.replace("Usable:", "Use with care:")
+def _with_missed_beds(judgement: _Judgement, beds: list[Metrics]) -> _Judgement:
+    """The judgement of a result that misses these beds, the worst first. It is never good."""
+    if judgement.grade == "good":
+        judgement = replace(judgement, grade="fair", headline=judgement.headline.replace("Usable:", "Use with care:"))
     if len(beds) == 1:
-        return grade, f"{headline} A thick bed is missed in {_place(beds[0])}."
-    return grade, f"{headline} {len(beds)} thick beds are missed, among them one in {_place(beds[0])}."
+        missed = f"A thick bed is missed in {_place(beds[0])}."
+    else:
+        missed = f"{len(beds)} thick beds are missed, among them one in {_place(beds[0])}."
+    return replace(judgement, headline=f"{judgement.headline} {missed}")
 
 
 def _place(bed: Metrics) -> str:
+    """Where a missed bed is, as in "W1 at 1120-1140 ms"."""
     top, base = bed["time_ms"]
     return f"{bed['well']} at {top:.0f}-{base:.0f} ms"
 
 
 def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
+    """A sentence for each of the worst missed beds, and one for the rest."""
     beds = _missed_beds(metrics)
     for bed in beds[:MOST_BEDS_NAMED]:
         if bed["basis"] == "blind":
@@ -123,6 +191,7 @@ def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
 
 
 def _prior_findings(metrics: Metrics) -> Iterator[str]:
+    """Sentences on where the low-frequency model rests on little."""
     prior = metrics["low_frequency_model"]
     if (share := prior.get("unlogged_share", 0)) >= NOTABLE_UNLOGGED_SHARE:
         basis = "the mean rock of the logs" if prior["source"].startswith("kriged") else "the low-frequency model"
@@ -137,7 +206,8 @@ def _prior_findings(metrics: Metrics) -> Iterator[str]:
         )
 
 
-def _findings(metrics: Metrics) -> Iterator[str]:
+def _evidence_findings(metrics: Metrics) -> Iterator[str]:
+    """Sentences on the scores at the blind wells and at those left out, and on what weakens them."""
     evidence = metrics.get("evidence")
     if not evidence:
         return
@@ -147,58 +217,60 @@ def _findings(metrics: Metrics) -> Iterator[str]:
     if not evidence["training_wells_known"]:
         yield "This run is of format 1, or was tuned from one, and cannot know which wells it was trained on."
     if blind := evidence.get("blind"):
-        yield from _figures(
-            blind, f"At the blind well{'s' * (len(blind['wells']) > 1)} {', '.join(blind['wells'])}, the result"
-        )
+        wells = "wells" if len(blind["wells"]) > 1 else "well"
+        yield from _score_findings(blind, f"At the blind {wells} {', '.join(blind['wells'])}, the result")
     if left_out := evidence.get("left_out"):
-        yield from _figures(
-            left_out, f"With each of {len(left_out['wells'])} wells left out in turn, {metrics['left_out']['method']}"
-        )
+        method = metrics["left_out"]["method"]
+        yield from _score_findings(left_out, f"With each of {len(left_out['wells'])} wells left out in turn, {method}")
     if (share := evidence["incoherent_share"]) > _MOST_INCOHERENT / 2:
         yield f"In {share:.0%} of the traces sampled, the stacks are under half as coherent as at the wells."
     if metrics["low_frequency_model"]["source"].startswith(("given", "taken")):
         yield "If the scored wells helped to build the given low-frequency model, errors elsewhere are larger."
 
 
-def _figures(found: Metrics, lead: str) -> Iterator[str]:
+def _score_findings(found: Metrics, lead: str) -> Iterator[str]:
+    """Sentences on the figures of `ranges.against_no_seismic`. `lead` starts the first, and names the method."""
     gain = found["error_reduction"]
-    sign, word = (1, "less") if gain["value"] >= 0 else (-1, "more")
+    sign = 1 if gain["value"] >= 0 else -1
+    word = "less" if sign > 0 else "more"
     yield (
-        f"{lead} has {_spanned(gain, '.0%', sign)} {word} squared error in ln(E/λ) than with no seismic. "
-        f"Its correlation with the logs in the seismic band is {_spanned(found['band_correlation'], '.2f')}, "
-        f"against {_spanned(found['no_seismic_band_correlation'], '.2f')}."
+        f"{lead} has {_with_range(gain, '.0%', sign)} {word} squared error in ln(E/λ) than with no seismic. "
+        f"Its correlation with the logs in the seismic band is {_with_range(found['band_correlation'], '.2f')}, "
+        f"against {_with_range(found['no_seismic_band_correlation'], '.2f')}."
     )
     if inside := found.get("p10_p90_coverage"):
         doubt = ": the error bars are too narrow here" if inside["value"] < _NARROW_COVERAGE else ""
-        yield f"{_spanned(inside, '.0%')} of their brittleness lies between P10 and P90, where 80% should{doubt}."
+        yield f"{_with_range(inside, '.0%')} of their brittleness lies between P10 and P90, where 80% should{doubt}."
 
 
-def _spanned(figure: Ranged, layout: str, sign: int = 1) -> str:
+def _with_range(figure: Ranged, layout: str, sign: int = 1) -> str:
+    """A figure times `sign`, with its range, as in "31% (12% to 45%)". `layout` is the format of each number."""
     low, high = sorted(sign * figure[end] for end in ("low", "high"))
     return f"{sign * figure['value']:{layout}} ({low:{layout}} to {high:{layout}})"
 
 
 def _best_method(ranking: Metrics) -> str:
-    best, level = ranking["least_error"], ranking["not_clearly_worse"]
-    if level:
-        names = ", ".join(sorted([best, *level], key=str.lower))
+    """The headline of a comparison, from its `best_method`."""
+    best = ranking["least_error"]
+    if as_good := ranking["not_clearly_worse"]:
+        names = ", ".join(sorted([best, *as_good], key=str.lower))
         return f"No method is clearly best: these wells cannot tell apart {names}."
     second, lead = min(ranking["error_reduction"].items(), key=lambda item: item[1]["value"])
-    margin = f"{_spanned(lead, '.0%')} less error in ln(E/λ) than {second}"
+    margin = f"{_with_range(lead, '.0%')} less error in ln(E/λ) than {second}"
     return f"Clearly best at the wells that were left out: {best}, with {margin}."
 
 
 def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[str]:
-    """The most pressing first."""
+    """What the user could do to improve the result, the most pressing first."""
     evidence = metrics.get("evidence", {})
     yield from (text for text in metrics["warnings"] if FAR_BETTER in text or text.startswith(NO_WELL_TIES))
     if evidence.get("incoherent_share", 0) > _MOST_INCOHERENT:
         yield "Look at the stacks away from the wells, and keep to the sound part with `inlines=` and `crosslines=`."
     if worst_tie < POOR_TIE:
         yield f"Improve the tie of {worst_well}, or drop it: check its place, checkshots and logs."
-    for bed in _missed_beds(metrics)[:1]:
+    if beds := _missed_beds(metrics):
         yield (
-            f"Look at the logs, the tie and the stacks of {_place(bed)}. If the logs are sound, "
+            f"Look at the logs, the tie and the stacks of {_place(beds[0])}. If the logs are sound, "
             "beds like it may be missed elsewhere too, and the error bars do not allow for them."
         )
     if evidence and not evidence["training_wells_known"]:

@@ -14,7 +14,8 @@ from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
-from transunet_bi.evaluation.evidence import Evidence, copies
+from transunet_bi.evaluation.cross_validation import copies
+from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.missed_beds import missed_bed_metrics, worst_first
 from transunet_bi.evaluation.ranges import brittleness_errors, ranking
 from transunet_bi.evaluation.scores import WellComparison, mean_scores

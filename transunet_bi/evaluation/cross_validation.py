@@ -1,0 +1,120 @@
+"""Leave-one-out cross-validation of a method: its errors at each well when that well is left out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import torch
+from torch import Tensor
+
+from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.baselines.bayes import Bayes
+from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
+from transunet_bi.baselines.methods import BayesSettings
+from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.inverter import Inverter, factor_to_reach
+from transunet_bi.survey.fingerprint import Fingerprint
+from transunet_bi.survey.wells import Wellbore
+
+_SAME_HOLE = 2
+"""Traces. Training wells that are further apart are not compared for being copies of each other."""
+
+_NARROWEST_BAR = 1e-5
+"""The least ln(P90/estimate) that an error is divided by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """A method's errors at one well that it did not know, with how far that well is from those that it knew."""
+
+    well: WellComparison
+    kriging_variance: float
+    """Kriging variance at the well, from 0 at another well to about 1 far from any."""
+    unlogged: Tensor = field(default_factory=lambda: torch.zeros(1))
+    """(time,): zero at levels that the logs of the other wells reach, rising to one beyond them."""
+
+    @classmethod
+    def of(cls, well: WellComparison, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "Residuals":
+        """`well` holds its estimate, and `prior_model` was built without it."""
+        grid = survey.stacks.grid
+        bore = well.tied.well
+        kriging = prior_model.kriging
+        variance = float(kriging.variance(grid.around(bore.lines)))
+        unlogged = bore.along(grid, well.axis, lambda part: kriging.unlogged(part, well.axis.times))
+        return cls(well, variance, unlogged)
+
+    def with_bars_of(self, other: WellComparison) -> "Residuals":
+        """The same errors, between bars as wide as those of another method at this well."""
+        assert self.well.estimate is not None and other.estimate is not None
+        bounds = [self.well.estimate * bound / other.estimate for bound in other.bounds]
+        return replace(self, well=replace(self.well, bounds=bounds))
+
+    @property
+    def factors_to_reach(self) -> Tensor:
+        """(property, scored sample): the factor on the error bars that would just reach the log."""
+        well = self.well
+        assert well.estimate is not None
+        widths = [(bound / well.estimate).log().abs().clamp(min=_NARROWEST_BAR) for bound in well.bounds]
+        return factor_to_reach(well.error, -widths[0][:, well.scored], widths[1][:, well.scored])
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    """What leaving out each well in turn shows of a method."""
+
+    method: str
+    """Whose errors these are: the method's own name, or that of the solver which stood in for it."""
+    residuals: list[Residuals]
+    """For each well, in the survey's order."""
+    within_own_bars: list[Residuals]
+    """The same errors, between bars of the shape that the method itself gives. They calibrate its bars."""
+
+
+def cross_validate(inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> CrossValidation:
+    """Score a method at each well, with that well out of the ties, the statistics and the prior.
+
+    `bayes` stands in for a method that is too slow to fit once for each well, or that has learned from the wells.
+    """
+
+    @cache
+    def stand_in() -> Bayes:
+        return Bayes(survey, prior_model, BayesSettings(neighbours=inverter.denoises))
+
+    repeated = set(copies(survey, prior_model))
+    method = inverter.name
+    residuals = {}
+    within_own_bars = {}
+    for names in groups_to_leave_out(survey):
+        fold = leave_out(survey, names)
+        solver = inverter.refitted(fold.survey, fold.prior_model)
+        if solver is None:
+            solver = stand_in().refitted(fold.survey, fold.prior_model)
+        method = solver.name
+        for tied, prior_of_others in fold.wells:
+            if not tied.complete.any() or tied.well.name in repeated:
+                continue
+            well = WellComparison.of(fold.survey, prior_of_others, tied)
+            found = Residuals.of(well.inverted(solver, fold.survey, prior_of_others), fold.survey, prior_of_others)
+            residuals[well.name] = found
+            if inverter.uncertainty and inverter.learned_bars:
+                found = found.with_bars_of(well.inverted(inverter, fold.survey, prior_of_others))
+            within_own_bars[well.name] = found
+    order = [tied.well.name for tied in prior_model.wells if tied.well.name in residuals]
+    return CrossValidation(method, [residuals[name] for name in order], [within_own_bars[name] for name in order])
+
+
+def known_as(well: Wellbore, known: Sequence[Fingerprint]) -> str | None:
+    """The name of the first known well that has the logs of this one, or None."""
+    return next((other.name for other in known if other.matches(well)), None)
+
+
+def copies(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> Iterator[str]:
+    """Names of wells that are also listed under another name that is not blind: leaving one out would leave it in."""
+    training = [tied.well for tied in prior_model.wells]
+    grid = survey.stacks.grid
+    for well in survey.source.wells:
+        searched = grid if well.blind else grid.around(well.lines, _SAME_HOLE)
+        others = [Fingerprint.of(other) for other in training if other.name != well.name and other.lines in searched]
+        if known_as(well, others):
+            yield well.name
