@@ -40,8 +40,9 @@ def poseidon(bench: Bench) -> None:
     header("Blind well", "Method", *SCORE_COLUMNS)
     for blind in WELLS:
         survey = prepare(bench, blind)
+        shift_ms = bench.result(survey, "bayes").metrics["ties"][blind]["shift_ms"]
         for method in methods:
-            scores = score_at_blind_well(bench.result(survey, method).folder, survey)
+            scores = score_at_blind_well(bench.result(survey, method).folder, survey, shift_ms)
             folds[method].append(scores)
             row(blind, method_name(method), *score_cells(scores))
     for method in methods:
@@ -71,12 +72,16 @@ def _well_entry(name: str, las: Path, blind: bool) -> dict[str, Any]:
     return {"name": name, "las": str(las), "x": float(head[1]), "y": float(head[2]), "blind": blind}
 
 
-def score_at_blind_well(result: Path, survey: Path) -> Scores:
-    """Score a result where the blind well has all three logs. The logs are timed by checkshots, and not by a tie."""
+def score_at_blind_well(result: Path, survey: Path, shift_ms: float) -> Scores:
+    """Score a result where the blind well has all three logs.
+
+    The logs are timed by their checkshots, plus `shift_ms`. That is the bulk shift of the well's tie to the recorded
+    stacks, so it owes nothing to any result.
+    """
     loaded = bi.Survey.open(survey)
     (well,) = (well for well in loaded.wells if well.blind)
     axis = loaded.stacks.axis
-    ln_elastic, measured = well.sample(axis)
+    ln_elastic, measured = well.shifted(shift_ms / 1000).sample(axis)
     known = measured.all(axis=0, keepdims=True)
     lines = np.array([well.lines])
     logs = dict(zip(PROPERTIES, properties_of(ln_elastic).numpy(), strict=True))
