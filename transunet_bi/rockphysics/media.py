@@ -12,6 +12,8 @@ import numpy as np
 from transunet_bi.rockphysics.options import ShaleSettings
 
 Values = np.ndarray | float
+"""One number, or one for each of many rocks."""
+
 _DEFAULTS = ShaleSettings()
 
 
@@ -20,15 +22,20 @@ class Medium:
     """An isotropic solid or fluid, or many of them."""
 
     bulk: Values
+    """The bulk modulus K, in GPa."""
     shear: Values
+    """The shear modulus μ, in GPa."""
     density: Values
+    """In g/cm³."""
 
     @property
     def p_modulus(self) -> Values:
+        """The P-wave modulus M = ρVp², in GPa."""
         return self.bulk + 4 / 3 * self.shear
 
     @property
     def lame(self) -> Values:
+        """Lamé's λ, in GPa."""
         return self.bulk - 2 / 3 * self.shear
 
 
@@ -43,6 +50,13 @@ MINERALS = {
     "clay": Medium(_DEFAULTS.clay_bulk_modulus, _DEFAULTS.clay_shear_modulus, 2.65),
     "kerogen": Medium(2.98, 2.97, 1.34),
 }
+"""The solids that a rock may hold, each as K, μ and ρ."""
+
 WATER = Medium(_DEFAULTS.brine_modulus, 0.0, 1.02)
+"""Brine at a reservoir's pressure."""
+
 HYDROCARBONS = {"oil": Medium(1.0, 0.0, 0.8), "gas": Medium(0.1, 0.0, 0.2)}
+"""Oil and gas at a reservoir's pressure."""
+
 EMPTY = Medium(0.0, 0.0, 0.0)
+"""What fills a dry pore."""

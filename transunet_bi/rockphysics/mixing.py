@@ -8,32 +8,42 @@ import numpy as np
 from transunet_bi.rockphysics.media import Medium, Values
 
 _TINY = 1e-12
+"""Stands in for a modulus of zero in a denominator, in GPa."""
 
 
 def voigt(values: Iterable[Values], fractions: Sequence[Values]) -> Values:
-    """Σ fᵢMᵢ."""
+    """The Voigt average Σ fᵢMᵢ, which is the upper bound on a mixture's modulus."""
     return sum(fraction * value for value, fraction in zip(values, fractions, strict=True))
 
 
 def reuss(values: Iterable[Values], fractions: Sequence[Values]) -> Values:
-    """1/Σ(fᵢ/Mᵢ)."""
+    """The Reuss average 1/Σ(fᵢ/Mᵢ), which is the lower bound on a mixture's modulus."""
     return 1 / voigt((1 / np.maximum(value, _TINY) for value in values), fractions)
 
 
 def mean_density(media: Sequence[Medium], fractions: Sequence[Values]) -> Values:
+    """The density of a mixture, in g/cm³."""
     return voigt((medium.density for medium in media), fractions)
 
 
 def hill(media: Sequence[Medium], fractions: Sequence[Values]) -> Medium:
-    """The mean of the Voigt and Reuss averages."""
-    moduli = [medium.bulk for medium in media], [medium.shear for medium in media]
-    bulk, shear = ((voigt(values, fractions) + reuss(values, fractions)) / 2 for values in moduli)
+    """The Voigt-Reuss-Hill average: a mixture whose moduli lie midway between the two bounds.
+
+    >>> mixed = hill([Medium(30.0, 30.0, 2.6), Medium(10.0, 10.0, 2.4)], [0.5, 0.5])
+    >>> round(float(mixed.bulk), 1), mixed.density
+    (17.5, 2.5)
+    """
+    bulks = [medium.bulk for medium in media]
+    shears = [medium.shear for medium in media]
+    bulk = (voigt(bulks, fractions) + reuss(bulks, fractions)) / 2
+    shear = (voigt(shears, fractions) + reuss(shears, fractions)) / 2
     return Medium(bulk, shear, mean_density(media, fractions))
 
 
 def wood(fluids: Sequence[Medium], saturations: Sequence[Values]) -> Medium:
-    """1/K = Σ Sᵢ/Kᵢ, for fluids that share one pressure."""
-    return Medium(reuss((fluid.bulk for fluid in fluids), saturations), 0.0, mean_density(fluids, saturations))
+    """Wood's law for a mixture of fluids that share one pressure: 1/K = Σ Sᵢ/Kᵢ."""
+    bulk = reuss((fluid.bulk for fluid in fluids), saturations)
+    return Medium(bulk, 0.0, mean_density(fluids, saturations))
 
 
 def zeta(bulk: Values, shear: Values) -> Values:
@@ -42,14 +52,21 @@ def zeta(bulk: Values, shear: Values) -> Values:
 
 
 def hashin_shtrikman(media: Sequence[Medium], fractions: Sequence[Values]) -> tuple[Medium, Medium]:
-    """The lower and upper bounds: 1/Σ(fᵢ/(Mᵢ + z)) − z, with z = 4μ/3 for K and ζ for μ, at the extreme moduli."""
-    bulks, shears = [medium.bulk for medium in media], [medium.shear for medium in media]
+    """The lower and the upper Hashin-Shtrikman bound on a mixture.
+
+    Each is 1/Σ(fᵢ/(Mᵢ + z)) − z, with z = 4μ/3 for K and z = ζ for μ, at the least or the greatest moduli.
+    """
+    bulks = [medium.bulk for medium in media]
+    shears = [medium.shear for medium in media]
 
     def average(moduli: list[Values], shift: Values) -> Values:
         return reuss((modulus + shift for modulus in moduli), fractions) - shift
 
     def bound(extreme: np.ufunc) -> Medium:
-        bulk, shear = reduce(extreme, bulks), reduce(extreme, shears)
-        return Medium(average(bulks, 4 / 3 * shear), average(shears, zeta(bulk, shear)), mean_density(media, fractions))
+        extreme_bulk = reduce(extreme, bulks)
+        extreme_shear = reduce(extreme, shears)
+        bulk = average(bulks, 4 / 3 * extreme_shear)
+        shear = average(shears, zeta(extreme_bulk, extreme_shear))
+        return Medium(bulk, shear, mean_density(media, fractions))
 
     return bound(np.minimum), bound(np.maximum)

@@ -8,19 +8,27 @@ import numpy as np
 from transunet_bi.rockphysics.media import MINERALS, WATER
 
 PARTS = (*MINERALS, "porosity")
+"""What a rock's volume is divided into."""
+
 CLAY_IN_SHALE = 0.6
+"""The fraction of a typical shale's solid that is clay. The rest is silt."""
+
 _EXAMPLES = 400
+"""How many rocks of each type the catalogue holds."""
 
 
 @dataclass(frozen=True)
 class RockType:
+    """What a kind of rock is usually made of."""
+
     share: float
-    """Of all rock, before any log is seen."""
+    """Its prior probability, before any log is seen."""
     porosity: tuple[float, float]
+    """The least and the greatest."""
     minerals: dict[str, float]
-    """The concentrations of a Dirichlet distribution."""
+    """The concentrations of the Dirichlet distribution of its solid. Their ratios are those of the mean volumes."""
     needs_density: bool = False
-    """No other log tells it from commoner rock."""
+    """Whether only a density log tells it from commoner rock."""
 
 
 ROCK_TYPES = {
@@ -35,6 +43,7 @@ ROCK_TYPES = {
     "anhydrite": RockType(0.005, (0.0, 0.02), {"anhydrite": 5, "dolomite": 0.5, "calcite": 0.5}, needs_density=True),
     "salt": RockType(0.005, (0.0, 0.01), {"halite": 8, "anhydrite": 0.3, "clay": 0.2}, needs_density=True),
 }
+"""The kinds of rock that logs are read as. The numbers are our own round values."""
 
 _RESPONSES = {
     "quartz": (-0.04, 4.8, 0.08, 5.9),
@@ -48,13 +57,19 @@ _RESPONSES = {
     "kerogen": (0.6, 0.3, 8.0, 2.3),
     "porosity": (1.0, 0.5, 0.0, 1.5),
 }
-"""Neutron porosity in limestone units, PE·ρ, the gamma-ray index and Vp: round values that are typical of each."""
+"""What logs read in each pure part, as typical round values.
+
+Neutron porosity in limestone units, the photoelectric factor times density, the gamma-ray index, and Vp (km/s).
+"""
+
 _CLAY_SCATTER = {"density": 0.1, "neutron": 0.12}
-"""The standard deviation of these readings among clays."""
+"""The standard deviation among clays of density in g/cm³, and of neutron porosity."""
 
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
+    """Examples of each of `ROCK_TYPES`, with their logs."""
+
     volumes: np.ndarray
     """(type, example, part), as fractions of the rock."""
     readings: dict[str, np.ndarray]
@@ -62,34 +77,48 @@ class Catalogue:
 
 
 def compressed(gamma_ray_index: np.ndarray) -> np.ndarray:
-    """A scale on which errors are even: a low reading is sure to be clean rock, and a high one has many causes."""
+    """The gamma-ray index on a scale of even errors: a low one means clean rock, and a high one has many causes."""
     return np.sqrt(0.05 + np.clip(gamma_ray_index, 0, 2))
 
 
 def raymer(solids: np.ndarray, porosity: np.ndarray) -> np.ndarray:
-    """Vp = (1 − φ)²V_solid + φV_water. `solids` is (..., mineral), as fractions of the solid."""
-    vp = np.array([_RESPONSES[part][-1] for part in PARTS])
-    return (1 - porosity) ** 2 / (solids @ (1 / vp[:-1])) + porosity * vp[-1]
+    """Vp of wet rock in km/s, by the Raymer-Hunt-Gardner relation Vp = (1 − φ)²V_solid + φV_water.
+
+    `solids` is (..., mineral): each of `MINERALS` as a fraction of the solid.
+    """
+    velocities = np.array([_RESPONSES[part][-1] for part in PARTS])
+    solid_slowness = solids @ (1 / velocities[:-1])
+    return (1 - porosity) ** 2 / solid_slowness + porosity * velocities[-1]
 
 
 @cache
 def catalogue() -> Catalogue:
-    """Logs mix by volume, but for Raymer's Vp. The draw is the same every time."""
+    """Random rocks of each type, which are the same every time. Their logs mix by volume, but for Raymer's Vp."""
     random = np.random.default_rng(0)
-    volumes = np.zeros((len(ROCK_TYPES), _EXAMPLES, len(PARTS)))
-    for examples, kind in zip(volumes, ROCK_TYPES.values(), strict=True):
-        examples[:, -1] = np.interp(np.linspace(0, 1, _EXAMPLES) ** 1.5, (0, 1), kind.porosity)
-        solid = random.dirichlet(list(kind.minerals.values()), _EXAMPLES)
-        examples[:, [PARTS.index(name) for name in kind.minerals]] = solid * (1 - examples[:, -1:])
+    volumes = np.array([_examples(kind, random) for kind in ROCK_TYPES.values()])
+    porosity = volumes[..., -1]
+    solids = volumes[..., :-1] / (1 - volumes[..., -1:])
     neutron, absorption, gamma_ray, _ = np.array([_RESPONSES[part] for part in PARTS]).T
-    porosity, solids = volumes[..., -1], volumes[..., :-1] / (1 - volumes[..., -1:])
     density = volumes @ np.array([medium.density for medium in (*MINERALS.values(), WATER)])
-    scatter = volumes[..., PARTS.index("clay")] * random.standard_normal((2, *porosity.shape))
+    clay = volumes[..., PARTS.index("clay")]
+    density_scatter, neutron_scatter = clay * random.standard_normal((2, *porosity.shape))
     readings = {
-        "density": density + _CLAY_SCATTER["density"] * scatter[0],
-        "neutron": volumes @ neutron + _CLAY_SCATTER["neutron"] * scatter[1],
+        "density": density + _CLAY_SCATTER["density"] * density_scatter,
+        "neutron": volumes @ neutron + _CLAY_SCATTER["neutron"] * neutron_scatter,
         "photoelectric": volumes @ absorption / density,
         "gamma_ray": compressed(solids @ gamma_ray[:-1]),
         "vp": np.log(raymer(solids, porosity)),
     }
-    return Catalogue(volumes, readings | dict(zip(PARTS, np.moveaxis(volumes, -1, 0), strict=True)))
+    for number, part in enumerate(PARTS):
+        readings[part] = volumes[..., number]
+    return Catalogue(volumes, readings)
+
+
+def _examples(kind: RockType, random: np.random.Generator) -> np.ndarray:
+    """Rocks of one type as (example, part), in fractions of the rock. Low porosities are the commoner."""
+    porosity = np.interp(np.linspace(0, 1, _EXAMPLES) ** 1.5, (0, 1), kind.porosity)
+    solid = random.dirichlet(list(kind.minerals.values()), _EXAMPLES)
+    volumes = np.zeros((_EXAMPLES, len(PARTS)))
+    volumes[:, [PARTS.index(name) for name in kind.minerals]] = solid * (1 - porosity[:, None])
+    volumes[:, -1] = porosity
+    return volumes
