@@ -1,12 +1,11 @@
 """What users stored with a release opens whole.
 
-Methods may change, so nothing here must equal the release's volumes. Unfinished work must end as an unbroken run of
-today's code does: either it is reused, or the command says that it does it again.
+Methods may change, so nothing here must equal the release's volumes. The unfinished work of both releases was made by
+methods that have changed since. So the same command says that it does it again, and ends as an unbroken run does.
 """
 
 import csv
 import json
-import re
 from contextlib import contextmanager
 
 import numpy as np
@@ -22,9 +21,10 @@ from transunet_bi.cli.main import main
 
 pytestmark = pytest.mark.slow
 
-SAYS_IT_REDOES = re.compile(r"\b(again|anew|afresh)\b")
-MARK, MARK_OFFSET = b"reused", 3600 + 232
-"""For the unassigned bytes of the first trace's header."""
+SAYS_IT_REDOES = "from an earlier release, whose methods differ, so it is done again"
+MARK = b"reused"
+MARK_OFFSET = 3600 + 232
+"""The unassigned bytes of the first trace's header."""
 
 
 def traces(path):
@@ -77,12 +77,12 @@ def training_steps(stop=False):
 
 
 def finish(release, job, out, capsys):
-    """Run the same command again, and return what it said."""
+    """Run the same command again. It must say that it does the work again."""
     status = main([*release.jobs[job], f"out={out}"])
     printed = capsys.readouterr()
     assert status == 0, printed.err
     assert not (out / "unfinished").exists()
-    return printed.err
+    assert SAYS_IT_REDOES in printed.err
 
 
 def test_a_trained_run_predicts_near_the_truth_and_near_what_it_did(release, today):
@@ -194,12 +194,12 @@ def test_a_saved_configuration_replays_with_its_own_values(release, capsys, job)
 
 
 def assert_volumes_end_as_unbroken_ones(release, job, out, unbroken, capsys):
-    """Finish the job in `out`. A mark in its first block shows whether that block was reused."""
+    """Finish the job in `out`. A mark in its first block would show if that block were reused."""
     with (out / "unfinished" / "files" / "brittleness.sgy.partial").open("r+b") as file:
         file.seek(MARK_OFFSET)
         file.write(MARK)
-    said = finish(release, job, out, capsys)
-    assert (out / "brittleness.sgy").read_bytes().startswith(MARK, MARK_OFFSET) or SAYS_IT_REDOES.search(said)
+    finish(release, job, out, capsys)
+    assert not (out / "brittleness.sgy").read_bytes().startswith(MARK, MARK_OFFSET)
     for path in unbroken.glob("*.sgy"):
         np.testing.assert_allclose(traces(out / path.name), traces(path), rtol=1e-4, err_msg=path.name)
     for path in unbroken.glob("maps/*.txt"):
@@ -226,21 +226,22 @@ def test_an_unfinished_depth_conversion_ends_as_an_unbroken_one(release, today, 
 def test_an_unfinished_training_ends_as_an_unbroken_one(release, today, tmp_path, capsys):
     out = release.unfinished("train", tmp_path)
     with training_steps() as steps:
-        said = finish(release, "train", out, capsys)
+        finish(release, "train", out, capsys)
     asked = dict(argument.split("=", 1) for argument in release.jobs["train"][1:])
-    assert len(steps) < int(asked["trainer.max_steps"]) or SAYS_IT_REDOES.search(said)
+    assert steps.count(steps[0]) == int(asked["trainer.max_steps"])  # later optimisers are those of cross-validation
     found, expected = (load_file(folder / "weights.safetensors") for folder in (out, today("train")))
     assert found.keys() == expected.keys()
     for name in expected:
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-3, atol=1e-4, err_msg=name)
 
 
-def test_a_training_started_with_the_default_network_and_steps_is_taken_up(release, tmp_path, capsys):
+def test_a_training_started_with_the_default_network_and_steps_is_begun_again(release, tmp_path, capsys):
     """A default that has changed since is not a setting that the user changed. To finish it would take minutes."""
     out = release.unfinished(NEVER_FINISHED, tmp_path)
     with training_steps(stop=True) as steps:
         status = main([*release.jobs[NEVER_FINISHED], f"out={out}"])
-    assert status == 130 and steps, capsys.readouterr().err
+    assert SAYS_IT_REDOES in capsys.readouterr().err
+    assert status == 130 and steps
 
 
 def test_an_unfinished_comparison_ends_as_an_unbroken_one(release, today, tmp_path, capsys):
@@ -248,7 +249,7 @@ def test_an_unfinished_comparison_ends_as_an_unbroken_one(release, today, tmp_pa
     out = release.unfinished("compare", tmp_path)
     scores = out / "unfinished" / "progress" / "0-bayes" / "scores.json"
     scores.write_text(json.dumps(json.loads(scores.read_text("utf-8")) | {"traces_per_second": 1e12}), "utf-8")
-    said = finish(release, "compare", out, capsys)
+    finish(release, "compare", out, capsys)
     found, expected = (metrics(folder)["comparison"] for folder in (out, today("compare")))
-    assert found["bayes"]["traces_per_second"] == 1e12 or SAYS_IT_REDOES.search(said)
+    assert found["bayes"]["traces_per_second"] < 1e12
     assert numbers(found) == pytest.approx(numbers(expected), rel=1e-3)

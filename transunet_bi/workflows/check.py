@@ -16,14 +16,17 @@ from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 
 def check(options: SurveyOptions) -> Metrics:
+    """Write the report on a survey, with no inversion."""
     run = Run(options)
     survey = load_survey(options.survey, earlier_result=options.background)
     calibrated = calibrate(survey)
     prior_model = LowFrequencyModel(calibrated)
 
     def background(grid: Grid) -> dict[str, Tensor]:
-        live = survey.stacks.read(grid)[1]
-        volumes = Estimate(prior_model.at(grid, live).background).volumes(PROPERTIES, survey.stacks.axis.count)
+        """The low-frequency model of E/λ, E and density on a grid, with zeros at dead traces."""
+        _, live = survey.stacks.read(grid)
+        prior = prior_model.at(grid, live)
+        volumes = Estimate(prior.background).volumes(PROPERTIES, survey.stacks.axis.count)
         return {name: values * live[..., None] for name, values in volumes.items()}
 
     with run.writing(survey.files):

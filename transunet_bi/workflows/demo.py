@@ -17,19 +17,29 @@ from transunet_bi.workflows.train import train
 
 
 def demo(options: DemoOptions) -> Metrics:
-    """Stages that an interrupted demo finished are kept."""
-    survey, run, result, planned = (options.out / name for name in ("survey", "run", "result", "plan"))
-    making = options.overwrite or not (survey / SURVEY_FILE).exists()
-    has_lateral = making or (survey / LATERAL_FILE).exists()  # a survey that the first release made has none
-    OutputFolder(planned if has_lateral else result, options.overwrite)
-    if making:
-        own = Options(out=survey, seed=options.seed, overwrite=options.overwrite)
-        write_survey(Run(own), "demo", demo_survey(options.seed))
-    shared = {"survey": survey / SURVEY_FILE, "seed": options.seed, "overwrite": options.overwrite}
-    if options.overwrite or not (run / DESCRIPTION).exists():
-        train(TrainOptions.model_validate(options.model_dump(include=set(Recipe.model_fields)) | shared | {"out": run}))
-    if making or not (result / "brittleness.sgy").exists():
-        predict(PredictOptions.model_validate(shared | {"model": run, "out": result, "device": options.device}))
+    """Run the four stages, each into a folder under `out`, and give the metrics of the prediction.
+
+    Stages that an interrupted demo finished are kept.
+    """
+    survey_folder = options.out / "survey"
+    run_folder = options.out / "run"
+    result_folder = options.out / "result"
+    plan_folder = options.out / "plan"
+    makes_survey = options.overwrite or not (survey_folder / SURVEY_FILE).exists()
+    has_lateral = makes_survey or (survey_folder / LATERAL_FILE).exists()  # the first release made none
+    last_folder = plan_folder if has_lateral else result_folder
+    OutputFolder(last_folder, options.overwrite)  # refuses a finished demo, before any work
+
+    if makes_survey:
+        survey_options = Options(out=survey_folder, seed=options.seed, overwrite=options.overwrite)
+        write_survey(Run(survey_options), "demo", demo_survey(options.seed))
+    shared = {"survey": survey_folder / SURVEY_FILE, "seed": options.seed, "overwrite": options.overwrite}
+    if options.overwrite or not (run_folder / DESCRIPTION).exists():
+        recipe = options.model_dump(include=set(Recipe.model_fields))
+        train(TrainOptions.model_validate(recipe | shared | {"out": run_folder}))
+    if makes_survey or not (result_folder / "brittleness.sgy").exists():
+        own = {"model": run_folder, "out": result_folder, "device": options.device}
+        predict(PredictOptions.model_validate(shared | own))
     if has_lateral:
-        plan(PlanOptions.model_validate(shared | {"result": result, "out": planned}))
-    return json.loads(read_text(result / METRICS))
+        plan(PlanOptions.model_validate(shared | {"result": result_folder, "out": plan_folder}))
+    return json.loads(read_text(result_folder / METRICS))

@@ -9,6 +9,7 @@ from transunet_bi.fractures.host import tied_problem
 from transunet_bi.fractures.mcmc import FractureMcmc
 from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.sectors import Sectors
+from transunet_bi.inverter import Inverter
 from transunet_bi.loading.files import load_survey
 from transunet_bi.loading.well_petrophysics import load_petrophysics
 from transunet_bi.volume.outputs import refuse_others
@@ -18,17 +19,22 @@ from transunet_bi.workflows.volumes import invert_volume
 
 
 def fractures(options: FractureOptions) -> Metrics:
-    run, settings = Run(options), options.method
+    """Tie the azimuth sectors, invert them by ADMM or by MCMC, and write the volumes and their report."""
+    run = Run(options)
+    settings = options.method
     method = FractureAdmm if isinstance(settings, FractureAdmmSettings) else FractureMcmc
     refuse_others(options.outputs, method.offered, method.name)
     survey = load_survey(options.survey, earlier_result=options.background)
     sectors = Sectors.of(survey)
-    curves, warnings = load_petrophysics(options.survey, survey) if method is FractureMcmc else ({}, [])
-    survey = replace(survey, warnings=(*survey.warnings, *warnings))
-    problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
-    inverter = (
-        FractureAdmm(problem, settings, options.outputs)
-        if isinstance(settings, FractureAdmmSettings)
-        else FractureMcmc(problem, settings, options.needs_bounds, options.seed, options.outputs, curves)
-    )
-    return invert_volume(run, options, Evidence.blind_only(inverter, problem.survey, problem.prior_model))
+
+    inverter: Inverter
+    if isinstance(settings, FractureAdmmSettings):
+        problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
+        inverter = FractureAdmm(problem, settings, options.outputs)
+    else:
+        petrophysics, warnings = load_petrophysics(options.survey, survey)  # for the fluid term
+        survey = replace(survey, warnings=(*survey.warnings, *warnings))
+        problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
+        inverter = FractureMcmc(problem, settings, options.needs_bounds, options.seed, options.outputs, petrophysics)
+    evidence = Evidence.blind_only(inverter, problem.survey, problem.prior_model)
+    return invert_volume(run, options, evidence)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,52 +20,79 @@ from transunet_bi.volume.result import ResultFiles
 from transunet_bi.workflows.options import ResultOptions
 
 _NO_VERDICT = {"grade": "unproven", "headline": "Unproven: the result has lost its metrics.json."}
+"""The verdict on a result whose own is missing."""
 
 
 @dataclass(frozen=True, eq=False)
 class InDepth:
+    """A result in two-way time, with all that is needed to read it in depth."""
+
     survey: Survey
     conversion: Conversion
+    """The result, and the velocity model that takes it to depth."""
     stress: Stress | None
+    """The model of the minimum horizontal stress, where the survey file describes one."""
 
     @classmethod
     def open(cls, options: ResultOptions) -> "InDepth":
+        """Open the result and its survey, check that they belong together, and build the velocity model."""
         result = ResultFiles.open(options.result)
-        if result.main.in_depth:
-            raise InputError(
-                options.result, "is in depth already. Give `result=` the one in time that it was made from."
-            )
-        if missing := [name for name in PROPERTIES if name not in result.volumes]:
-            raise InputError(options.result, f"has no {missing[0]}.sgy. Copy the whole folder again.")
+        _require_properties_in_time(result)
         if options.out.resolve() == options.result.resolve():
             raise InputError(options.out, "holds the result that is read. Choose another `out=`.")
         window = result.main.axis
-        survey = load_survey(options.survey, (1000 * window.start, 1000 * window.end), overburden=True)
+        window_ms = (1000 * window.start, 1000 * window.end)
+        survey = load_survey(options.survey, window_ms, overburden=True)
         result.require_survey(survey)
         conversion = Conversion.of(result, survey)
-        return cls(survey, conversion, Stress.of(survey.stress, conversion.model) if survey.stress else None)
+        stress = Stress.of(survey.stress, conversion.model) if survey.stress else None
+        return cls(survey, conversion, stress)
 
     @property
     def inputs(self) -> list[Path]:
+        """Every file that is read: the survey's, the volumes, and the result's metrics if it has them."""
         result = self.conversion.result
-        metrics = [result.folder / METRICS] * bool(result.metrics)
-        return [*self.survey.files, *(file.path for file in result.volumes.values()), *metrics]
+        files = [*self.survey.files, *(volume.path for volume in result.volumes.values())]
+        if result.metrics:
+            files.append(result.folder / METRICS)
+        return files
 
     def report(self, title: str) -> Report:
-        source, depth = self.conversion.result.metrics, self.conversion.metrics()
-        findings = []
-        if depth["left_out_rms_m"] is not None:
-            count = len(depth["left_out_error_m"])
-            findings.append(
-                f"Depths miss by {depth['left_out_rms_m']:.1f} m RMS where each of {count} wells is left out."
-            )
-        if blind := [miss for well in depth["blind_error_m"].values() for miss in well.values()]:
-            findings.append(f"At the blind wells, depths miss by {np.sqrt(np.mean(np.square(blind))):.1f} m RMS.")
-        verdict = {key: source.get("verdict", _NO_VERDICT)[key] for key in _NO_VERDICT}
-        metrics = {"verdict": verdict, "findings": findings, "method": source.get("method", {"name": "unknown"})}
+        """A report with the result's own verdict, and how far the depths miss at the wells."""
+        result_metrics = self.conversion.result.metrics
+        verdict = result_metrics.get("verdict", _NO_VERDICT)
+        depth_metrics = self.conversion.metrics()
         warnings = once_for_each_kind(self.survey.warnings, self.survey.well_names)
-        warnings += [*set_aside_warnings(self.survey.set_aside), *self.conversion.warnings]
-        metrics |= {"warnings": warnings, "depth": depth}
+        metrics = {
+            "verdict": {"grade": verdict["grade"], "headline": verdict["headline"]},
+            "findings": _depth_findings(depth_metrics),
+            "method": result_metrics.get("method", {"name": "unknown"}),
+            "warnings": [*warnings, *set_aside_warnings(self.survey.set_aside), *self.conversion.warnings],
+            "depth": depth_metrics,
+        }
         if self.stress:
             metrics["stress"] = {"overburden_density": self.stress.overburden, "assumptions": self.stress.assumptions}
         return Report(f"{title}: {self.survey.name}", metrics, template="depth.html")
+
+
+def _require_properties_in_time(result: ResultFiles) -> None:
+    """Raise unless the result is in two-way time, and has E/λ, Young's modulus and density."""
+    if result.main.in_depth:
+        raise InputError(result.folder, "is in depth already. Give `result=` the one in time that it was made from.")
+    for name in PROPERTIES:
+        if name not in result.volumes:
+            raise InputError(result.folder, f"has no {name}.sgy. Copy the whole folder again.")
+
+
+def _depth_findings(depth_metrics: dict[str, Any]) -> list[str]:
+    """A sentence on the errors of depth at the wells that were left out, and one on those at the blind wells."""
+    findings = []
+    left_out_rms_m = depth_metrics["left_out_rms_m"]
+    if left_out_rms_m is not None:
+        count = len(depth_metrics["left_out_error_m"])
+        findings.append(f"Depths miss by {left_out_rms_m:.1f} m RMS where each of {count} wells is left out.")
+    blind_errors_m = [error for well in depth_metrics["blind_error_m"].values() for error in well.values()]
+    if blind_errors_m:
+        blind_rms_m = np.sqrt(np.mean(np.square(blind_errors_m)))
+        findings.append(f"At the blind wells, depths miss by {blind_rms_m:.1f} m RMS.")
+    return findings

@@ -11,8 +11,10 @@ from transunet_bi.workflows.volumes import invert_volume
 
 
 def invert(options: InvertOptions) -> Metrics:
+    """Calibrate the survey, cross-validate the solver at the wells, and write its volumes and report."""
     run = Run(options)
     survey = calibrate(load_survey(options.survey, earlier_result=options.background))
     prior_model = LowFrequencyModel(survey)
     solver = build_solver(options.method, survey, prior_model, options.needs_bounds, options.seed)
-    return invert_volume(run, options, Evidence.gather(solver, survey, prior_model))
+    evidence = Evidence.gather(solver, survey, prior_model)
+    return invert_volume(run, options, evidence)

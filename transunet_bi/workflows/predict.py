@@ -11,9 +11,12 @@ from transunet_bi.workflows.volumes import invert_volume
 
 
 def predict(options: PredictOptions) -> Metrics:
+    """Calibrate the survey for the trained network, gather evidence at the wells, and write volumes and report."""
     run = Run(options)
     trained = TrainedModel.load(options.model)
-    survey = trained.calibrate(load_survey(options.survey, trained.window_ms, options.background))
+    loaded = load_survey(options.survey, trained.window_ms, options.background)
+    survey = trained.calibrate(loaded)
     prior_model = LowFrequencyModel(survey)
     inverter = network_inverter(trained, survey, prior_model, options.needs_bounds, options)
-    return invert_volume(run, options, Evidence.gather(inverter, survey, prior_model), model_files(options.model))
+    evidence = Evidence.gather(inverter, survey, prior_model)
+    return invert_volume(run, options, evidence, model_files(options.model))

@@ -20,22 +20,31 @@ from transunet_bi.workflows.options import RockPhysicsOptions
 from transunet_bi.workflows.steps import Metrics, Run
 
 RESULT = "rockphysics.las"
+"""The LAS file of the modelled logs, which a survey can take as a well."""
 
 
 def rockphysics(options: RockPhysicsOptions) -> Metrics:
-    run, chosen = Run(options), options.curves.model_dump()
+    """Read and clean the logs, model them as a shale, and write the modelled logs and the report."""
+    run = Run(options)
+    chosen = options.curves.model_dump()
     with _remedies_as_options():
         las = LasFile.open(options.las, options.units.depth)
         logs = read_logs(las, chosen, options.units.model_dump())
-        others, warnings = read_petrophysics(las, chosen)
+        petrophysics, warnings = read_petrophysics(las, chosen)
         measured = measured_curves(las, logs, options.curves.caliper)
-    cleaned, repairs = clean_logs(las.depth, logs.elastic * [[1], [np.nan], [1]])
-    vp, _, density = np.exp(cleaned)
+
+    # Measured shear only scores the prediction, so it has no say in which samples of Vp and density are kept.
+    without_shear = logs.elastic * [[1], [np.nan], [1]]
+    ln_cleaned, repairs = clean_logs(las.depth, without_shear)
+    vp, _, density = np.exp(ln_cleaned)
     if np.isfinite(vp).sum() < 2:
         raise InputError(las.path, "has under two usable P-wave samples. Choose another curve with `curves.vp=NAME`.")
-    curves = {name: curve.values for name, curve in others.items()} | {"vp": vp, "density": density}
-    mnemonics = _decided(logs.choices, "curve") | {name: curve.mnemonic for name, curve in others.items()}
-    well = ModelledWell(las.depth, curves, options, np.exp(clean_logs(las.depth, logs.elastic)[0][1]))
+    ln_cleaned_with_shear, _ = clean_logs(las.depth, logs.elastic)
+    measured_vs = np.exp(ln_cleaned_with_shear[1])
+
+    curves = {name: curve.values for name, curve in petrophysics.items()} | {"vp": vp, "density": density}
+    mnemonics = _decided(logs.choices, "curve") | {name: curve.mnemonic for name, curve in petrophysics.items()}
+    well = ModelledWell(las.depth, curves, options, measured_vs)
     if well.cracks:
         warnings += _survey_warnings(las, logs)
     result = WellResult(las.well, well, logs.elastic[1], mnemonics)
@@ -46,7 +55,7 @@ def rockphysics(options: RockPhysicsOptions) -> Metrics:
 
 
 def _survey_warnings(las: LasFile, logs: Logs) -> Iterator[str]:
-    """Where the result differs from its input as a well of a survey."""
+    """Warnings of where the written LAS file differs from the input, should a survey take it as a well."""
     if logs.fractures is not None:
         yield f"{las.path.name} has a GFI curve. {RESULT} holds the modelled one in its place."
     if las.depth_unit != 1:
@@ -57,12 +66,15 @@ def _survey_warnings(las: LasFile, logs: Logs) -> Iterator[str]:
 
 
 def _decided(choices: Sequence[Choice], aspect: str) -> dict[str, str]:
-    return {name: c.value for name in CURVES for c in choices if c.subject == f"{CURVE_LABELS[name]} {aspect}"}
+    """What the LAS reader chose for `vp`, `vs` and `density`. The `aspect` is "curve" or "unit"."""
+    by_subject = {choice.subject: choice.value for choice in choices}
+    subjects = {name: f"{CURVE_LABELS[name]} {aspect}" for name in CURVES}
+    return {name: by_subject[subject] for name, subject in subjects.items() if subject in by_subject}
 
 
 @contextmanager
 def _remedies_as_options() -> Iterator[None]:
-    """The readers name keys of the survey file, and this command has none."""
+    """Reword the readers' remedies from keys of a survey file to options: `curves: {vp: DT}` to `curves.vp=DT`."""
     try:
         yield
     except InputError as error:

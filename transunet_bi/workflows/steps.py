@@ -23,33 +23,47 @@ from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
 from transunet_bi.workflows.options import NOT_IN_THE_RESULT, Options
 
 Metrics = dict[str, Any]
+"""The contents of metrics.json."""
+
 METRICS_VERSION = 1
+"""The `format_version` of metrics.json. Adding a key does not raise it."""
 
 
 class Run:
     """One command's output folder and clock. Making one refuses a finished folder at once."""
 
     def __init__(self, options: Options) -> None:
-        self.options, self.started = options, time.perf_counter()
+        self.options = options
+        self.started = time.perf_counter()
         self.folder = OutputFolder(options.out, options.overwrite)
 
     @contextmanager
     def writing(self, inputs: Sequence[Path], names: Sequence[str] = ()) -> Iterator[None]:
-        """Input files count by their content, so unfinished work survives a move of either folder."""
-        ignored = {name for name, value in self.options if isinstance(value, Path)} | NOT_IN_THE_RESULT
-        with self.folder.open(names, self.options.model_dump(mode="json", exclude=ignored), inputs):
+        """Within this, the command writes to `folder.staged`. The files move into place when it ends cleanly.
+
+        Args:
+            inputs: The files that the command reads. With the options, they tell whose any unfinished work is.
+            names: What the command writes besides its report, metrics and config.yaml, with the main result last.
+        """
+        # Inputs count by their content and not by their paths, so unfinished work survives a move of either folder.
+        paths = {name for name, value in self.options if isinstance(value, Path)}
+        settings = self.options.model_dump(mode="json", exclude=paths | NOT_IN_THE_RESULT)
+        with self.folder.open(names, settings, inputs):
             config = yaml.safe_dump(self.options.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
             (self.folder.staged / CONFIG).write_text(config, encoding="utf-8")
             with style():
                 yield
 
     def finish(self, report: Report) -> Metrics:
-        judged = {"verdict": verdict(report.metrics)} if "ties" in report.metrics else {}
-        report.metrics = self.record(judged | report.metrics)
+        """Write metrics.json and report.html, and give the metrics. A command that tied wells gets a verdict."""
+        if "ties" in report.metrics:
+            report.metrics = {"verdict": verdict(report.metrics)} | report.metrics
+        report.metrics = self.record(report.metrics)
         report.write(self.folder.staged)
         return report.metrics
 
     def record(self, metrics: Metrics) -> Metrics:
+        """Write metrics.json: these metrics, with the versions, the time taken and the names of the files."""
         metrics = {"format_version": METRICS_VERSION, "version": VERSION} | metrics
         metrics |= {"seconds": time.perf_counter() - self.started, "files": self.folder.names}
         (self.folder.staged / METRICS).write_text(json.dumps(metrics, indent=2, ensure_ascii=False), encoding="utf-8")
@@ -57,17 +71,18 @@ class Run:
 
 
 def survey_evidence(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> tuple[Metrics, list[WellComparison]]:
-    """The metrics that every command has, and each well beside the low-frequency model."""
+    """The metrics of the ties and the low-frequency model, and each fully logged well beside that model."""
     wells = [*prior_model.wells, *survey.blind_wells]
     metrics = survey_metrics(survey, wells)
     metrics["low_frequency_model"] = prior_metrics(survey, prior_model)
-    return metrics, [WellComparison.of(survey, prior_model, tied) for tied in wells if tied.complete.any()]
+    comparisons = [WellComparison.of(survey, prior_model, tied) for tied in wells if tied.complete.any()]
+    return metrics, comparisons
 
 
 def survey_report(
     title: str, survey: CalibratedSurvey, prior_model: LowFrequencyModel
 ) -> tuple[Report, list[WellComparison]]:
-    """`survey_evidence`, with its figures."""
+    """A report with the metrics and figures of the calibration, and each well beside the low-frequency model."""
     metrics, wells = survey_evidence(survey, prior_model)
     report = Report(f"{title}: {survey.source.name}", metrics)
     report.figures["Base map"] = partial(survey_figures.base_map, survey.source)

@@ -29,53 +29,67 @@ from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 
 def train(options: TrainOptions) -> Metrics:
+    """Train the network, save it, and report on it at the wells."""
     run = Run(options)
-    survey = load_survey(options.survey, earlier_result=options.background)
-    start = _starting_model(options, len(survey.stacks.angles))
-    recipe = options.model_copy(update={"network": start.predictor.settings}) if start else options
-    calibrated = calibrate(survey)
-    prior_model = LowFrequencyModel(calibrated)
-    held_out = [_held_out(calibrated, prior_model, well) for well in prior_model.held_out]
+    loaded = load_survey(options.survey, earlier_result=options.background)
+    recipe = options
+    start = None
+    if options.init:
+        start = TrainedModel.load(options.init)
+        _require_same_shape(start, options, len(loaded.stacks.angles))
+        recipe = options.model_copy(update={"network": start.predictor.settings})
+    survey = calibrate(loaded)
+    prior_model = LowFrequencyModel(survey)
 
+    held_out = [_beside_its_prior(survey, prior_model, well) for well in prior_model.held_out]
     log_folders = {name: run.folder.staged / name for name, wanted in options.logger if wanted}
-    board = Board(log_folders.get("tensorboard"), log_folders.get("csv"), partial(_draw, held_out))
+    board = Board(log_folders.get("tensorboard"), log_folders.get("csv"), partial(_draw_logs, held_out))
 
-    with run.writing([*survey.files, *model_files(options.init)], [*log_folders, WEIGHTS, DESCRIPTION]):
-        trained, errors = fit(calibrated, prior_model, recipe, options.seed, run.folder.progress, board, start)
+    with run.writing([*loaded.files, *model_files(options.init)], [*log_folders, WEIGHTS, DESCRIPTION]):
+        trained, validation_errors = fit(survey, prior_model, recipe, options.seed, run.folder.progress, board, start)
         trained.save(run.folder.staged)
-        report, wells = survey_report("Training", calibrated, prior_model)
-        evidence = Evidence.gather(NetworkInverter(trained, calibrated, device=options.device), calibrated, prior_model)
-        wells = [well.inverted(evidence.inverter, calibrated, prior_model) for well in evidence.marked(wells)]
 
-        def read(grid: Grid) -> dict[str, Tensor]:
-            volumes = volumes_in_memory(Outputs.of(evidence, bounds=False), calibrated, prior_model, grid)[0]
-            return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
-
-        report.metrics |= {"validation": errors} | evidence.metrics(wells, read, survey.stacks.grid)
+        report, wells = survey_report("Training", survey, prior_model)
+        inverter = NetworkInverter(trained, survey, device=options.device)
+        evidence = Evidence.gather(inverter, survey, prior_model)
+        wells = [well.inverted(evidence.inverter, survey, prior_model) for well in evidence.marked(wells)]
+        report.metrics["validation"] = validation_errors
+        report.metrics |= evidence.metrics(wells, partial(_inverted, evidence), loaded.stacks.grid)
         report.figures["Logs and estimates"] = well_logs(wells)
         return run.finish(report)
 
 
-def _held_out(survey: CalibratedSurvey, prior_model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
-    prior = properties_of(resample(prior_model.held_out_prior(well).mean, survey.stacks.axis.count))
-    return replace(WellComparison.of(survey, prior_model, well.tied), no_seismic=prior)
+def _inverted(evidence: Evidence, grid: Grid) -> dict[str, Tensor]:
+    """The network's volumes on a small grid, with zeros at dead traces. Training writes none to read back."""
+    outputs = Outputs.of(evidence, bounds=False)
+    volumes, _ = volumes_in_memory(outputs, evidence.survey, evidence.prior_model, grid)
+    return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
 
 
-def _draw(wells: list[WellComparison], ln_elastic: Tensor) -> Figure:
+def _beside_its_prior(survey: CalibratedSurvey, prior_model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
+    """A training well's logs, beside the prior that the other wells give at its place."""
+    ln_elastic = resample(prior_model.held_out_prior(well).mean, survey.stacks.axis.count)
+    comparison = WellComparison.of(survey, prior_model, well.tied)
+    return replace(comparison, no_seismic=properties_of(ln_elastic))
+
+
+def _draw_logs(wells: list[WellComparison], ln_elastic: Tensor) -> Figure:
+    """The wells' logs with the network's estimates, which are ln Vp, ln Vs and ln ρ as (well, 3, time)."""
     estimates = properties_of(resample(ln_elastic, wells[0].axis.count))
-    return well_logs([replace(well, estimate=x) for well, x in zip(wells, estimates, strict=True)])
+    return well_logs([replace(well, estimate=estimate) for well, estimate in zip(wells, estimates, strict=True)])
 
 
-def _starting_model(options: TrainOptions, stacks: int) -> TrainedModel | None:
-    if options.init is None:
-        return None
-    start = TrainedModel.load(options.init)
-    if (theirs := len(start.predictor.physics.angles)) != stacks:
-        raise InputError(options.init, f"was trained on {theirs} stacks, and this survey has {stacks}. Drop `init=`.")
-    ours = dict(options.network)
-    free = [key for key in ("widths", "token_width") if ours[key] is None]
-    unlike = {key: x for key, x in start.predictor.settings if x != ours[key] and key not in free}
-    if differing := [f"network.{key}={json.dumps(x)}" for key, x in unlike.items()]:
-        overrides = " ".join(setting.replace(" ", "") for setting in differing)
-        raise InputError(options.init, f"holds a network of another shape. Add `{overrides}`.")
-    return start
+def _require_same_shape(start: TrainedModel, options: TrainOptions, stack_count: int) -> None:
+    """Raise unless the network to fine-tune takes as many stacks as the survey has, and fits `options.network`."""
+    trained_count = len(start.predictor.physics.angles)
+    if trained_count != stack_count:
+        problem = f"was trained on {trained_count} stacks, and this survey has {stack_count}."
+        raise InputError(options.init, f"{problem} Drop `init=`.")
+    overrides = []
+    for key, trained_value in start.predictor.settings:
+        asked = getattr(options.network, key)
+        is_inherited = asked is None and key in ("widths", "token_width")
+        if asked != trained_value and not is_inherited:
+            overrides.append(f"network.{key}={json.dumps(trained_value, separators=(',', ':'))}")
+    if overrides:
+        raise InputError(options.init, f"holds a network of another shape. Add `{' '.join(overrides)}`.")
