@@ -60,6 +60,7 @@ def test_the_example_prints_what_it_shows(docstring, tmp_path, monkeypatch, requ
     for name in used & {"run", "result"}:
         shutil.copytree(request.getfixturevalue(name), name)
     if "azimuthal" in used:
+        (tmp_path / "azimuthal").mkdir()
         make_fractured(tmp_path / "azimuthal")
     if any('"demo/' in example.source for example in docstring.examples):
         assert_prints_what_it_shows(DOCSTRINGS[DEMO])

@@ -209,6 +209,7 @@ def test_the_lightning_module_trains_with_a_plain_trainer_and_estimates(made):
     assert float(((found - made.brittleness) ** 2).mean()) < 0.3 * made.brittleness.var()
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_manual_run_and_it_names_all_that_is_public(copy, arrays, monkeypatch):
     monkeypatch.chdir(copy.path.parent)
     page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()

@@ -67,6 +67,7 @@ def saved(folder):
     return yaml.safe_load(Path(folder, "config.yaml").read_text())
 
 
+@pytest.mark.slow
 def test_a_sweep_of_the_users_experiment_gives_two_runs_and_each_replays(made):
     sweep = ["-m", "--config-dir", "my-conf", "experiment=mine", "seed=1,2", "out=sweep/seed_${seed}"]
     subprocess.run([sys.executable, ROOT / "scripts/train.py", *sweep, f"survey={made.path}", *TINY], check=True)

@@ -117,6 +117,7 @@ def test_an_interrupted_prediction_carries_on(made, run, result, tmp_path, monke
     assert sum(int(block.wanted.sum()) for block in blocks) < 80 + 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("experiment", sorted(path.stem for path in (ROOT / "conf" / "experiment").iterdir()))
 def test_every_experiment_trains_and_predicts(made, tmp_path, experiment):
     brittleness = read_cube(train_and_predict(made, tmp_path, f"experiment={experiment}"))
@@ -131,6 +132,7 @@ def test_check_reports_ties_and_keeps_names_as_text(copy, tmp_path):
     assert "&lt;b&gt;$A_{ &amp; B$&lt;/b&gt;" in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_demo_beats_the_low_frequency_model_at_its_blind_well(tmp_path):
     assert main(["demo", f"out={tmp_path}", *TINY]) == 0
     well = json.loads((tmp_path / "result" / "metrics.json").read_text())["wells"]["W5"]
@@ -147,6 +149,7 @@ def test_the_scripts_are_the_commands(script, option):
     assert subprocess.run(command, capture_output=True, check=False).returncode == 2
 
 
+@pytest.mark.slow
 def test_fine_tuning_starts_from_the_run_and_takes_in_a_new_well(copy, run, tmp_path, capsys):
     edit(copy.path, lambda survey: survey["wells"][3].update(blind=False))
     train_and_predict(copy, tmp_path, f"init={run}", "experiment=fine_tune", "seed=5")

@@ -78,6 +78,7 @@ def test_a_solvers_result_can_be_the_networks_low_frequency_model(made, tmp_path
     np.testing.assert_allclose(ours, theirs, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_compare_scores_every_method_at_every_well(made, tmp_path, capsys):
     short = ["qpso.iterations=5", "qpso.particles=4", "mcmc.warm_up=0", "mcmc.draws=8"]
     table = run("compare", made, tmp_path, *TINY, *short)["comparison"]

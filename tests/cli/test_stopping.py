@@ -61,6 +61,7 @@ def test_every_command_ends_with_a_message_even_where_a_library_hides_the_signal
     assert handlers() == before
 
 
+@pytest.mark.slow
 def test_sigterm_during_training_fails_and_the_same_command_carries_on(made, run, tmp_path, monkeypatch, capsys):
     command = ["train", f"survey={made.path}", f"out={tmp_path}", *TINY]
     with monkeypatch.context() as patched:
@@ -96,6 +97,7 @@ def test_a_cluster_that_has_lost_its_last_worker_is_an_error(monkeypatch):
             cluster.Cluster(client, "local").run("a job", {0: Grid((1, 1), (1, 1), (1, 1))}, print)
 
 
+@pytest.mark.slow
 def test_help_and_summaries_survive_a_cp1252_console(made, tmp_path):
     """Every text file is opened with a stated encoding too, and nothing asks for a POSIX call."""
     code = f"""

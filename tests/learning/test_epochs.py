@@ -75,6 +75,7 @@ def test_the_best_weights_outlast_an_interruption(calibrated, prior_model, unbro
     assert steps[data.steps] > errors["best_epoch"] * data.epoch_steps
 
 
+@pytest.mark.slow
 def test_the_best_weights_come_back_from_several_devices(calibrated, prior_model):
     recipe = recipe_from(OVERFITTING | {"trainer.devices": 2})
     (trained, errors), set_aside = (

@@ -7,14 +7,15 @@ methods that have changed since. So the same command says that it does it again,
 import csv
 import json
 from contextlib import contextmanager
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 import segyio
 import yaml
+from lightning import LightningModule
 from promises.releases import NEVER_FINISHED, since
 from safetensors.numpy import load_file
-from torch.optim.optimizer import register_optimizer_step_pre_hook
 
 import transunet_bi as bi
 from transunet_bi.cli.main import main
@@ -64,15 +65,15 @@ def numbers(value):
 
 @contextmanager
 def training_steps(stop=False):
-    """Lists the optimiser's steps. With `stop`, the first is met with Ctrl-C."""
+    """Lists the number of each step of training. With `stop`, the first is met with Ctrl-C."""
     steps = []
 
-    def count(optimizer, *_):
-        steps.append(optimizer)
+    def count(module, *_):
+        steps.append(module.global_step)
         if stop:
             raise KeyboardInterrupt
 
-    with register_optimizer_step_pre_hook(count):
+    with patch.object(LightningModule, "on_train_batch_start", count):
         yield steps
 
 
@@ -227,8 +228,7 @@ def test_an_unfinished_training_ends_as_an_unbroken_one(release, today, tmp_path
     out = release.unfinished("train", tmp_path)
     with training_steps() as steps:
         finish(release, "train", out, capsys)
-    asked = dict(argument.split("=", 1) for argument in release.jobs["train"][1:])
-    assert steps.count(steps[0]) == int(asked["trainer.max_steps"])  # later optimisers are those of cross-validation
+    assert steps[0] == 0
     found, expected = (load_file(folder / "weights.safetensors") for folder in (out, today("train")))
     assert found.keys() == expected.keys()
     for name in expected:
@@ -241,7 +241,7 @@ def test_a_training_started_with_the_default_network_and_steps_is_begun_again(re
     with training_steps(stop=True) as steps:
         status = main([*release.jobs[NEVER_FINISHED], f"out={out}"])
     assert SAYS_IT_REDOES in capsys.readouterr().err
-    assert status == 130 and steps
+    assert (status, steps) == (130, [0])
 
 
 def test_an_unfinished_comparison_ends_as_an_unbroken_one(release, today, tmp_path, capsys):

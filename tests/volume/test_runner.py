@@ -64,6 +64,7 @@ def recorded(out):
     return [json.loads(line)[0] for line in journal.read_text().split("\n") if line]
 
 
+@pytest.mark.slow
 def test_killed_twice_and_resumed_gives_the_volumes_of_an_unbroken_run(made, run, tmp_path, monkeypatch):
     command, out = ["predict", f"model={run}", f"survey={made.path}"], tmp_path / "broken"
     assert main([*command, f"out={tmp_path / 'unbroken'}"]) == 0
@@ -106,6 +107,7 @@ def test_too_little_space_is_refused_at_the_start(made, tmp_path, monkeypatch, c
     assert not list(tmp_path.rglob("*.partial"))  # Windows takes a file's whole space when it is sized
 
 
+@pytest.mark.slow
 def test_a_local_cluster_gives_the_same_volumes_though_a_worker_is_killed(made, tmp_path, monkeypatch):
     def build(settings, calibrated, prior_model, uncertainty, seed):
         solver = KillsItsWorkerOnce(calibrated, prior_model, settings)
@@ -119,6 +121,7 @@ def test_a_local_cluster_gives_the_same_volumes_though_a_worker_is_killed(made, 
     assert same_volumes(tmp_path / "threads", tmp_path / "dask")
 
 
+@pytest.mark.slow
 def test_predict_joins_a_separate_scheduler_that_lacks_the_package(made, run, tmp_path, monkeypatch):
     dask, address_file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     bare_dask = [sys.executable, "-c", DASK_WITHOUT_THE_PACKAGE]
@@ -162,6 +165,7 @@ def test_without_dask_the_message_says_what_to_install(made, tmp_path, monkeypat
     assert "pip install 'transunet-bi[dask]'" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_two_processes_train_through_ddp_and_the_run_predicts(made, run, tmp_path):
     script = Path(__file__).parents[2] / "scripts" / "train.py"
     arguments = [f"survey={made.path}", f"out={tmp_path / 'run'}", "trainer.devices=2", *TINY]

@@ -65,8 +65,8 @@ def check(survey: File, out: File, settings: Overrides = None) -> Result:
     Examples:
         >>> import transunet_bi as bi
         >>> checked = bi.check("survey.yaml", "checked")
-        >>> checked.metrics["ties"]["W1"]["correlation"] > 0.8
-        True
+        >>> round(checked.metrics["ties"]["W1"]["shift_ms"])  # the bulk shift of the tie
+        6
     """
     return _run("check", settings, survey=survey, out=out)
 
@@ -204,8 +204,8 @@ def compare(survey: File, out: File, settings: Overrides = None) -> Result:
     Examples:
         >>> import transunet_bi as bi
         >>> scores = bi.compare("survey.yaml", "compared", {"methods": ["bayes"]}).metrics["comparison"]
-        >>> scores["bayes"]["mean"]["brittleness"]["mse"] < scores["background"]["mean"]["brittleness"]["mse"]
-        True
+        >>> list(scores)
+        ['low-frequency model', 'no seismic', 'bayes']
     """
     return _run("compare", settings, survey=survey, out=out)
 

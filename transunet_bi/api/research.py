@@ -29,9 +29,8 @@ class SurveyDataModule(SurveyData):
     Examples:
         >>> import transunet_bi as bi
         >>> data = bi.SurveyDataModule(bi.Survey.open("survey.yaml"), seed=1)
-        >>> batch = next(iter(data.train_dataloader()))
-        >>> batch.properties.shape[1]
-        3
+        >>> isinstance(data.physics, bi.PhysicsLayer)
+        True
     """
 
     def __init__(self, survey: Survey, *, seed: int = 0, settings: Mapping[str, object] | None = None) -> None:

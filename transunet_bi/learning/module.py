@@ -101,8 +101,8 @@ class InversionModule(LightningModule):
             loss = self._loss(self.set_aside.to(self.device)).total(self.recipe.loss.mu)
             epoch = math.ceil(self.global_step / self.epoch_steps)
             self.best.offer(self.predictor.network, loss, epoch)
-            if self.logger:
-                self.logger.log_metrics({"loss/validation": float(loss)}, self.global_step)
+            for logger in self.loggers:
+                logger.log_metrics({"loss/validation": float(loss)}, self.global_step)
 
     def on_fit_end(self) -> None:
         if self.best is not None:
