@@ -13,7 +13,7 @@ from transunet_bi.baselines.well_weights import WellWeights
 from transunet_bi.physics.derived import derived
 from transunet_bi.physics.filters import interpolate
 from transunet_bi.physics.labels import PROPERTIES
-from transunet_bi.planning.depth_error import DepthError, misses_at
+from transunet_bi.planning.depth_error import DepthError, residuals_at
 from transunet_bi.planning.velocity_model import Control, VelocityModel
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.well_warnings import listed
@@ -80,7 +80,7 @@ class Conversion:
             "seismic_velocities": self.model.lateral is not None,
             "left_out_error_m": self.error.left_out,
             "left_out_rms_m": self.error.rms,
-            "blind_error_m": {control.well.name: misses_at(control, self.model, depth) for control in self.blind},
+            "blind_error_m": {control.well.name: residuals_at(control, self.model, depth) for control in self.blind},
         }
 
     @property

@@ -7,79 +7,130 @@ from typing import Any
 import numpy as np
 import torch
 
-from transunet_bi.physics.labels import PROBABILITY, PROPERTIES, STRESS, with_percentiles
+from transunet_bi.physics.labels import PROBABILITY, STRESS
 from transunet_bi.planning.lateral import Lateral
 
 Stage = dict[str, Any]
+"""A row of a well's stage table."""
 HEEL_DEGREES = 80
 """The inclination at which the lateral starts."""
 OFFSETS_M = np.arange(-40, 41.0)
-_MOSTLY = 0.9
-_COLUMNS = {name: name for name in (*with_percentiles(PROPERTIES[:1]), PROBABILITY)}
-_COLUMNS |= {"youngs_modulus": "youngs_modulus_gpa", STRESS: "min_stress_mpa"}
+"""The landings that are tried, in metres below the planned one."""
+_MIN_SHARE_INSIDE = 0.9
+"""A landing counts only where this much of the lateral would lie within the result."""
+_MIN_DEPTH_ERROR_M = 0.1
+"""It keeps the weights of the landings finite where the user gives no error."""
+_COLUMNS = {
+    "brittleness": "brittleness",
+    "brittleness_p10": "brittleness_p10",
+    "brittleness_p90": "brittleness_p90",
+    PROBABILITY: PROBABILITY,
+    "youngs_modulus": "youngs_modulus_gpa",
+    STRESS: "min_stress_mpa",
+}
+"""The curves that are averaged over a stage, and the column of each."""
 
 
 def heel(lateral: Lateral) -> int | None:
-    """The sample at which the well turns horizontal, where it does."""
-    flat = np.gradient(lateral.depth.double().numpy(), lateral.md) <= np.cos(np.radians(HEEL_DEGREES))
-    return int(flat.argmax()) if flat.any() else None
+    """The sample at which the well turns horizontal. None if it never does."""
+    cos_inclination = np.gradient(lateral.depth.double().numpy(), lateral.md)
+    horizontal = cos_inclination <= np.cos(np.radians(HEEL_DEGREES))
+    return int(horizontal.argmax()) if horizontal.any() else None
 
 
 def stages(lateral: Lateral, length: float, times: np.ndarray, horizons: list[str]) -> list[Stage]:
-    """From the heel to the toe. A well with no heel is staged through the result. Means are of what lies inside it."""
-    md, inside, start = lateral.md, lateral.inside, heel(lateral)
-    span = md[[start, -1]] if start is not None else md[inside][[0, -1]] if inside.any() else md[[0, -1]]
-    edges = [*np.arange(span[0], span[1] - md[1] + md[0], length).tolist(), float(span[1])]
-    zones, rows = _zone_names(horizons), []
-    below = (lateral.columns.horizons < lateral.depth[:, None]).sum(1).numpy()
+    """Stages of `length` metres from the heel to the toe, each with the means of what lies inside the result.
+
+    `times` are the two-way times of the well's samples, in seconds, and `horizons` are names from the top down.
+    """
+    md = lateral.md
+    curves = {"depth_error_m": lateral.depth_error.numpy(), "twt_ms": 1000 * times}
+    curves |= {column: lateral.curves[name] for name, column in _COLUMNS.items() if name in lateral.curves}
+    zones = _zone_names(horizons)
+    horizons_above = (lateral.columns.horizons < lateral.depth[:, None]).sum(1).numpy()
+    edges = _stage_edges(lateral, length)
+    rows = []
     for number, (top, base) in enumerate(pairwise(edges), 1):
-        within = (md >= top) & ((md < base) | (base == edges[-1]) & (md <= base))
-        known = within & inside
-        row: Stage = {"stage": number, "top_md_m": round(top, 1), "base_md_m": round(base, 1)}
-        row["depth_m"] = round(float(lateral.depth.numpy()[within].mean()), 1)
-        means = {"depth_error_m": lateral.depth_error.numpy(), "twt_ms": 1000 * times}
-        means |= {column: lateral.curves[name] for name, column in _COLUMNS.items() if name in lateral.curves}
-        row |= {key: float(f"{x[known].mean():.5g}") if known.any() else None for key, x in means.items()}
-        row["zone"] = zones[np.bincount(below[known]).argmax()] if known.any() else ""
-        row["status"] = "inside" if (known == within).all() else "partly outside" if known.any() else "outside"
+        is_last = base == edges[-1]
+        in_stage = (md >= top) & (md <= base if is_last else md < base)
+        known = in_stage & lateral.inside
+        row: Stage = {
+            "stage": number,
+            "top_md_m": round(top, 1),
+            "base_md_m": round(base, 1),
+            "depth_m": round(float(lateral.depth.numpy()[in_stage].mean()), 1),
+        }
+        for column, curve in curves.items():
+            row[column] = float(f"{curve[known].mean():.5g}") if known.any() else None
+        row["zone"] = zones[np.bincount(horizons_above[known]).argmax()] if known.any() else ""
+        if (known == in_stage).all():
+            row["status"] = "inside"
+        else:
+            row["status"] = "partly outside" if known.any() else "outside"
         rows.append(row)
     return rows
 
 
+def _stage_edges(lateral: Lateral, length: float) -> list[float]:
+    """The measured depths between which stages lie. A well with no heel is staged where it is within the result."""
+    start = heel(lateral)
+    if start is not None:
+        staged = lateral.md[start:]
+    elif lateral.inside.any():
+        staged = lateral.md[lateral.inside]
+    else:
+        staged = lateral.md
+    last_start = staged[-1] - lateral.md[1] + lateral.md[0]  # so that the last stage is longer than one sample
+    return [*np.arange(staged[0], last_start, length).tolist(), float(staged[-1])]
+
+
 def _zone_names(horizons: list[str]) -> list[str]:
+    """The zone below none of the horizons, below one of them, and so on."""
     if not horizons:
         return [""]
-    return [f"above {horizons[0]}", *(f"{top} to {base}" for top, base in pairwise(horizons)), f"below {horizons[-1]}"]
+    between = [f"{top} to {base}" for top, base in pairwise(horizons)]
+    return [f"above {horizons[0]}", *between, f"below {horizons[-1]}"]
 
 
 @dataclass(frozen=True, eq=False)
 class Landing:
-    """The lateral's mean brittleness, were all of it `OFFSETS_M` deeper. NaN where it would leave the result."""
+    """How brittle the lateral would be, were all of it deeper by each of `OFFSETS_M`."""
 
     depth: float
-    """Its mean, as planned."""
+    """The mean depth of the lateral as planned, in metres below sea level."""
     brittleness: np.ndarray
+    """Its mean E/λ at each offset, and NaN where it would leave the result."""
     expected: np.ndarray
-    """The same, averaged over the error of depth."""
+    """Its mean E/λ at each offset, averaged over the Gaussian error of depth."""
 
     @classmethod
     def of(cls, lateral: Lateral) -> "Landing | None":
+        """None for a well that has no horizontal part within the result."""
         start = heel(lateral)
-        kept = lateral.inside & (np.arange(len(lateral.md)) >= (start or 0))
-        if start is None or not kept.any():
+        if start is None:
             return None
-        error = max(float(lateral.depth_error[kept].square().mean().sqrt()), 0.1)
-        offsets = np.arange(OFFSETS_M[0] - np.ceil(3 * error), OFFSETS_M[-1] + np.ceil(3 * error) + 1)
+        kept = lateral.inside & (np.arange(len(lateral.md)) >= start)
+        if not kept.any():
+            return None
+        error = max(float(lateral.depth_error[kept].square().mean().sqrt()), _MIN_DEPTH_ERROR_M)
+        margin = np.ceil(3 * error)
+        offsets = np.arange(OFFSETS_M[0] - margin, OFFSETS_M[-1] + margin + 1)
         values = lateral.shifted_brittleness(torch.from_numpy(offsets).float())[kept]
-        known = np.isfinite(values).mean(0) >= _MOSTLY
+        mostly_inside = np.isfinite(values).mean(0) >= _MIN_SHARE_INSIDE
         means = np.nansum(values, 0) / np.isfinite(values).sum(0).clip(1)
-        weights = np.exp(-(((offsets - OFFSETS_M[:, None]) / error) ** 2) / 2) * known
-        shown = np.where(known, means, np.nan)[np.isin(offsets, OFFSETS_M)]
-        expected = np.where(np.isfinite(shown), weights @ means / weights.sum(1).clip(1e-30), np.nan)
-        return cls(float(lateral.depth[kept].mean()), shown, expected)
+        brittleness = np.where(mostly_inside, means, np.nan)[np.isin(offsets, OFFSETS_M)]
+
+        scores = (offsets - OFFSETS_M[:, None]) / error
+        weights = np.exp(-(scores**2) / 2) * mostly_inside
+        expected = weights @ means / weights.sum(1).clip(1e-30)
+        expected = np.where(np.isfinite(brittleness), expected, np.nan)
+        return cls(float(lateral.depth[kept].mean()), brittleness, expected)
 
     def metrics(self) -> dict[str, float]:
-        best, safest, planned = np.nanargmax(self.brittleness), np.nanargmax(self.expected), np.abs(OFFSETS_M).argmin()
+        """The planned landing, the most brittle one, and the safest: the most brittle under the error of depth."""
+        planned = np.abs(OFFSETS_M).argmin()
+        best = np.nanargmax(self.brittleness)
+        safest = np.nanargmax(self.expected)
         return {
             "planned_depth_m": self.depth,
             "planned_brittleness": float(self.brittleness[planned]),

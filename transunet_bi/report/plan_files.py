@@ -15,7 +15,7 @@ from transunet_bi.report.well_curves import result_curves
 def write_plan(
     stem: Path, lateral: Lateral, times: np.ndarray, stages: Sequence[Stage], landing: Landing | None
 ) -> None:
-    curves = result_curves(times, lateral.curves)
+    curves = result_curves(times, lateral.field_curves)
     curves += [
         Curve("TVDSS", "M", lateral.depth.numpy(), "Depth below sea level"),
         Curve("DEPTH_ERROR", "M", np.where(lateral.inside, lateral.depth_error, np.nan), "Standard error of depth"),

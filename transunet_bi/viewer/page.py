@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource, Div, Range1d, Select, Slider, Spinner
 from bokeh.palettes import Cividis256, Greys256, Magma256, Viridis256
 from bokeh.plotting import figure
 
-from transunet_bi.physics.labels import LABELS, label_of, with_percentiles
+from transunet_bi.physics.labels import LABELS, PERCENTILES, with_percentiles
 from transunet_bi.report.canvas import colour_range
 from transunet_bi.viewer.panel import Panel, axis_label, span
 from transunet_bi.viewer.scene import Scene
@@ -26,7 +26,7 @@ class Page:
     def __init__(self, scene: Scene, title: str, document: Document) -> None:
         self.scene, result, self.limits = scene, scene.result, dict[str, tuple[float, float]]()
         self.clicked: tuple[float, float, float] | None = None
-        names = sorted(map(str, result.data_vars), key=lambda name: (list(LABELS).index(_base(name)), name))
+        names = sorted(map(str, result.data_vars), key=_menu_order)
         cuts = [(name, name.capitalize()) for name in LINES] + [(scene.down, axis_label(result[scene.down]))]
         self.cut = _select("Slice", cuts + [(_HORIZON + name, f"Along {name}") for name in scene.horizons])
         self.volume = _select("Property", [(name, axis_label(result[name])) for name in names])
@@ -158,7 +158,15 @@ class Page:
 
 
 def _base(name: str) -> str:
-    return name.rpartition("_")[0] if label_of(name)[1] else name
+    """The name of a volume without its percentile."""
+    base, _, suffix = name.rpartition("_")
+    return base if suffix in PERCENTILES else name
+
+
+def _menu_order(name: str) -> tuple[int, str]:
+    """The built-in volumes in their usual order, and then any others."""
+    base = _base(name)
+    return list(LABELS).index(base) if base in LABELS else len(LABELS), name
 
 
 def _select(title: str, options: list[tuple[str, str]]) -> Select:

@@ -38,7 +38,7 @@ class Scene:
     @property
     def down(self) -> str:
         """The name of the vertical axis."""
-        return str(self.result.brittleness.dims[-1])
+        return str(_any_volume(self.result).dims[-1])
 
     def section(self, volume: xarray.DataArray, along: str, line: float) -> xarray.DataArray:
         """(down, across), on the nearest inline or crossline."""
@@ -58,12 +58,17 @@ class Scene:
         return xarray.DataArray(values, {name: volume[name] for name in LINES}, LINES)
 
 
+def _any_volume(result: xarray.Dataset) -> xarray.DataArray:
+    """For the dimensions and coordinates, which all volumes share."""
+    return next(iter(result.data_vars.values()))
+
+
 def _thinned(volume: xarray.DataArray, axes: list[str] | tuple[str, ...], most: int) -> xarray.DataArray:
     return volume.isel({name: slice(None, None, -(-volume.sizes[name] // most)) for name in axes})
 
 
 def _in_time(result: xarray.Dataset, survey: Survey) -> Scene:
-    like, stacks = result.brittleness, survey.stacks
+    like, stacks = _any_volume(result), survey.stacks
     inlines, crosslines, times = (result[name].to_numpy() for name in like.dims)
     axis = TimeAxis(times[0] / 1000, (times[1] - times[0]) / 1000, len(times))
 
@@ -93,7 +98,7 @@ def _in_time(result: xarray.Dataset, survey: Survey) -> Scene:
 
 def _in_depth(result: xarray.Dataset, folder: Path, survey: Survey) -> Scene:
     """The horizons are those that `depth` wrote, and each is read when it is first shown."""
-    metres, grid = LENGTHS[result[result.brittleness.dims[-1]].units], survey.stacks.grid
+    metres, grid = LENGTHS[result[_any_volume(result).dims[-1]].units], survey.stacks.grid
 
     def surface(path: Path) -> Surface:
         @cache

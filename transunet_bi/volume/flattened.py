@@ -1,6 +1,7 @@
 """The brittleness of a result, flattened on its horizons block by block, and kept for the search for sweet spots."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,8 +45,9 @@ class Flattening:
     levels: TimeAxis
     """Flattened time, at the working interval."""
     nodes: Grid
+    """The lattice: every node of the result, or of a large one every second, third or fourth."""
     index: TraceIndex
-    """Of the result's traces that lie on the nodes."""
+    """The result's traces that lie on the nodes, numbered as the rows of the scratch file."""
 
     @classmethod
     def of(cls, survey: CalibratedSurvey, selection: Grid, index: TraceIndex) -> "Flattening":
@@ -54,9 +56,7 @@ class Flattening:
         relief = max((float(np.abs(horizon.time - horizon.mean).max()) for horizon in horizons), default=0.0)
         levels = survey.axis.padded(math.ceil(relief / survey.axis.interval))
         nodes = _lattice(selection, index, levels.count)
-        parts = (nodes.between(tile.first, tile.last) for tile in index.tiles(selection, INDEX_TILE))
-        lines = (part.lines()[index.locate(part) >= 0] for part in parts if min(part.shape))
-        on_nodes = TraceIndex.build(chunk for chunk in lines if len(chunk))
+        on_nodes = TraceIndex.build(_lines_on_nodes(index, selection, nodes))
         margin = 0.5 / min(tie.wavelet.peak_hz for tie in survey.ties)
         return cls(Stratigraphy(horizons), survey.axis, margin, levels, nodes, on_nodes)
 
@@ -68,10 +68,11 @@ class Flattening:
             return None
         lines = lines[on_lattice]
         rocks = ln_elastic[torch.from_numpy(on_lattice)]
-        curves = torch.stack([properties_of(rocks)[:, 0].log(), rocks[:, 0].exp()], 1)
+        ln_brittleness = properties_of(rocks)[:, 0].log()
+        vp = rocks[:, 0].exp()
         times = self.times(lines)
         samples = (times - self.working.start) / self.working.interval
-        ln_brittleness, vp = interpolate(curves, samples).unbind(1)
+        ln_brittleness, vp = interpolate(torch.stack([ln_brittleness, vp], 1), samples).unbind(1)
         in_window = (times >= self.working.start + self.margin) & (times <= self.working.end - self.margin)
         metres = 500 * vp * torch.gradient(times, dim=1)[0] * in_window  # Vp is in km/s, and time is two-way
         part = self.nodes.between(grid.first, grid.last)
@@ -83,6 +84,17 @@ class Flattening:
         if not self.stratigraphy.horizons:
             return torch.from_numpy(self.levels.times).float().expand(len(lines), -1)
         return self.stratigraphy.unflatten(self.stratigraphy.picks_at(lines), self.levels.times)
+
+
+def _lines_on_nodes(index: TraceIndex, selection: Grid, nodes: Grid) -> Iterator[np.ndarray]:
+    """The (trace, 2) line numbers of the traces of `index` that lie on `nodes`, a tile at a time."""
+    for tile in index.tiles(selection, INDEX_TILE):
+        part = nodes.between(tile.first, tile.last)
+        if 0 in part.shape:
+            continue
+        lines = part.lines()[index.locate(part) >= 0]
+        if len(lines):
+            yield lines
 
 
 def _lattice(selection: Grid, index: TraceIndex, levels: int) -> Grid:
@@ -107,6 +119,7 @@ class FlatFile:
         return len(self.flattening.index), 2, self.flattening.levels.count
 
     def create(self) -> None:
+        """Make the file, full of zeros."""
         with self.path.open("wb") as file:
             file.truncate(math.prod(self._shape) * _SAMPLE.itemsize)
 

@@ -140,8 +140,12 @@ class OutputFolder:
         The earlier result goes first, so that no moment shows a mixture of the two.
         """
         names = _read_object(self._state)["names"]
-        sources = {name: [*self.staged.glob(name), *self.staged.glob(name + PARTIAL)] for name in names}
-        waiting = [name for name in names if sources[name]]
+        sources = {}
+        for name in names:
+            for source in (self.staged / (name + PARTIAL), self.staged / name):
+                if source.exists():
+                    sources[name] = source
+        waiting = list(sources)
         moved = set(names) - set(waiting)
         earlier = _read_json(self._complete)
         if earlier is None:  # an earlier release was stopped as it wrote the list, and so had moved nothing
@@ -149,8 +153,10 @@ class OutputFolder:
         for name in reversed([*earlier, *waiting]):
             if name not in moved:
                 _remove(self.path / name)
-        for name in waiting:
-            sources[name][0].replace(self.path / name)
+        for name, source in sources.items():
+            for draft in list(source.rglob(f"*{PARTIAL}")):  # the volumes of a result in a subfolder
+                draft.replace(draft.with_suffix(""))
+            source.replace(self.path / name)
         self._complete.unlink()
         self._clear()
         self._state.unlink()

@@ -8,18 +8,27 @@ import numpy as np
 
 from transunet_bi.formats.segy_writer import write_rows
 
-_CHUNK = 2**16
+_CHUNK_TRACES = 2**16
+"""Rows that are read at once."""
+_VALUE = "<f8"
 
 
 @dataclass(frozen=True)
 class Layer:
+    """One map."""
+
     kind: str
+    """The quantity, such as `mean_brittleness`. It starts the names of the map's files."""
     where: str
+    """The zone or the horizon."""
     label: str
-    """With its unit."""
+    """The quantity in words, with its unit."""
     colours: str
+    """The name of a Matplotlib colour map."""
     exported: bool = True
+    """Whether it is written as text and as a grid, besides being drawn."""
     percentile: str = ""
+    """`p10` or `p90`, and empty for the estimate itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +42,13 @@ class MapTable:
         self.path.write_bytes(b"")
 
     def write(self, numbers: np.ndarray, lines: np.ndarray, values: np.ndarray) -> None:
-        write_rows(self.path, 0, numbers, np.column_stack([lines, values]).astype("<f8"))
+        """Put (trace, 2) line numbers and (trace, map) values at these rows."""
+        write_rows(self.path, 0, numbers, np.column_stack([lines, values]).astype(_VALUE))
 
     def chunks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The (trace, 2) line numbers and the (trace, map) values."""
+        """The (trace, 2) line numbers and the (trace, map) values, a part at a time."""
         width = 2 + len(self.layers)
         with self.path.open("rb") as file:
-            while len(rows := np.fromfile(file, "<f8", _CHUNK * width).reshape(-1, width)):
+            while len(values := np.fromfile(file, _VALUE, _CHUNK_TRACES * width)):
+                rows = values.reshape(-1, width)
                 yield rows[:, :2].astype(np.int64), rows[:, 2:]

@@ -1,6 +1,6 @@
 """The volumes that a result holds: the method's own, and those that the user asks for."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,44 +19,51 @@ from transunet_bi.physics.filters import resample
 from transunet_bi.physics.labels import (
     DERIVED,
     FRACTURE_OUTPUTS,
-    PERCENTILES,
     PROBABILITY,
     PROPERTIES,
-    label_of,
     with_percentiles,
 )
+from transunet_bi.volume.fields import Field
+
+_BRITTLE_QUANTILE = 2 / 3
+"""By default, rock counts as brittle where it is among the most brittle third of the logs."""
 
 
 def default_cutoff(survey: CalibratedSurvey) -> float:
-    """The brittleness that a third of the calibrating wells' logs exceed, at the resolution of the result."""
-    axis = survey.stacks.axis
-    ln_elastic = [
-        resample(tied.well.sample(axis)[0], survey.axis.count)[:, survey.complete(tied)] for tied in survey.wells
-    ]
-    return float(f"{properties_of(torch.cat(ln_elastic, -1))[0].quantile(2 / 3):.3g}")
+    """The E/λ that a third of the calibrating wells' logs exceed, at the resolution of the result, to three figures."""
+    logs = []
+    for tied in survey.wells:
+        ln_elastic = resample(tied.well.sample(survey.stacks.axis)[0], survey.axis.count)
+        logs.append(ln_elastic[:, survey.complete(tied)])
+    brittleness = properties_of(torch.cat(logs, -1))[0]
+    return float(f"{brittleness.quantile(_BRITTLE_QUANTILE):.3g}")
 
 
 def refuse_others(asked: Sequence[str], offered: Collection[str], method: str) -> None:
-    """Of the volumes that only some fracture inversions give."""
+    """Refuse an `asked` volume that only some fracture inversions give, unless this method has `offered` it."""
     for name in asked:
         if name in FRACTURE_OUTPUTS and name not in offered:
-            raise InputError(
-                f"outputs=[{name}]", f"{method} cannot give it. Drop it, or use `{FRACTURE_OUTPUTS[name]}`."
-            )
+            remedy = f"Drop it, or use `{FRACTURE_OUTPUTS[name]}`."
+            raise InputError(f"outputs=[{name}]", f"{method} cannot give it. {remedy}")
 
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
+    """The fields that an inversion writes, and how each follows from an estimate."""
+
     inverter: Inverter
     asked: tuple[str, ...]
+    """The names given in `outputs=`."""
     cutoff: float
+    """The E/λ from which rock counts as brittle."""
     errors: ErrorCorrelation | None
-    """None where no P10 and P90 are written."""
+    """How the errors of the estimate correlate. None where no P10 and P90 are written."""
 
     @classmethod
     def of(
         cls, evidence: Evidence, asked: Sequence[str] = (), cutoff: float | None = None, bounds: bool = True
     ) -> "Outputs":
+        """Refuses what the method cannot give. With `bounds`, P10 and P90 are written if it has them."""
         inverter = evidence.inverter
         refuse_others(asked, inverter.extras, inverter.name)
         if PROBABILITY in asked and not inverter.uncertainty:
@@ -66,20 +73,44 @@ class Outputs:
         return cls(inverter, tuple(asked), cutoff or default_cutoff(evidence.survey), errors)
 
     @cached_property
+    def fields(self) -> list[Field]:
+        """Brittleness comes first."""
+        names = dict.fromkeys([*self.inverter.volume_names, *self.asked, *with_percentiles(self._attributes)])
+        fields = [Field.built_in(name) for name in names]
+        return [field for field in fields if self.errors or not field.percentile]
+
+    @property
     def names(self) -> list[str]:
-        attributes = [name for name in self.asked if name in DERIVED]
-        names = dict.fromkeys([*self.inverter.volume_names, *self.asked, *with_percentiles(attributes)])
-        return [name for name in names if self.errors or not label_of(name)[1]]
+        return [field.name for field in self.fields]
 
     def volumes(self, estimate: Estimate, count: int) -> dict[str, Tensor]:
-        """(trace, time) values with `count` samples."""
+        """The (trace, time) values of each field, with `count` samples."""
         found = estimate.volumes(self.inverter.volume_names, count)
         if PROBABILITY in self.asked:
-            found[PROBABILITY] = brittle_probability(self.cutoff, *(found[x] for x in with_percentiles(PROPERTIES[:1])))
-        if attributes := [name for name in self.asked if name in DERIVED]:
-            suffixes = "", *(f"_{percentile}" for percentile in PERCENTILES if self.errors)
-            centre, *bounds = (torch.stack([found[name + x] for name in PROPERTIES], -2) for x in suffixes)
-            for name in attributes:
-                spread = derived_bounds(name, centre, bounds[0], bounds[1], self.errors.between) if self.errors else []
-                found |= dict(zip([name + x for x in suffixes], [derived(name, centre), *spread], strict=True))
+            brittleness, p10, p90 = (found[name] for name in with_percentiles(["brittleness"]))
+            found[PROBABILITY] = brittle_probability(self.cutoff, brittleness, p10, p90)
+        if self._attributes:
+            found |= self._derived(found)
         return {name: found[name] for name in self.names}
+
+    @property
+    def _attributes(self) -> list[str]:
+        """The asked volumes that follow from the three properties, such as Vp."""
+        return [name for name in self.asked if name in DERIVED]
+
+    def _derived(self, found: Mapping[str, Tensor]) -> dict[str, Tensor]:
+        """The asked attributes, with their P10 and P90, from the properties and theirs."""
+
+        def properties(suffix: str) -> Tensor:
+            return torch.stack([found[name + suffix] for name in PROPERTIES], -2)
+
+        estimate = properties("")
+        volumes = {name: derived(name, estimate) for name in self._attributes}
+        if self.errors:
+            p10 = properties("_p10")
+            p90 = properties("_p90")
+            for name in self._attributes:
+                low, high = derived_bounds(name, estimate, p10, p90, self.errors.between)
+                volumes[f"{name}_p10"] = low
+                volumes[f"{name}_p90"] = high
+        return volumes

@@ -1,83 +1,97 @@
-"""Streams any job into volumes and maps, block by block, and carries on where an earlier run stopped."""
+"""The one runner: it streams any job into any store, block by block, and carries on where an earlier run stopped."""
 
-import json
-import shutil
 import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import timedelta
 from importlib.util import find_spec
 from itertools import islice
-from pathlib import Path
-
-import numpy as np
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.segy_writer import SegyWriter
-from transunet_bi.physics.labels import label_of
 from transunet_bi.progress import progress_bar
-from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid, Pair, TraceIndex
-from transunet_bi.survey.stacks import Stacks
 from transunet_bi.volume.executors import Diagnostics, Executor, Threads, Work
-from transunet_bi.volume.flattened import FlatFile, FlatTraces
-from transunet_bi.volume.folder import PARTIAL, OutputFolder
-from transunet_bi.volume.map_table import MapTable
+from transunet_bi.volume.store import Store, Traces
 
 _LONG_SECONDS = 600
+"""A job that will take longer than this comes with advice to try a part first."""
+_TRIAL_CROSSLINES = 20
+"""The length of the part that is advised on a 2-D line."""
 
 
 @dataclass(frozen=True, eq=False)
-class Traces:
-    """What a job makes of one tile, with a row for each trace."""
+class Trial:
+    """A short version of a slow job, which is timed to tell the user how long the real one will take."""
 
-    numbers: np.ndarray
-    """Their places in the files."""
-    lines: np.ndarray
-    headers: np.ndarray
-    volumes: Mapping[str, np.ndarray]
-    maps: np.ndarray
-    diagnostics: Diagnostics
-    flat: FlatTraces | None = None
-    """Those of its traces that are searched for sweet spots."""
+    job: Work[Traces]
+    factor: float
+    """How many times longer the real job takes."""
 
 
-@dataclass(frozen=True, eq=False)
-class Destination:
-    folder: OutputFolder
-    index: TraceIndex
-    writers: Mapping[str, SegyWriter]
-    maps: MapTable
-    description: Sequence[str]
-    """Lines for every text header."""
-    flat: FlatFile | None = None
+def select(index: TraceIndex, grid: Grid, inlines: Pair | None, crosslines: Pair | None) -> Grid:
+    """The part of `grid` that the user chose. Each range holds both its ends, in either order, and None is all."""
+    rows = sorted(inlines or (grid.first[0], grid.last[0]))
+    columns = sorted(crosslines or (grid.first[1], grid.last[1]))
+    part = grid.between((rows[0], columns[0]), (rows[1], columns[1]))
+    if 0 in part.shape or not len(index.within(part)):
+        chosen = f"inlines={rows} crosslines={columns}".replace(", ", ",")
+        raise InputError(chosen, f"no trace is there. Choose from {grid}.")
+    return part
 
-    def exists(self) -> bool:
-        return all(file.path.exists() for file in (self.maps, self.flat, *self.writers.values()) if file)
 
-    def create(self) -> None:
-        self.maps.create()
-        if self.flat:
-            self.flat.create()
-        for name, writer in self.writers.items():
-            label, percentile = label_of(name)
-            what = f"Property: {label.name}" + (f", {percentile}th percentile" if percentile else "")
-            lines = [what, f"Unit: {label.ascii_unit}", *self.description, f"Written by transunet-bi {VERSION}"]
-            writer.create(len(self.index), lines)
+def stream(
+    job: Work[Traces],
+    tiles: Sequence[Grid],
+    store: Store,
+    label: str | None = None,
+    cluster: str | None = None,
+    trial: Trial | None = None,
+) -> list[Diagnostics]:
+    """Run a job on each tile that the store does not hold yet.
 
-    def write(self, block: Traces) -> None:
-        for name, writer in self.writers.items():
-            writer.write(block.numbers, block.headers, block.lines, block.volumes[name])
-        self.maps.write(block.numbers, block.lines, block.maps)
-        if self.flat and block.flat:
-            self.flat.write(block.flat)
+    Args:
+        job: Makes the traces of a tile. It is pickled for a cluster, and may be run twice on one tile.
+        tiles: Together they hold each trace of the store once. To carry on, they must be the same as before.
+        store: Keeps the traces.
+        label: The title of a progress bar. None shows no bar.
+        cluster: `local`, or the address of a Dask scheduler. None runs in threads of this process.
+        trial: Is timed first, to announce how long the job will take.
+
+    Returns:
+        The diagnostics of each tile, with the number of its `traces`.
+    """
+    done = store.open()
+    waiting = {number: tile for number, tile in enumerate(tiles) if number not in done}
+    total = len(store.index)
+    finished = round(sum(block["traces"] for block in done.values()))
+    lock = threading.Lock()
+    with _open_executor(cluster) as executor:
+        if trial and waiting:
+            seconds = (total - finished) * _seconds_per_trace(trial, waiting, executor)
+            message = f"{label} will take about {timedelta(seconds=round(seconds))} for {total - finished:,} traces."
+            if seconds > _LONG_SECONDS:
+                part = _small_part(store.index, waiting)
+                message += f" To try a part first, stop it and add `{part} overwrite=true`."
+            print(message, file=sys.stderr)
+        with progress_bar(label, total, "trace", finished) if label else nullcontext() as bar:
+
+            def record(number: int, block: Traces) -> None:
+                store.write(number, block)
+                with lock:
+                    done[number] = {"traces": len(block.live), **block.diagnostics}
+                    if bar is not None:
+                        bar.update(len(block.live))
+
+            executor.run(job, waiting, record)
+    return [done[number] for number in sorted(done)]
 
 
 @contextmanager
-def open_executor(cluster: str | None) -> Iterator[Executor]:
+def _open_executor(cluster: str | None) -> Iterator[Executor]:
+    """Threads, or a Dask cluster. Dask is optional, so it is imported only here."""
     if cluster is None:
         yield Threads()
         return
@@ -89,93 +103,19 @@ def open_executor(cluster: str | None) -> Iterator[Executor]:
         yield executor
 
 
-def select(stacks: Stacks, inlines: Pair | None, crosslines: Pair | None) -> Grid:
-    """The part of the survey to invert. Each range holds both its ends, in either order."""
-    whole = zip(stacks.grid.first, stacks.grid.last, strict=True)
-    rows, columns = (sorted(chosen or default) for chosen, default in zip((inlines, crosslines), whole, strict=True))
-    grid = stacks.grid.between((rows[0], columns[0]), (rows[1], columns[1]))
-    if 0 in grid.shape or not len(stacks.index.within(grid)):
-        chosen = f"inlines={rows} crosslines={columns}".replace(", ", ",")
-        raise InputError(chosen, f"no trace is there. Choose from {stacks.grid}.")
-    return grid
+def _seconds_per_trace(trial: Trial, tiles: Mapping[int, Grid], executor: Executor) -> float:
+    """The wall time of the real job, from its trial on one tile for each worker."""
+    first_tiles = dict(islice(tiles.items(), executor.workers))
+    counts: list[int] = []
+    started = time.perf_counter()
+    executor.run(trial.job, first_tiles, lambda _, block: counts.append(len(block.live)))
+    return (time.perf_counter() - started) * trial.factor / sum(counts)
 
 
-def write_volumes(
-    label: str,
-    job: Work[Traces],
-    tiles: Sequence[Grid],
-    destination: Destination,
-    cluster: str | None,
-    trial: tuple[Work[Traces], float] | None = None,
-) -> list[Diagnostics]:
-    """Stage the volumes in an open folder, and return the diagnostics of each block.
-
-    `trial` is a short version of a slow job, and how many times longer the real one takes.
-    """
-    journal, total = destination.folder.progress / "blocks.jsonl", len(destination.index)
-    done = _read_journal(journal) if destination.exists() else {}
-    finished, lock = round(sum(block["traces"] for block in done.values())), threading.Lock()
-    if not done:
-        for path in (journal, *(writer.path for writer in destination.writers.values())):
-            path.unlink(missing_ok=True)
-    _check_space(destination, total - finished)
-    if not done:
-        destination.create()
-    waiting = {number: tile for number, tile in enumerate(tiles) if number not in done}
-    with open_executor(cluster) as executor:
-        if trial and waiting:
-            _announce_time(label, *trial, waiting, destination.index, total - finished, executor)
-        with progress_bar(label, total, "trace", finished) as bar:
-
-            def record(number: int, block: Traces) -> None:
-                destination.write(block)
-                with lock, journal.open("a", encoding="utf-8") as file:
-                    done[number] = {"traces": len(block.numbers), **block.diagnostics}
-                    file.write(f"\n{json.dumps([number, done[number]])}\n")
-                    bar.update(len(block.numbers))
-
-            executor.run(job, waiting, record)
-    return [done[number] for number in sorted(done)]
-
-
-def staged_volume(folder: OutputFolder, name: str) -> Path:
-    return folder.staged.absolute() / f"{name}.sgy{PARTIAL}"
-
-
-def _check_space(destination: Destination, traces: int) -> None:
-    """Before the files are sized, since Windows then takes all their space. Space that they hold already counts."""
-    writers, folder = destination.writers.values(), destination.folder.path
-    sparse = [writer for writer in writers if not writer.path.exists() or sys.platform != "win32"]
-    needed, free = traces * sum(writer.trace_bytes for writer in sparse), shutil.disk_usage(folder).free
-    if free < needed:
-        remedy = "Free some space and run the same command, or invert less with `uncertainty=false` or `inlines=`."
-        raise InputError(
-            folder, f"the volumes need {needed / 1e9:.3g} GB more, and {free / 1e9:.3g} GB is free. {remedy}"
-        )
-
-
-def _announce_time(
-    label: str,
-    short: Work[Traces],
-    factor: float,
-    tiles: Mapping[int, Grid],
-    index: TraceIndex,
-    traces: int,
-    executor: Executor,
-) -> None:
-    first, started, tried = dict(islice(tiles.items(), executor.workers)), time.perf_counter(), list[int]()
-    executor.run(short, first, lambda _, block: tried.append(len(block.numbers)))
-    seconds = (time.perf_counter() - started) * factor * traces / sum(tried)
-    message = f"{label} will take about {timedelta(seconds=round(seconds))} for {traces:,} traces."
-    if seconds > _LONG_SECONDS:
-        (top, left), (bottom, right) = index.bounds()
-        middle = next(iter(first.values())).first[0]
-        part = f"inlines=[{middle},{middle}]" if bottom > top else f"crosslines=[{left},{min(left + 20, right)}]"
-        message += f" To try a part first, stop it and add `{part} overwrite=true`."
-    print(message, file=sys.stderr)
-
-
-def _read_journal(path: Path) -> dict[int, Diagnostics]:
-    """The blocks that are on disk. A line that was cut short does not count."""
-    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    return dict(json.loads(line) for line in lines if line.endswith("}]"))
+def _small_part(index: TraceIndex, tiles: Mapping[int, Grid]) -> str:
+    """The option that chooses one inline with traces on it, or the start of a 2-D line."""
+    (first_inline, first_crossline), (last_inline, last_crossline) = index.bounds()
+    if last_inline == first_inline:
+        return f"crosslines=[{first_crossline},{min(first_crossline + _TRIAL_CROSSLINES, last_crossline)}]"
+    inline = next(iter(tiles.values())).first[0]
+    return f"inlines=[{inline},{inline}]"

@@ -25,6 +25,7 @@ class SweetSpot:
     inline: int
     crossline: int
     time_ms: float
+    """With `inline` and `crossline`, a point well inside the body."""
     zone: str
     volume_m3: float | None
     """None on a 2-D line, and where the survey has no coordinates."""
@@ -35,21 +36,27 @@ class SweetSpot:
 
 def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> list[SweetSpot]:
     """The best bodies of a finished result, best first."""
-    flattening, stacks = file.flattening, maps.survey.stacks
-    nodes, index, levels = flattening.nodes, flattening.index, flattening.levels
+    flattening = file.flattening
+    stacks = maps.survey.stacks
+    nodes = flattening.nodes
+    index = flattening.index
+    levels = flattening.levels
     spacing = _spacing(stacks, nodes)
     found: list[tuple[Body, Grid]] = []
     for panel in index.tiles(nodes, PANEL_CELLS // levels.count):
         share = len(index.within(panel)) / len(index)
-        found += [(body, panel) for body in find_bodies(*file.read(panel), spacing, levels.interval, errors, share)]
+        ln_brittleness, metres = file.read(panel)
+        bodies = find_bodies(ln_brittleness, metres, spacing, levels.interval, errors, share)
+        found += [(body, panel) for body in bodies]
         found = sorted(found, key=lambda pair: -pair[0].merit)[:MAX_BODIES]
     area = _node_area(stacks, nodes)
     spots = []
     for rank, (body, panel) in enumerate(found, 1):
         row, column, level = body.cell
         lines: Pair = (panel.first[0] + row * panel.step[0], panel.first[1] + column * panel.step[1])
-        exact = float(flattening.times(np.array([lines]))[0, level])
-        time = float(stacks.axis.times[np.abs(stacks.axis.times - exact).argmin()])
+        level_time = float(flattening.times(np.array([lines]))[0, level])
+        nearest_sample = np.abs(stacks.axis.times - level_time).argmin()
+        time = float(stacks.axis.times[nearest_sample])
         spot = SweetSpot(
             rank=rank,
             inline=lines[0],

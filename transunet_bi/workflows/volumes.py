@@ -9,13 +9,7 @@ from torch import Tensor
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
-from transunet_bi.formats.entries import SegyOverrides
-from transunet_bi.formats.segy import SegyFile
-from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.inverter import Inverter
-from transunet_bi.loading.cube import Cube
-from transunet_bi.loading.header_bytes import LINE_BYTES
-from transunet_bi.loading.stack_files import map_unit
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.map_sheet import MapSheet
 from transunet_bi.report.page import Report
@@ -27,65 +21,60 @@ from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics
 from transunet_bi.volume.flattened import FlatFile, Flattening
 from transunet_bi.volume.folder import MAPS, SWEET_SPOTS, WELLS
-from transunet_bi.volume.geometry_file import GEOMETRY, write_geometry
 from transunet_bi.volume.job import Job
 from transunet_bi.volume.map_table import MapTable
 from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
 from transunet_bi.volume.outputs import Outputs
-from transunet_bi.volume.runner import Destination, select, staged_volume, write_volumes
+from transunet_bi.volume.runner import select, stream
+from transunet_bi.volume.segy_store import Layout, SegyStore
 from transunet_bi.volume.sweet_spots import find_sweet_spots
 from transunet_bi.workflows.options import VolumeOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
-_IEEE = SegyOverrides(format="float32")
-
 
 def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: Sequence[Path] = ()) -> Metrics:
+    """Invert the chosen part of a survey into the run's folder. `inputs` are files read besides the survey's."""
     inverter = evidence.inverter
     survey = evidence.survey
     prior_model = evidence.prior_model
     stacks = survey.stacks
     folder = run.folder
-    selection = select(stacks, options.inlines, options.crosslines)
+    selection = select(stacks.index, stacks.grid, options.inlines, options.crosslines)
     outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
-    names, index = outputs.names, stacks.index.within(selection).renumbered()
-    flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, index))
+    layout = Layout.of_stacks(stacks, selection)
+    flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, layout.index))
     maps = Maps(survey, outputs.cutoff, outputs.errors, prior_model.kriging)
-    job = Job(survey, prior_model, outputs, index, maps, flat.flattening)
-    unit = map_unit(stacks)
-    writers = {name: SegyWriter(staged_volume(folder, name), stacks.axis, stacks.projection, unit) for name in names}
-    table = MapTable(folder.progress / "maps.bin", job.maps.layers)
+    table = MapTable(folder.progress / "maps.bin", maps.layers)
+    job = Job(survey, prior_model, outputs, layout.index, maps, flat.flattening)
     description = [f"Method: {inverter.name}", f"Survey: {survey.source.name}"]
-    description += [f"Brittle from an E/lambda of {outputs.cutoff:g}"] * (PROBABILITY in names)
-    # brittleness.sgy comes last, so that it only exists once the rest does.
-    files = [MAPS, WELLS, GEOMETRY, SWEET_SPOTS, *(f"{name}.sgy" for name in reversed(names))]
-    with run.writing([*survey.source.files, *inputs], files):
-        tiles = list(index.tiles(selection, inverter.block_traces(survey)))
-        destination = Destination(folder, index, writers, table, description, flat)
-        blocks = write_volumes(inverter.name, job, tiles, destination, options.cluster, job.trial())
-        write_geometry(folder.staged, index, survey.stacks.projection)
+    if PROBABILITY in outputs.names:
+        description.append(f"Brittle from an E/lambda of {outputs.cutoff:g}")
+    store = SegyStore(folder, outputs.fields, layout, description, maps=table, flat=flat)
+
+    with run.writing([*survey.source.files, *inputs], [MAPS, WELLS, SWEET_SPOTS, *store.files]):
+        blocks = stream(job, job.tiles(selection), store, inverter.name, options.cluster, job.trial())
         spots = find_sweet_spots(flat, maps, evidence.error_correlation)
         write_sweet_spots(folder.staged / SWEET_SPOTS, spots)
-        cubes = {name: Cube(SegyFile.open(staged_volume(folder, name), _IEEE), LINE_BYTES, index) for name in names}
-
-        def read(grid: Grid) -> dict[str, Tensor]:
-            return {name: cube.read(grid, cube.file.axis) for name, cube in cubes.items()}
 
         report, wells = survey_report(inverter.name, survey, prior_model)
-        curves = along_wells(evidence.marked(wells), survey.stacks.grid, selection, read)
-        write_well_curves(
-            folder.staged / WELLS, survey.stacks.axis, [(well.tied.well, found) for well, found in curves]
-        )
+        curves = along_wells(evidence.marked(wells), stacks.grid, selection, store.read)
+        wellbores = [(well.tied.well, volumes) for well, volumes in curves]
+        write_well_curves(folder.staged / WELLS, stacks.axis, outputs.fields, wellbores)
         wells = [well for well, _ in curves]
-        traces = {"written": len(index), "dead": sum(block["dead"] for block in blocks)}
-        report.metrics = method_metrics(report.metrics, inverter, blocks) | evidence.metrics(wells, read, selection)
-        report.metrics |= {"traces": traces, "brittle_cutoff": outputs.cutoff, "sweet_spots": leading_rows(spots)}
+
+        report.metrics = method_metrics(report.metrics, inverter, blocks)
+        report.metrics |= evidence.metrics(wells, store.read, selection)
+        report.metrics["traces"] = {"written": len(layout.index), "dead": sum(block["dead"] for block in blocks)}
+        report.metrics["brittle_cutoff"] = outputs.cutoff
+        report.metrics["sweet_spots"] = leading_rows(spots)
+        sections = Sections(survey, selection, store.read, wells, prior_model.kriging)
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
-        _illustrate(report, outputs, Sections(survey, selection, read, wells, prior_model.kriging), sheet)
+        _illustrate(report, outputs, sections, sheet)
         return run.finish(report)
 
 
 def method_metrics(metrics: Metrics, inverter: Inverter, blocks: Sequence[Diagnostics]) -> Metrics:
+    """The metrics, with what the inverter says of itself and of its blocks."""
     diagnostics, warnings = inverter.summarise(blocks)
     return metrics | {
         "warnings": metrics["warnings"] + warnings,
@@ -98,17 +87,21 @@ def along_wells(
     wells: Sequence[WellComparison], grid: Grid, selection: Grid, read: VolumeReader
 ) -> list[tuple[WellComparison, dict[str, Tensor]]]:
     """The wells within the selection, each with its estimate, and every volume along it."""
-    curves = [
-        (well, {name: track.pick(values) for name, values in read(track.grid).items()})
-        for well, track in ((well, well.tied.well.track(grid, well.axis)) for well in wells)
-        if track.grid.first in selection and track.grid.last in selection
-    ]
-    return [(well.with_volumes(volumes), volumes) for well, volumes in curves]
+    found = []
+    for well in wells:
+        track = well.tied.well.track(grid, well.axis)
+        if track.grid.first in selection and track.grid.last in selection:
+            volumes = {name: track.pick(values) for name, values in read(track.grid).items()}
+            found.append((well.with_volumes(volumes), volumes))
+    return found
 
 
 def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: MapSheet) -> None:
-    figures, chance = report.figures, [name for name in outputs.asked if name == PROBABILITY]
-    shown = [*PROPERTIES, *outputs.inverter.extras, *chance]
+    """Add the result's figures to the report, and write its maps."""
+    figures = report.figures
+    shown = [*PROPERTIES, *outputs.inverter.extras]
+    if PROBABILITY in outputs.asked:
+        shown.append(PROBABILITY)
     figures["Sections, with the logs laid over them"] = partial(sections.result, shown)
     if sections.wells:
         figures["Logs and estimates"] = partial(well_logs, sections.wells)
