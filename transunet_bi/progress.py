@@ -5,6 +5,8 @@ import sys
 from tqdm import tqdm
 
 _LOG_FILE_SECONDS = 15.0
+"""The least time between two lines of progress, where they go to a file."""
+_LOG_FILE_LINE = "{desc}: {n}/{total} ({percentage:.0f}%), {rate_fmt}, {elapsed} so far, {remaining} left"
 
 
 class _Lines(tqdm):
@@ -15,10 +17,17 @@ class _Lines(tqdm):
 
 
 def progress_bar(label: str, total: int, unit: str, done: int = 0) -> tqdm:
+    """A bar on standard error for `total` of a `unit` such as "trace", of which an earlier run has `done` some."""
     if sys.stderr.isatty():
         return tqdm(desc=label, total=total, unit=unit, initial=done, dynamic_ncols=True, smoothing=0.05)
-    layout = "{desc}: {n}/{total} ({percentage:.0f}%), {rate_fmt}, {elapsed} so far, {remaining} left"
     return _Lines(
-        desc=label, total=total, unit=unit, initial=done, bar_format=layout, mininterval=_LOG_FILE_SECONDS,
-        maxinterval=4 * _LOG_FILE_SECONDS, miniters=1, smoothing=0,
-    )  # fmt: skip
+        desc=label,
+        total=total,
+        unit=unit,
+        initial=done,
+        bar_format=_LOG_FILE_LINE,
+        mininterval=_LOG_FILE_SECONDS,
+        maxinterval=4 * _LOG_FILE_SECONDS,
+        miniters=1,
+        smoothing=0,
+    )

@@ -9,4 +9,5 @@ VERSION = version("transunet-bi")
 def shipped(name: str) -> Path:
     """A path under conf/ or data/: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).parent
-    return package / name if (package / name).exists() else package.parent / name
+    in_wheel = package / name
+    return in_wheel if in_wheel.exists() else package.parent / name

@@ -10,16 +10,22 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from transunet_bi.errors import InputError
 
 MAX_ANGLE = 70
+"""The largest angle of incidence that a stack may have, in degrees."""
 
 
 def _angle_range(angles: tuple[float, float]) -> tuple[float, float]:
+    """Refuse a pair that is no range of angles of incidence."""
     if not 0 <= angles[0] <= angles[1] <= MAX_ANGLE:
         raise ValueError(f"give [smallest, largest] angle of incidence, in degrees from 0 to {MAX_ANGLE}")
     return angles
 
 
 VelocityUnit = Literal["us/ft", "us/m", "km/s", "m/s", "ft/s"]
+"""The unit of a sonic or velocity log."""
 Angles = Annotated[tuple[float, float], AfterValidator(_angle_range)]
+"""The smallest and the largest angle of incidence in a stack, in degrees."""
+Strain = Annotated[float, Field(ge=-0.01, le=0.01)]
+"""A tectonic strain, positive in compression."""
 
 # These limits lie far beyond any value of use. They refuse a slip of the hand before it overflows or fills the memory.
 Weight = Annotated[float, Field(ge=0, le=1e6)]
@@ -56,6 +62,8 @@ class Settings(BaseModel):
 
 
 class CurveUnits(Settings):
+    """The units of a LAS file's curves, where they override the file's own."""
+
     depth: Literal["m", "ft", "usft", "0.1in"] | None = None
     """Give a unit only where the file's is wrong and the values leave a doubt: m, ft, usft or 0.1in."""
     vp: VelocityUnit | None = None
@@ -67,28 +75,41 @@ class CurveUnits(Settings):
 
 
 class FractureEntry(Settings):
+    """The `fractures` key of a survey file: the orientation of its one set of fractures."""
+
     normal_azimuth: float | None = Field(None, ge=-360, le=360)
+    """The azimuth of their normal in degrees, counted as the stacks' are. None estimates it from the stacks."""
     dip: float = Field(90, gt=0, le=90)
+    """Degrees from the horizontal."""
 
 
 class StressEntry(Settings):
+    """The `stress` key of a survey file: what the minimum horizontal stress needs besides the inverted rocks."""
+
     pore_pressure_kpa_per_m: float = Field(ge=0, le=30)
     """The gradient from the seismic datum. Water gives about 10."""
     biot: float = Field(1, ge=0, le=1)
+    """Biot's coefficient: the share of the pore pressure that bears the load."""
     static_ratio: float = Field(1, gt=0, le=1.5)
     """The static Young's modulus over the seismic one."""
-    strains: tuple[Annotated[float, Field(ge=-0.01, le=0.01)], Annotated[float, Field(ge=-0.01, le=0.01)]] = (0, 0)
+    strains: tuple[Strain, Strain] = (0, 0)
     """Tectonic strains along the minimum and the maximum horizontal stress, positive in compression."""
     overburden_density: float | None = Field(None, ge=1, le=3.2)
     """g/cm³: the mean from the seismic datum to the top of the result, water included. None asks the wells."""
 
 
 class Conditioning(Settings):
-    """For the stacks, true forces a correction, false turns it off, and None keeps it where the ties improve."""
+    """The `conditioning` key of a survey file.
+
+    For the stacks, true forces a correction, false turns it off, and None keeps it where the ties improve.
+    """
 
     moveout: bool | None = None
+    """Remove residual moveout between the stacks."""
     gain: bool | None = None
+    """Balance their amplitudes."""
     bandwidth: bool | None = None
+    """Make up for the loss of high frequencies with time, by inverse Q filtering."""
     coherent_noise: bool | None = None
     """True makes every pass of the denoising, false drops the furthest, and None lets the stacks choose."""
     washouts: bool = True
@@ -115,24 +136,32 @@ def suggest(word: str, known: list[str]) -> str:
 
 
 def _explain(schema: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
+    """One of pydantic's problems as a sentence that names the key, as in `wells[2].name`, counting from 1."""
+    location = problem["loc"]
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location]
+    key = "".join(parts).lstrip(".")
     if problem["type"] == "extra_forbidden":
-        return f"unknown key `{place}`. {suggest(str(problem['loc'][-1]), _keys(schema, problem['loc'][:-1]))}"
+        return f"unknown key `{key}`. {suggest(str(location[-1]), _keys(schema, location[:-1]))}"
     if problem["type"] == "missing":
-        return f"`{place}` is missing. Add it."
+        return f"`{key}` is missing. Add it."
     cause = problem["msg"].removeprefix("Value error, ")
+    if not key:
+        return f"{cause}."
     given = "" if isinstance(problem["input"], dict) else f" is {problem['input']!r:.60}"
-    return f"`{place}`{given}: {cause[0].lower()}{cause[1:]}." if place else f"{cause}."
+    return f"`{key}`{given}: {cause[0].lower()}{cause[1:]}."
 
 
-def _keys(schema: type[BaseModel], place: tuple[str | int, ...]) -> list[str]:
-    for part in place:
+def _keys(schema: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
+    """The keys that are allowed at a location within `schema`."""
+    for part in location:
         if part in schema.model_fields:
-            schema = next(_schemas(schema.model_fields[str(part)].annotation), schema)
+            annotation = schema.model_fields[str(part)].annotation
+            schema = next(_schemas(annotation), schema)
     return list(schema.model_fields)
 
 
 def _schemas(annotation: object) -> Iterator[type[BaseModel]]:
+    """The schemas within a type such as `list[Well] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in get_args(annotation):
@@ -140,8 +169,13 @@ def _schemas(annotation: object) -> Iterator[type[BaseModel]]:
 
 
 class _Stacks(Settings):
+    """The schema of `checked_angles`."""
+
     angles: tuple[Angles, ...] = Field(min_length=1)
 
 
 def checked_angles(angles: Any) -> tuple[tuple[float, float], ...]:
-    return _Stacks.parse({"angles": angles.tolist() if hasattr(angles, "tolist") else angles}, "stacks").angles
+    """The (smallest, largest) degrees of each stack, from a sequence or an array. Bad ones are an `InputError`."""
+    if hasattr(angles, "tolist"):
+        angles = angles.tolist()
+    return _Stacks.parse({"angles": angles}, "stacks").angles

@@ -23,7 +23,7 @@ from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.rockphysics.saturation import saturated_hti
 from transunet_bi.rockphysics.shale import Composition, ShaleModel
 from transunet_bi.survey.survey import Survey
-from transunet_bi.volume.in_memory import volumes_in_memory
+from transunet_bi.volume.in_memory import invert_in_memory
 from transunet_bi.volume.outputs import Outputs
 
 TIME_MS = np.arange(900.0, 1402, 2)
@@ -149,8 +149,8 @@ class Experiment:
             inverter = FractureMcmc(problem, settings, True, 0, asked, curves)
         evidence = Evidence.blind_only(inverter, problem.survey, problem.prior_model)
         outputs = Outputs.of(evidence, (*asked, "vp", "shear_modulus"))
-        volumes, _ = volumes_in_memory(outputs, problem.survey, problem.prior_model, survey.stacks.grid)
-        found = {name: volume.reshape(-1, volume.shape[-1]) for name, volume in volumes.items()}
+        store, _ = invert_in_memory(outputs, problem.survey, problem.prior_model, survey.stacks.grid)
+        found = {name: volume.reshape(-1, volume.shape[-1]) for name, volume in store.volumes.items()}
         return found | {"p_modulus": found["density"] * (found["vp"] / 1000) ** 2}
 
     def _survey(self, snr: float) -> Survey:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,12 +12,16 @@ from surveys import read_segy, write_segy
 
 import transunet_bi as bi
 from transunet_bi.physics.labels import Label
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.viewer.scene import Scene
 from transunet_bi.volume.fields import Field, Kind
 from transunet_bi.volume.folder import OutputFolder
 from transunet_bi.volume.result import ResultFiles
 from transunet_bi.volume.runner import select, stream
 from transunet_bi.volume.segy_store import Layout, SegyStore
 from transunet_bi.volume.store import MemoryStore, Traces
+from transunet_bi.workflows.options import Options
+from transunet_bi.workflows.steps import Run
 
 ROCK_TYPE = Field("rock_type", Label("Rock type", "code", "none"), Kind.CLASS, classes=("shale", "silt", "砂岩"))
 SAND = Field("probability_sand[1]", Label("Probability of sand", "0 to 1", "none (0 to 1)"), Kind.PROBABILITY)
@@ -100,3 +105,14 @@ def test_a_list_of_fields_that_cannot_be_read_is_refused(source, listing, cause)
     (source.folder / "fields.json").write_text(json.dumps(listing))
     with pytest.raises(bi.InputError, match=f"fields.json: .*{cause}"):
         bi.open_result(source.folder)
+
+
+def test_the_example_of_the_manual_runs(source, tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text(encoding="utf-8")
+    example = manual.partition("## Writing volumes")[2].split("```")[1].removeprefix("python")
+    names = globals() | {"Grid": Grid, "Run": Run}
+    exec(example, names)
+    names["classify"](source, Run(Options(out=tmp_path / "out")))
+    rock_type = bi.open_result(tmp_path / "out").rock_type
+    assert rock_type.isel(time_ms=55).max("crossline").values.tolist() == [1, 2, 1]
+    assert Scene(rock_type.to_dataset()).section(rock_type, "inline", 1).max() == 2

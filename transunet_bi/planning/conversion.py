@@ -20,113 +20,149 @@ from transunet_bi.survey.well_warnings import listed
 from transunet_bi.survey.wells import Wellbore
 from transunet_bi.volume.result import ResultFiles
 
-_FAR_WORSE, _FEWEST_TO_JUDGE = 2.0, 3
-_LEAST_STEP_M = 1e-3
+_MIN_WELLS_TO_JUDGE = 3
+"""Wells left out, from which the seismic velocities are tested against the wells alone."""
+_MAX_ERROR_RATIO = 2.0
+"""Seismic velocities are dropped where their RMS error exceeds this many times that of the wells alone, plus 1 m."""
+_LEAST_RISE_M = 1e-3
+"""Is spread down each trace, so that no two samples have the same depth."""
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """Places are (trace, 2) line numbers, and properties are (trace, 3, time), zero where there is no result."""
+    """Time-to-depth conversion of a result.
+
+    Throughout, `lines` are (trace, 2) line numbers, depths are metres below sea level, and `properties` are
+    (trace, 3, time) E/λ, E and ρ, which are zero where there is no result.
+    """
 
     result: ResultFiles
-    model: VelocityModel
+    velocity_model: VelocityModel
     error: DepthError
     blind: Sequence[Control]
+    """The blind wells. They test the conversion, and take no part in it."""
     warnings: Sequence[str]
 
     @classmethod
     def of(cls, result: ResultFiles, survey: Survey) -> "Conversion":
-        warnings: list[str] = []
-        wells = _tied(result, survey, warnings)
-        known, window = [well for well in wells if not well.blind], result.main.axis
+        """The survey's seismic velocities are used, unless the wells left out show them to be far worse than none."""
+        wells, warnings = _tied_wells(result, survey)
+        known = [well for well in wells if not well.blind]
+        window = result.main.axis
         error = DepthError.of(VelocityModel(survey, window, known, survey.velocities))
-        if survey.velocities and len(error.left_out) >= _FEWEST_TO_JUDGE:
+        if survey.velocities and len(error.left_out) >= _MIN_WELLS_TO_JUDGE:
             alone = DepthError.of(VelocityModel(survey, window, known, None))
-            if (error.rms or 0) > _FAR_WORSE * (alone.rms or 0) + 1:
+            if (error.rms or 0) > _MAX_ERROR_RATIO * (alone.rms or 0) + 1:
                 figures = f"miss the wells left out by {error.rms:.0f} m, and the wells alone by {alone.rms:.0f} m"
                 warnings.append(f"The seismic velocities {figures}, so they are not used for depth.")
                 error = alone
-        return cls(result, error.model, error, [error.model.control(well) for well in wells if well.blind], warnings)
+        blind = [error.velocity_model.control(well) for well in wells if well.blind]
+        return cls(result, error.velocity_model, error, blind, warnings)
 
     def properties(self, numbers: np.ndarray) -> Tensor:
+        """The result's properties at these places in its files."""
         return torch.from_numpy(np.stack([self.result.read(name, numbers) for name in PROPERTIES], 1))
 
     def sample_depths(self, lines: np.ndarray, properties: Tensor) -> Tensor:
-        """(trace, time), rising. It passes through the wells and their tops."""
-        depths, times = self._integrated(lines, properties), self._times.expand(len(lines), -1)
+        """The (trace, time) depth of each sample. It rises, and passes through the wells and their tops."""
+        times = self._times.expand(len(lines), -1)
+        depths = self._integrated(lines, properties)
         if self._corrections:
             weights, curves = self._corrections
-            depths += self.model.kriged(weights.at(lines), curves, lines, times)
-        if (dead := (properties[:, 0, 0] == 0).numpy()).any():
-            depths[dead] = self.model.depth(lines[dead], times[dead])
-        return depths.cummax(-1).values + _LEAST_STEP_M * torch.arange(depths.shape[-1]) / depths.shape[-1]
+            depths += self.velocity_model.kriged(weights.at(lines), curves, lines, times)
+        dead = (properties[:, 0, 0] == 0).numpy()
+        if dead.any():
+            depths[dead] = self.velocity_model.depth(lines[dead], times[dead])
+        count = depths.shape[-1]
+        return depths.cummax(-1).values + _LEAST_RISE_M * torch.arange(count) / count
 
     def at_times(self, lines: np.ndarray, sample_depths: Tensor, times: Tensor) -> Tensor:
-        """Of (trace, time) two-way times, which may lie outside the window."""
-        window = self.model.window
+        """The depths of (trace, time) two-way times. Past the ends of the window, the velocity model carries on."""
+        window = self.velocity_model.window
         inside = times.clamp(window.start, window.end)
         depths = interpolate(sample_depths[:, None], (inside - window.start) / window.interval)[:, 0]
         if (inside != times).any():
-            depths += self.model.depth(lines, times) - self.model.depth(lines, inside)
+            depths += self.velocity_model.depth(lines, times) - self.velocity_model.depth(lines, inside)
         return depths
 
     def metrics(self) -> dict[str, Any]:
-        def depth(lines: np.ndarray, times: Tensor) -> Tensor:
-            return self.at_times(lines, self.sample_depths(lines, self.properties(self.result.numbers(lines))), times)
-
+        """What the conversion rests on, and its errors at the wells left out and the blind ones, for metrics.json."""
+        model = self.velocity_model
         return {
-            "wells": [control.well.name for control in self.model.controls],
-            "tops": int(sum(control.misties.isfinite().sum() for control in self.model.controls)),
-            "seismic_velocities": self.model.lateral is not None,
+            "wells": [control.well.name for control in model.controls],
+            "tops": int(sum(control.misties.isfinite().sum() for control in model.controls)),
+            "seismic_velocities": model.lateral is not None,
             "left_out_error_m": self.error.left_out,
             "left_out_rms_m": self.error.rms,
-            "blind_error_m": {control.well.name: residuals_at(control, self.model, depth) for control in self.blind},
+            "blind_error_m": {control.well.name: residuals_at(control, model, self._depth) for control in self.blind},
         }
+
+    def _depth(self, lines: np.ndarray, times: Tensor) -> Tensor:
+        """`at_times`, with the traces read from the result."""
+        properties = self.properties(self.result.numbers(lines))
+        return self.at_times(lines, self.sample_depths(lines, properties), times)
 
     @property
     def _times(self) -> Tensor:
-        return torch.from_numpy(self.model.window.times).float()
+        return torch.from_numpy(self.velocity_model.window.times).float()
 
     def _integrated(self, lines: np.ndarray, properties: Tensor) -> Tensor:
-        steps = derived("vp", properties).nan_to_num(0) * (self.model.window.interval / 2)
-        below_top = steps.cumsum(-1) - (steps + steps[:, :1]) / 2
-        return self.model.depth(lines, self._times[:1].expand(len(lines), 1)) + below_top
+        """The velocity model's depth at the top of the window, plus the trapezoid integral of the inverted Vp."""
+        metres = derived("vp", properties).nan_to_num(0) * (self.velocity_model.window.interval / 2)
+        below_top = metres.cumsum(-1) - (metres + metres[:, :1]) / 2
+        top = self.velocity_model.depth(lines, self._times[:1].expand(len(lines), 1))
+        return top + below_top
 
     @cached_property
     def _corrections(self) -> tuple[WellWeights, Tensor] | None:
-        """What the inverted Vp lacks of the depth at each well that lies within the result."""
-        model, window, controls, curves = self.model, self.model.window, [], []
+        """The metres that `_integrated` lacks at each well within the result, and those wells' kriging weights.
+
+        The metres are (well, flattened time). None where no well lies within the result.
+        """
+        model = self.velocity_model
+        controls = []
+        curves = []
         for control in model.controls:
-            track = control.well.track(model.stacks.grid, window)
-            distinct = np.unique(track.lines, axis=0)
-            properties = self.properties(self.result.numbers(distinct))
-            if properties[:, 0, 0].all():
-                lacking = model.depth(track.lines, self._times[:, None])[:, 0]
-                lacking -= track.follow(self._integrated(distinct, properties))
-                controls.append(control)
-                curves.append(model.flattened(track.lines, window.times, lacking.numpy()))
-        return (model.weights_of(controls), torch.from_numpy(np.array(curves)).float()) if controls else None
+            track = control.well.track(model.stacks.grid, model.window)
+            crossed = np.unique(track.lines, axis=0)
+            properties = self.properties(self.result.numbers(crossed))
+            if not properties[:, 0, 0].all():
+                continue
+            true_depths = model.depth(track.lines, self._times[:, None])[:, 0]
+            lacking = true_depths - track.follow(self._integrated(crossed, properties))
+            controls.append(control)
+            curves.append(model.flattened(track.lines, model.window.times, lacking.numpy()))
+        if not controls:
+            return None
+        return model.weights_of(controls), torch.from_numpy(np.array(curves)).float()
 
 
-def _tied(result: ResultFiles, survey: Survey, warnings: list[str]) -> list[Wellbore]:
-    """The wells at the times of the result's ties, without those whose depths cannot be placed beside the others'."""
-    ties, wells = result.metrics.get("ties", {}), survey.depth_wells
-    unknown = [well.name for well in wells if well.datum is None]
+def _tied_wells(result: ResultFiles, survey: Survey) -> tuple[list[Wellbore], list[str]]:
+    """The wells at the times of the result's ties, and warnings. One with no datum is left out if others have one."""
+    wells = survey.depth_wells
+    warnings = []
+    no_datum = [well.name for well in wells if well.datum is None]
     if any(well.datum is not None and not well.blind for well in wells):
         wells = [well for well in wells if well.datum is not None]
         fate = "they are left out of the velocity model"
     else:
         fate = "their depths are taken to start at the seismic datum"
-    if unknown:
-        warnings.append(f"No file gives the height of depth zero in {listed(unknown)}, so {fate}. Add `datum_m`.")
-    if untied := [well.name for well in wells if well.name not in ties]:
+    if no_datum:
+        warnings.append(f"No file gives the height of depth zero in {listed(no_datum)}, so {fate}. Add `datum_m`.")
+    ties = result.metrics.get("ties", {})
+    untied = [well.name for well in wells if well.name not in ties]
+    if untied:
         warnings.append(f"The result has no tie for {listed(untied)}, so their checkshots are used as they are.")
-    return [well.shifted(ties.get(well.name, {}).get("shift_ms", 0) / 1000) for well in wells]
+    shifted = [well.shifted(ties.get(well.name, {}).get("shift_ms", 0) / 1000) for well in wells]
+    return shifted, warnings
 
 
 def positions(sample_depths: Tensor, depths: Tensor) -> Tensor:
-    """The fractional sample of (trace, depth) depths, and NaN above and below the window."""
-    below = torch.searchsorted(sample_depths.contiguous(), depths.contiguous()).clamp(1, sample_depths.shape[-1] - 1)
-    top, base = sample_depths.gather(-1, below - 1), sample_depths.gather(-1, below)
+    """Where (trace, depth) depths lie among rising (trace, time) ones, as fractional samples. NaN past their ends."""
+    below = torch.searchsorted(sample_depths.contiguous(), depths.contiguous())
+    below = below.clamp(1, sample_depths.shape[-1] - 1)
+    top = sample_depths.gather(-1, below - 1)
+    base = sample_depths.gather(-1, below)
     found = below - (base - depths) / (base - top).clamp(min=1e-6)
-    return found.where((depths >= sample_depths[:, :1]) & (depths <= sample_depths[:, -1:]), torch.nan)
+    inside = (depths >= sample_depths[:, :1]) & (depths <= sample_depths[:, -1:])
+    return found.where(inside, torch.nan)

@@ -30,7 +30,7 @@ _MAX_LEFT_OUT = 40
 class DepthError:
     """The standard error of depth. It is in proportion to depth, and to the root of the distance from the wells."""
 
-    model: VelocityModel
+    velocity_model: VelocityModel
     left_out: dict[str, Residuals]
     """At each well, by its name, when the model is fitted without it."""
     share: float
@@ -66,8 +66,8 @@ class DepthError:
 
     def at(self, lines: np.ndarray, depth: Tensor) -> Tensor:
         """The standard error in metres of (trace, ...) depths below sea level, at (trace, 2) line numbers."""
-        distance = self.model.distance(lines).view(-1, *[1] * (depth.ndim - 1))
-        at_one_spacing = self.share * (depth - self.model.surface)
+        distance = self.velocity_model.distance(lines).view(-1, *[1] * (depth.ndim - 1))
+        at_one_spacing = self.share * (depth - self.velocity_model.surface)
         return (distance * at_one_spacing.square() + _TIE_ERROR_M**2).sqrt()
 
 

@@ -48,7 +48,7 @@ def depth_axis(conversion: Conversion, unit: str, step: float | None, span: tupl
     deepest = float(bases.max())
     thickness = float((bases - tops).median())
     if not step:
-        result_step = thickness / (conversion.model.window.count - 1)
+        result_step = thickness / (conversion.velocity_model.window.count - 1)
         step = max((size for size in _ROUND_STEPS if size <= result_step), default=_ROUND_STEPS[0])
     top, base = sorted(span) if span else (shallowest - step, deepest + _SPARE_SHARE * thickness)
     if top > deepest or base < shallowest:
@@ -70,14 +70,14 @@ def depth_axis(conversion: Conversion, unit: str, step: float | None, span: tupl
 def _window_depths(conversion: Conversion) -> Tensor:
     """Metres below sea level of the top and the base of the window, at traces from all over the result: (trace, 2)."""
     index = conversion.result.index
-    window = conversion.model.window
+    window = conversion.velocity_model.window
     ends = torch.tensor([window.start, window.end])
     depths = []
     for tile in index.tiles(index.grid(), _TILE_TRACES):
         lines, _ = index.within(tile).traces()
         stride = len(lines) // _SAMPLED_TRACES | 1  # odd, so that it does not fall in step with the lines
         sampled = lines[::stride]
-        depths.append(conversion.model.depth(sampled, ends.expand(len(sampled), 2)))
+        depths.append(conversion.velocity_model.depth(sampled, ends.expand(len(sampled), 2)))
     return torch.cat(depths)
 
 
@@ -127,7 +127,7 @@ class DepthJob:
                 in_time = torch.from_numpy(conversion.result.read(field.name, numbers))
             volumes[field.name] = field.sample(in_time, samples).masked_fill_(outside, 0).numpy()
 
-        horizon_depths = conversion.at_times(lines, depths, conversion.model.horizon_times(lines))
+        horizon_depths = conversion.at_times(lines, depths, conversion.velocity_model.horizon_times(lines))
         middle_depths = depths[:, [depths.shape[1] // 2]]
         errors = conversion.error.at(lines, torch.cat([horizon_depths, middle_depths], 1))
         maps = np.column_stack([horizon_depths, errors[:, :-1]]) / metres_per_unit
@@ -146,4 +146,4 @@ class DepthJob:
 
     @property
     def _horizons(self) -> list[str]:
-        return [horizon.name for horizon in self.conversion.model.layers.horizons]
+        return [horizon.name for horizon in self.conversion.velocity_model.layers.horizons]

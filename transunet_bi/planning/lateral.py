@@ -54,7 +54,7 @@ class Columns:
         if stress:
             fields[STRESS] = Field.built_in(STRESS)
             volumes[STRESS] = stress.minimum(properties, depths)
-        horizons = conversion.at_times(lines, depths, conversion.model.horizon_times(lines))
+        horizons = conversion.at_times(lines, depths, conversion.velocity_model.horizon_times(lines))
         horizons = horizons.where(live[:, None], torch.nan)
         return cls(
             live=live[trace_of_place],
@@ -97,7 +97,7 @@ class Lateral:
         cls, well: PlannedWell, conversion: Conversion, stress: Stress | None, cutoff: float, depth_error: float | None
     ) -> "Lateral":
         """With no `depth_error`, in metres, that of the velocity model is taken."""
-        depth = torch.from_numpy(well.vertical - conversion.model.height(well.datum)).float()
+        depth = torch.from_numpy(well.vertical - conversion.velocity_model.height(well.datum)).float()
         kept = _part_in_the_result(well, depth, conversion)
         lines = well.lines[kept]
         depth = depth[kept]

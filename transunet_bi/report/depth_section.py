@@ -16,7 +16,7 @@ _PIXELS = 600
 
 def depth_section(conversion: Conversion, stress: Stress | None, unit: str) -> Figure:
     """Through a well where one lies within the result, and a blind one before any other."""
-    index, model, metres = conversion.result.index, conversion.model, LENGTHS[unit]
+    index, model, metres = conversion.result.index, conversion.velocity_model, LENGTHS[unit]
     wells = [
         c.well for c in (*conversion.blind, *model.controls) if conversion.result.numbers(np.array([c.well.lines])) >= 0
     ]

@@ -36,7 +36,7 @@ def section(lateral: Lateral, stages: Sequence[Stage], conversion: Conversion) -
     )
     plot.autoscale(False)
     plot.set(xlabel=label, ylabel=_DEPTH_LABEL, facecolor="0.88")
-    for horizon, picks in zip(conversion.model.layers.horizons, columns.horizons.T.numpy(), strict=True):
+    for horizon, picks in zip(conversion.velocity_model.layers.horizons, columns.horizons.T.numpy(), strict=True):
         plot.plot(across, picks, "w", linewidth=1)
         for first in np.flatnonzero((top < picks) & (picks < base))[:1]:
             plot.annotate(
@@ -57,7 +57,7 @@ def section(lateral: Lateral, stages: Sequence[Stage], conversion: Conversion) -
 
 def _course(lateral: Lateral, conversion: Conversion) -> tuple[np.ndarray, np.ndarray, np.ndarray, str]:
     """The section's line numbers and their places on its axis, the well's places on that axis, and its label."""
-    step, known = np.array(conversion.model.stacks.grid.step), np.isfinite(lateral.lines).all(1)
+    step, known = np.array(conversion.velocity_model.stacks.grid.step), np.isfinite(lateral.lines).all(1)
     moved = np.sqrt((np.diff(lateral.md) ** 2 - np.diff(lateral.depth.double().numpy()) ** 2).clip(0))
     along = np.r_[0, np.cumsum(moved)]
     if known.any() and np.ptp(lateral.lines[known] / step, axis=0).max() < _BESIDE_TRACES / 4:

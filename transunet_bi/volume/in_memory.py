@@ -1,7 +1,5 @@
 """An inversion into arrays: the same job, tiles and runner as into files."""
 
-import numpy as np
-
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import PriorModel
 from transunet_bi.survey.geometry import Grid
@@ -20,11 +18,3 @@ def invert_in_memory(
     job = Job(survey, prior_model, outputs, index)
     store = MemoryStore(outputs.fields, selection, index, survey.stacks.axis.count)
     return store, stream(job, job.tiles(selection), store)
-
-
-def volumes_in_memory(
-    outputs: Outputs, survey: CalibratedSurvey, prior_model: PriorModel, selection: Grid
-) -> tuple[dict[str, np.ndarray], list[Diagnostics]]:
-    """(inline, crossline, time) with NaN at dead traces, and the diagnostics of each block."""
-    store, blocks = invert_in_memory(outputs, survey, prior_model, selection)
-    return store.volumes, blocks

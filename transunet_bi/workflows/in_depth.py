@@ -45,7 +45,7 @@ class InDepth:
         survey = load_survey(options.survey, window_ms, overburden=True)
         result.require_survey(survey)
         conversion = Conversion.of(result, survey)
-        stress = Stress.of(survey.stress, conversion.model) if survey.stress else None
+        stress = Stress.of(survey.stress, conversion.velocity_model) if survey.stress else None
         return cls(survey, conversion, stress)
 
     @property

@@ -18,7 +18,7 @@ from transunet_bi.workflows.steps import Metrics, Run
 
 def plan(options: PlanOptions) -> Metrics:
     run, opened = Run(options), InDepth.open(options)
-    survey, conversion, window = opened.survey, opened.conversion, opened.conversion.model.window
+    survey, conversion, window = opened.survey, opened.conversion, opened.conversion.velocity_model.window
     _require_planned_wells(survey)
     cutoff = options.brittle_cutoff or conversion.result.metrics.get("brittle_cutoff")
     if cutoff is None:

@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from functools import partial
 
-import torch
 from matplotlib.figure import Figure
 from torch import Tensor
 
@@ -22,7 +21,7 @@ from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
 from transunet_bi.report.well_figures import well_logs
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.volume.in_memory import volumes_in_memory
+from transunet_bi.volume.in_memory import invert_in_memory
 from transunet_bi.volume.outputs import Outputs
 from transunet_bi.workflows.options import TrainOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
@@ -62,8 +61,8 @@ def train(options: TrainOptions) -> Metrics:
 def _inverted(evidence: Evidence, grid: Grid) -> dict[str, Tensor]:
     """The network's volumes on a small grid, with zeros at dead traces. Training writes none to read back."""
     outputs = Outputs.of(evidence, bounds=False)
-    volumes, _ = volumes_in_memory(outputs, evidence.survey, evidence.prior_model, grid)
-    return {name: torch.from_numpy(values).nan_to_num(0) for name, values in volumes.items()}
+    store, _ = invert_in_memory(outputs, evidence.survey, evidence.prior_model, grid)
+    return store.read(grid)
 
 
 def _beside_its_prior(survey: CalibratedSurvey, prior_model: LowFrequencyModel, well: HeldOutWell) -> WellComparison:
