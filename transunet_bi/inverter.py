@@ -17,6 +17,7 @@ from transunet_bi.physics.derived import derived
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
 from transunet_bi.physics.labels import PERCENTILES, PROPERTIES
+from transunet_bi.physics.limits import possible_properties, possible_rock
 from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 
@@ -75,15 +76,24 @@ class Block:
     wanted: Tensor
     """(inline, crossline): true at the live traces to estimate. The others are their neighbours."""
     prior: Prior
+    masked: Tensor | None = None
+    """(inline, crossline, stack, time): true where a wild or muted sample was replaced. None where there is none."""
 
     @classmethod
     def read(cls, survey: CalibratedSurvey, prior_model: PriorModel, tile: Grid, halo: int) -> "Block":
         """The block whose wanted traces are those of `tile`, with `halo` more traces on each side."""
         grid = survey.stacks.grid.between(tile.first, tile.last, halo)
-        stacks, denoised, live = survey.read_denoised(grid)
+        patch, denoised = survey.stacks.denoised(grid, survey.axis.count)
+        live = patch.live
         wanted = torch.zeros_like(live)
         wanted[grid.slices(tile)] = live[grid.slices(tile)]
-        return cls(grid, stacks, denoised, live, wanted, prior_model.at(grid, live))
+        prior = prior_model.at(grid, live)
+        block = cls(grid, survey.calibrated(patch.traces), survey.calibrated(denoised), live, wanted, prior)
+        if patch.bad is None:
+            return block
+        recorded_samples = (survey.axis.times - survey.stacks.axis.start) / survey.stacks.axis.interval
+        nearest = torch.from_numpy(recorded_samples).round().long().clamp(0, survey.stacks.axis.count - 1)
+        return _with_prior_at_gaps(replace(block, masked=patch.bad.masked[..., nearest]), survey)
 
     def observed(self, denoised: bool) -> Tensor:
         """The wanted traces, with or without denoising: (trace, stack, time)."""
@@ -122,16 +132,31 @@ class Estimate:
         """The named properties, percentiles and derived quantities, each as (trace, time) with `count` samples."""
         properties = self.ln_elastic.new_empty(*self.ln_elastic.shape[:-1], count)
         for part in batches(properties):
-            properties[part] = properties_of(resample(self.ln_elastic[part], count))
+            properties[part] = properties_of(possible_rock(resample(self.ln_elastic[part], count)))
         volumes = dict(zip(PROPERTIES, properties.unbind(-2), strict=True))
         if self.bounds:
             low = resample(self.bounds[0], count).clamp(-_WIDEST_BAR, 0)
             high = resample(self.bounds[1], count).clamp(0, _WIDEST_BAR)
             for percentile, bound in zip(PERCENTILES, (low, high), strict=True):
-                values = properties * bound.exp()
+                values = possible_properties(properties * bound.exp())
                 for name, traces in zip(PROPERTIES, values.unbind(-2), strict=True):
                     volumes[f"{name}_{percentile}"] = traces
         return {name: volumes[name] if name in volumes else derived(name, properties) for name in names}
+
+
+def _with_prior_at_gaps(block: Block, survey: CalibratedSurvey) -> Block:
+    """Where all stacks are masked, silence would say that there are no beds. The prior's synthetic takes its place."""
+    assert block.masked is not None
+    gaps = block.masked.all(-2, keepdim=True)
+    affected = gaps.flatten(2).any(-1)
+    if not affected.any():
+        return block
+    synthetic = survey.forward.synthetic(block.prior[affected].mean)
+
+    def filled(stacks: Tensor) -> Tensor:
+        return stacks.index_put((affected,), synthetic.to(stacks).where(gaps[affected], stacks[affected]))
+
+    return block.with_stacks(filled)
 
 
 def batches(traces: Tensor) -> list[slice]:
@@ -192,6 +217,16 @@ class Inverter:
     def invert(self, block: Block) -> Estimate:
         """The estimate at the block's wanted traces."""
         raise NotImplementedError
+
+    def checked_estimate(self, block: Block) -> Estimate:
+        """`invert`, with each rock held within what is possible. Diagnostics count the held and the masked samples."""
+        estimate = self.invert(block)
+        possible = possible_rock(estimate.ln_elastic)
+        counts = {
+            "impossible_samples": int((possible != estimate.ln_elastic).any(-2).sum()),
+            "masked_samples": 0 if block.masked is None else int(block.masked[block.wanted].sum()),
+        }
+        return replace(estimate, ln_elastic=possible, diagnostics={**estimate.diagnostics, **counts})
 
     def refitted(self, survey: CalibratedSurvey, prior_model: Any) -> "Inverter | None":
         """The same method for another calibration and its `LowFrequencyModel`, to score it at a well left out.

@@ -23,7 +23,7 @@ from transunet_bi.inverter import Estimate
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.loading.files import load_survey
-from transunet_bi.survey.fingerprint import Fingerprint
+from transunet_bi.survey.fingerprint import Fingerprint, LogSearch
 
 
 def metrics_of(path, method="bayes", **keys):
@@ -130,7 +130,9 @@ def test_a_well_is_known_after_resampling_cropping_and_a_change_of_datum_and_its
     )
     write_well(copy.path.parent, "W2", made.elastic[:, 1, 3], 0)
     again, neighbour = load_survey(copy.path).wells[:2]
-    assert [Fingerprint.of(original).matches(well) for well in (again, neighbour, *others)] == [True] + [False] * 4
+    found = [LogSearch(well).shared_with(Fingerprint.of(original)) for well in (again, neighbour, *others)]
+    assert any(top < 1620 and base > 2255 for top, base in found[0])
+    assert found[1:] == [[]] * 4
 
 
 def test_a_well_left_out_scores_as_it_would_blind(copy):

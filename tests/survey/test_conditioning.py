@@ -87,9 +87,9 @@ def test_noise_that_dips_across_the_beds_is_lessened_most_with_the_far_passes(ma
     for far_passes in (False, None):
         edit(copy.path, lambda survey, far=far_passes: survey.update(conditioning=OFF | {"coherent_noise": far}))
         survey = calibrate(load_survey(copy.path))
-        recorded, denoised, _ = survey.stacks.denoised(survey.stacks.grid, survey.axis.count)
+        patch, denoised = survey.stacks.denoised(survey.stacks.grid, survey.axis.count)
         misfits[far_passes] = (resample(denoised[:, :, 2], 151).numpy() - clean).std()
-    assert misfits[None] <= misfits[False] < 0.75 * (resample(recorded[:, :, 2], 151).numpy() - clean).std()
+    assert misfits[None] <= misfits[False] < 0.75 * (resample(patch.traces[:, :, 2], 151).numpy() - clean).std()
 
 
 def test_clean_stacks_are_not_corrected_unless_it_is_forced(made, copy):
@@ -105,7 +105,8 @@ def test_a_part_is_conditioned_as_the_whole_is(copy):
     stacks = calibrate(load_survey(copy.path)).stacks
     part = stacks.grid.around(lines_of(9, 15), 1)
     count = stacks.denoiser.axis.count
-    for found, whole in zip(stacks.denoised(part, count)[:2], stacks.denoised(stacks.grid, count), strict=False):
+    (patch, denoised), (whole_patch, whole_denoised) = (stacks.denoised(grid, count) for grid in (part, stacks.grid))
+    for found, whole in ((patch.traces, whole_patch.traces), (denoised, whole_denoised)):
         np.testing.assert_allclose(found, whole[stacks.grid.slices(part)], atol=1e-3 * float(whole.std()))
 
 

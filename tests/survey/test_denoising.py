@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
-from transunet_bi.conditioning.denoising import Denoiser, Patch
+from transunet_bi.conditioning.denoising import Denoiser
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.stacks import Patch
 from transunet_bi.survey.stratigraphy import Stratigraphy
 
 SHAPE = (20, 48)

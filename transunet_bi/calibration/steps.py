@@ -11,7 +11,7 @@ from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
 from transunet_bi.calibration.tie import StackTie, tie_wells
 from transunet_bi.calibration.trials import best_stacks, denoising_trial
-from transunet_bi.conditioning.denoising import Denoiser, Patch
+from transunet_bi.conditioning.denoising import Denoiser
 from transunet_bi.conditioning.lattice import Lattice
 from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.conditioning.structure import seismic_horizons
@@ -52,7 +52,7 @@ def recalibrate(survey: CalibratedSurvey, without: Sequence[str]) -> CalibratedS
 def _denoiser(survey: CalibratedSurvey) -> Denoiser:
     """The denoising that patches from all over the survey call for."""
     stacks, axis = survey.stacks, survey.axis
-    patches = [Patch(grid, *stacks.resampled(grid, axis.count)) for grid in stacks.wide_patches(axis.count)]
+    patches = [stacks.conditioned(grid, axis.count) for grid in stacks.wide_patches(axis.count)]
     tie_residual = torch.cat(survey.tie_residuals(denoised=False), -1) * survey.gains
     far_passes = survey.source.conditioning.coherent_noise
     return Denoiser.measure(patches, Stratigraphy(survey.horizons), axis, stacks.angles, tie_residual, far_passes)

@@ -111,8 +111,8 @@ class CalibratedSurvey:
 
     def read_denoised(self, grid: Grid) -> tuple[Tensor, Tensor, Tensor]:
         """The traces that `read` gives, the same after denoising, and which are live."""
-        traces, denoised, live = self.stacks.denoised(grid, self.axis.count)
-        return self.calibrated(traces), self.calibrated(denoised), live
+        patch, denoised = self.stacks.denoised(grid, self.axis.count)
+        return self.calibrated(patch.traces), self.calibrated(denoised), patch.live
 
     def denoised_at(self, tied: TiedWell) -> Tensor:
         """The denoised stacks along a well: (stack, time) at the working interval."""

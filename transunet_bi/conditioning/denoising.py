@@ -22,7 +22,7 @@ from torch import Tensor
 from transunet_bi.conditioning.beds import AlongDip, AlongHorizons, Beds, Neighbours
 from transunet_bi.conditioning.dips import DIP_RADIUS
 from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.survey.geometry import Grid
+from transunet_bi.survey.stacks import Patch
 from transunet_bi.survey.stratigraphy import Stratigraphy
 
 NEAR_DISTANCES = (1, 2)
@@ -45,15 +45,6 @@ LINE_TOLERANCE = 16.0
 
 COMPARED_COMPONENTS = 2
 """Waveforms are compared in this many principal components of the stacks. Rocks have an intercept and a gradient."""
-
-
-@dataclass(frozen=True, eq=False)
-class Patch:
-    """A part of the survey as it was read: (inline, crossline, stack, time) at the working interval."""
-
-    grid: Grid
-    traces: Tensor
-    live: Tensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +101,7 @@ class Denoiser:
         """Measure the usual misfit of each pass, and choose how many passes to make.
 
         Args:
-            patches: Parts from all over the survey.
+            patches: Parts from all over the survey, at the working interval.
             stratigraphy: The horizons to follow. With none, the dip of the seismic is followed.
             axis: The window at the working interval.
             angles: The range of each stack, in degrees.

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from transunet_bi.physics.elastic import K_CAP
+from transunet_bi.physics.limits import POSSIBLE_ELASTIC
 from transunet_bi.physics.spectra import unbroken
 
-_POSSIBLE = np.array([(0.8, 8.5), (0.1, 5.0), (1.0, 3.6)])
+_POSSIBLE = np.array(POSSIBLE_ELASTIC)
 _IMPOSSIBLE_K = 0.6
 _SPIKE_LENGTH, _SPIKE_SIZE = 1.0, np.array([0.3, 0.4, 0.2])
 """A spike is at most this long in metres, and this far in ln Vp, ln Vs or ln ρ from the running median."""

@@ -1,6 +1,5 @@
 """Leave-one-out cross-validation of a method: its errors at each well when that well is left out."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -13,12 +12,8 @@ from transunet_bi.baselines.folds import groups_to_leave_out, leave_out
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.scores import WellComparison
+from transunet_bi.evaluation.shared_logs import SharedLogs
 from transunet_bi.inverter import Inverter, factor_to_reach
-from transunet_bi.survey.fingerprint import Fingerprint
-from transunet_bi.survey.wells import Wellbore
-
-_SAME_HOLE = 2
-"""Traces. Training wells that are further apart are not compared for being copies of each other."""
 
 _NARROWEST_BAR = 1e-5
 """The least ln(P90/estimate) that an error is divided by."""
@@ -81,7 +76,7 @@ def cross_validate(inverter: Inverter, survey: CalibratedSurvey, prior_model: Lo
     def stand_in() -> Bayes:
         return Bayes(survey, prior_model, BayesSettings(neighbours=inverter.denoises))
 
-    repeated = set(copies(survey, prior_model))
+    shared_logs = SharedLogs(survey)
     method = inverter.name
     residuals = {}
     within_own_bars = {}
@@ -92,9 +87,11 @@ def cross_validate(inverter: Inverter, survey: CalibratedSurvey, prior_model: Lo
             solver = stand_in().refitted(fold.survey, fold.prior_model)
         method = solver.name
         for tied, prior_of_others in fold.wells:
-            if not tied.complete.any() or tied.well.name in repeated:
+            if not tied.complete.any():
                 continue
-            well = WellComparison.of(fold.survey, prior_of_others, tied)
+            well = shared_logs.own_part(WellComparison.of(fold.survey, prior_of_others, tied))
+            if well.trained_as:  # it is listed twice, so leaving it out has left it in
+                continue
             found = Residuals.of(well.inverted(solver, fold.survey, prior_of_others), fold.survey, prior_of_others)
             residuals[well.name] = found
             if inverter.uncertainty and inverter.learned_bars:
@@ -102,19 +99,3 @@ def cross_validate(inverter: Inverter, survey: CalibratedSurvey, prior_model: Lo
             within_own_bars[well.name] = found
     order = [tied.well.name for tied in prior_model.wells if tied.well.name in residuals]
     return CrossValidation(method, [residuals[name] for name in order], [within_own_bars[name] for name in order])
-
-
-def known_as(well: Wellbore, known: Sequence[Fingerprint]) -> str | None:
-    """The name of the first known well that has the logs of this one, or None."""
-    return next((other.name for other in known if other.matches(well)), None)
-
-
-def copies(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> Iterator[str]:
-    """Names of wells that are also listed under another name that is not blind: leaving one out would leave it in."""
-    training = [tied.well for tied in prior_model.wells]
-    grid = survey.stacks.grid
-    for well in survey.source.wells:
-        searched = grid if well.blind else grid.around(well.lines, _SAME_HOLE)
-        others = [Fingerprint.of(other) for other in training if other.name != well.name and other.lines in searched]
-        if known_as(well, others):
-            yield well.name

@@ -16,6 +16,7 @@ from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.kriging import Kriging
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.cross_validation import CrossValidation, Residuals
+from transunet_bi.evaluation.masked_bars import MaskedBars
 from transunet_bi.evaluation.scores import INDEPENDENT_SECONDS, WellComparison, prior_errors
 from transunet_bi.inverter import COVERAGE, P90_SIGMAS, Block, Estimate, Inverter
 from transunet_bi.physics.filters import lowpass
@@ -155,10 +156,11 @@ def _lateral_share(wells: Sequence[WellComparison], prior_model: LowFrequencyMod
 class WithErrorBars(Inverter):
     """Any method, with its bars calibrated. `kriging` says how far each sample is from the logs."""
 
-    def __init__(self, inverter: Inverter, bars: ErrorBars, kriging: Kriging) -> None:
+    def __init__(self, inverter: Inverter, bars: ErrorBars, kriging: Kriging, masked_bars: MaskedBars) -> None:
         self.inverter = inverter
         self.bars = bars
         self.kriging = kriging
+        self.masked_bars = masked_bars
         self.name = inverter.name
         self.halo = inverter.halo
         self.denoises = inverter.denoises
@@ -177,6 +179,8 @@ class WithErrorBars(Inverter):
         variance = self.kriging.variance(block.grid)[block.wanted]
         unlogged = self.kriging.unlogged(block.grid, self.kriging.times)[block.wanted]
         scale = self.bars.scale(variance, unlogged)
+        if block.masked is not None:
+            scale = scale * self.masked_bars.scale(block.masked[block.wanted])
         low, high = estimate.bounds
         return replace(estimate, bounds=(scale * low, scale * high))
 

@@ -7,17 +7,19 @@ from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.bayes import Bayes
+from transunet_bi.baselines.linear_problem import Statistics
 from transunet_bi.baselines.methods import BayesSettings
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.evaluation.cross_validation import cross_validate, known_as
+from transunet_bi.evaluation.cross_validation import cross_validate
 from transunet_bi.evaluation.error_bars import ErrorBars, WithErrorBars, with_independent_bars
 from transunet_bi.evaluation.error_correlation import ErrorCorrelation
+from transunet_bi.evaluation.masked_bars import MaskedBars
 from transunet_bi.evaluation.missed_beds import missed_bed_metrics, usual_error, worst_first
 from transunet_bi.evaluation.ranges import against_no_seismic
 from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_followed
 from transunet_bi.evaluation.scores import WellComparison, prior_errors
+from transunet_bi.evaluation.shared_logs import SharedLogs
 from transunet_bi.inverter import Inverter
-from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.geometry import Grid
 
 
@@ -43,7 +45,8 @@ class Evidence:
         bars = None
         if inverter.uncertainty:
             bars = ErrorBars.calibrate(inverter, validation, prior_model)
-            inverter = WithErrorBars(inverter, bars, prior_model.kriging)
+            masked_bars = MaskedBars(survey.forward, Statistics.of(survey, prior_model, inverter.denoises))
+            inverter = WithErrorBars(inverter, bars, prior_model.kriging, masked_bars)
         left_out = _with_usual_errors(with_independent_bars(validation.residuals, prior_model))
         return cls(inverter, survey, prior_model, left_out, validation.method, bars)
 
@@ -61,15 +64,12 @@ class Evidence:
         return ErrorCorrelation.fit(prior_errors(self.prior_model), self.prior_model.interval)
 
     def marked(self, wells: Sequence[WellComparison]) -> list[WellComparison]:
-        """The wells, with what leaving wells out showed. One that the result learned from is no longer blind."""
+        """The wells, with what leaving wells out showed. A blind one is scored only on log of its own."""
         left_out = {well.name: well for well in self.left_out}
         usual = usual_error(self.left_out)
         wells = [replace(well, usual_error=usual, when_left_out=left_out.get(well.name)) for well in wells]
-        if not any(well.blind for well in wells):
-            return list(wells)
-        known = [Fingerprint.of(tied.well) for tied in self.prior_model.wells]
-        known += self.inverter.learned_from or ()
-        return [replace(well, trained_as=known_as(well.tied.well, known)) if well.blind else well for well in wells]
+        shared_logs = SharedLogs(self.survey, self.inverter.learned_from)
+        return [shared_logs.own_part(well) if well.blind else well for well in wells]
 
     def metrics(self, wells: Sequence[WellComparison], read: VolumeReader, selection: Grid) -> dict[str, Any]:
         """The `wells`, `left_out` and `evidence` of metrics.json.

@@ -60,6 +60,10 @@ class WellComparison:
     """P10 and P90 of the estimate, or nothing where the method gives none."""
     trained_as: str | None = None
     """For a well that is marked blind and is not: the name under which the result learned from it."""
+    shared: np.ndarray | None = None
+    """(time,): for a well with some log of its own, the rest, which the result learned from and is not `scored`."""
+    shared_with: tuple[str, ...] = ()
+    """The wells that have that `shared` log too."""
     usual_error: float | None = None
     """The standard deviation of the error in ln(E/λ) at the other wells when they are left out."""
     when_left_out: "WellComparison | None" = None
@@ -164,6 +168,10 @@ class WellComparison:
         found: dict[str, object] = {"blind": self.blind}
         if self.trained_as:
             found["trained_as"] = self.trained_as
+        if self.shared is not None:
+            times_ms = (1000 * self.axis.times).round(3).tolist()
+            spans = [[times_ms[piece][0], times_ms[piece][-1]] for piece in unbroken(self.shared)]
+            found["shared_log"] = {"with": list(self.shared_with), "time_ms": spans}
         found["low_frequency_model"] = self.score(self.background)
         found["no_seismic"] = self.score(self.no_seismic)
         if self.estimate is not None:

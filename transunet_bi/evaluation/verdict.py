@@ -69,6 +69,7 @@ def verdict(metrics: Metrics) -> dict[str, Any]:
         *_evidence_findings(metrics),
         *_missed_bed_findings(metrics),
         *_prior_findings(metrics),
+        *_bad_sample_findings(metrics),
         f"The well ties are {quality}: a mean correlation of {mean_tie:.2f}, "
         f"and {worst_tie:.2f} at worst ({worst_well}).",
     ]
@@ -206,6 +207,16 @@ def _prior_findings(metrics: Metrics) -> Iterator[str]:
         )
 
 
+def _bad_sample_findings(metrics: Metrics) -> Iterator[str]:
+    """A sentence on the samples that were masked, if there are any."""
+    bad = metrics.get("bad_samples", {})
+    if counts := [f"{bad[kind]:,} {kind}" for kind in ("wild", "muted") if bad.get(kind)]:
+        yield (
+            f"The stacks have samples that are not data: {' and '.join(counts)}. They are masked, "
+            "and the result is less sure there than the scores at the wells suggest."
+        )
+
+
 def _evidence_findings(metrics: Metrics) -> Iterator[str]:
     """Sentences on the scores at the blind wells and at those left out, and on what weakens them."""
     evidence = metrics.get("evidence")
@@ -214,6 +225,9 @@ def _evidence_findings(metrics: Metrics) -> Iterator[str]:
     for name, well in metrics["wells"].items():
         if "trained_as" in well:
             yield f"Well {name} is not blind: the result was trained on it, as {well['trained_as']}."
+        elif shared := well.get("shared_log"):
+            spans = " and ".join(f"{top:.0f}-{base:.0f} ms" for top, base in shared["time_ms"])
+            yield f"Well {name} shares its logs at {spans} with {', '.join(shared['with'])}, and is scored on the rest."
     if not evidence["training_wells_known"]:
         yield "This run is of format 1, or was tuned from one, and cannot know which wells it was trained on."
     if blind := evidence.get("blind"):

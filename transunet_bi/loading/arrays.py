@@ -115,7 +115,7 @@ def survey_from_arrays(
     return Survey(
         name=name,
         origin=name,
-        stacks=recorded,
+        stacks=recorded.screened(),
         facts=tuple(StackFacts(one) for one in wavelets),
         wavelet_is_shared=wavelet is None or np.ndim(wavelet) < 2,
         wells=tuple(placed),

@@ -91,7 +91,7 @@ def load_survey(
     return Survey(
         name=entries.name or path.stem,
         origin=path,
-        stacks=stacks,
+        stacks=stacks.screened(),
         facts=tuple(facts),
         wavelet_is_shared=not any(stack.wavelet for stack in entries.stacks),
         wells=tuple(wells.wells),

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from transunet_bi.physics.elastic import k_from_brittleness
+from transunet_bi.physics.limits import possible_together
 
 RICKMAN_YOUNGS_GPA = (6.895, 55.16)
 """Young's modulus of ductile and of brittle rock in Rickman's index: 1 and 8 Mpsi (Rickman et al. 2008)."""
@@ -104,7 +105,7 @@ def derived_bounds(name: str, properties: Tensor, low: Tensor, high: Tensor, cor
     def attribute_at(step: Tensor) -> Tensor:
         """A step of 1 takes a property to its P90, and one of -1 to its P10."""
         bound = high.where(step > 0, low)
-        return derived(name, properties * (bound / properties) ** step.abs())
+        return derived(name, possible_together(properties * (bound / properties) ** step.abs()))
 
     centre = derived(name, properties)
     return [attribute_at(-direction).minimum(centre), attribute_at(direction).maximum(centre)]

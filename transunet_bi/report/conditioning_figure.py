@@ -56,7 +56,8 @@ def _canvas(rows: int) -> tuple[Figure, np.ndarray]:
 
 def _denoising_stages(survey: CalibratedSurvey, grid: Grid) -> Panels:
     """(inline, crossline, stack, time) at the input's interval: the denoiser's input, its output, and the rest."""
-    before, after, _ = survey.stacks.denoised(grid, survey.axis.count)
+    patch, after = survey.stacks.denoised(grid, survey.axis.count)
+    before = patch.traces
     first_title = "corrected" if is_corrected(survey) else "recorded"
     stages = {first_title: before, "denoised": after, "removed": before - after}
     return {title: resample(traces, survey.stacks.axis.count).numpy() for title, traces in stages.items()}

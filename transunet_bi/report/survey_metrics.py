@@ -7,17 +7,24 @@ from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
+from transunet_bi.report.bad_samples import bad_sample_metrics
+from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.set_aside import set_aside_warnings
 from transunet_bi.survey.well_warnings import once_for_each_kind
 
 
-def survey_metrics(survey: CalibratedSurvey, wells: Sequence[TiedWell]) -> dict[str, Any]:
+def survey_metrics(
+    survey: CalibratedSurvey, wells: Sequence[TiedWell], masked_tiles: Sequence[Grid] | None = None
+) -> dict[str, Any]:
+    """The warnings, the stacks and the ties of these wells. `masked_tiles` are where an inversion met bad samples."""
+    bad_samples, bad_sample_warnings = bad_sample_metrics(survey.source.stacks, masked_tiles)
     source, stacks = survey.source, survey.stacks
     azimuths = [facts.azimuth for facts in source.facts]
     every_warning = survey.warnings()
     warnings = once_for_each_kind(every_warning, source.well_names)
     return {
-        "warnings": warnings + set_aside_warnings(source.set_aside),
+        "warnings": bad_sample_warnings + warnings + set_aside_warnings(source.set_aside),
+        "bad_samples": bad_samples,
         "further_warnings": [warning for warning in every_warning if warning not in warnings],
         "set_aside": {
             well.name: {"blind": well.blind, "lack": str(well.lack), "reason": well.reason, "still_used": well.uses}

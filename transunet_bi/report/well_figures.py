@@ -49,8 +49,15 @@ def well_logs(comparisons: Sequence[WellComparison]) -> Figure:
             if well.bounds:
                 low, high = (bound[row] for bound in well.bounds)
                 plot.fill_betweenx(times, low, high, color="C3", alpha=0.2, linewidth=0, label="P10 to P90")
+            if well.shared is not None:
+                across = plot.get_yaxis_transform()
+                plot.fill_betweenx(times, 0, 1, well.shared, transform=across, color="0.88", zorder=0)
             plot.set_xlabel(str(LABELS[name]))
             limit_to_logs(plot, times, complete)
+        if well.shared is not None:
+            note = f"shared with {well.shared_with[0]:.12}:\nnot scored"
+            across = column[-1].get_yaxis_transform()
+            column[-1].text(0.03, times[well.shared][0], note, transform=across, va="top", fontsize="small")
         if left_out or _is_blind_test(well):
             _mark_missed_beds(column[0], well)
         column[0].set_title(f"{well.name} (left out)" if left_out else well_label(well.tied.well, well.trained_as))

@@ -1,7 +1,7 @@
 """Angle stacks matched by inline and crossline, over one time window."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
 import numpy as np
@@ -9,13 +9,19 @@ import torch
 from torch import Tensor
 
 from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.survey.bad_samples import BadSamples, Screen
 from transunet_bi.survey.geometry import INDEX_TILE, Grid, MapProjection, TraceIndex
 from transunet_bi.survey.wells import Wellbore
 
 SHORTEST_WINDOW = 0.1
+"""Seconds of two-way time."""
 MAX_WINDOW_SAMPLES = 8001
 WINDOW_LIMITS = f"at least {1000 * SHORTEST_WINDOW:g} ms, and 16 to {MAX_WINDOW_SAMPLES} samples"
-_PATCHES, _PATCH_RADIUS = 16, 3
+"""What `is_a_window` asks, in words."""
+_PATCHES = 16
+"""How many small patches stand for the whole survey."""
+_PATCH_RADIUS = 3
+"""Traces on each side of the middle of a small patch."""
 _WIDE_PATCH_MARGIN = 9
 """Traces that a wide patch adds on each side of a small one."""
 _WIDE_PATCH_SAMPLES = 2**19
@@ -42,15 +48,38 @@ class TraceSource(Volume, Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class Patch:
+    """A part of the survey as it was read."""
+
+    grid: Grid
+    traces: Tensor
+    """(inline, crossline, stack, time)."""
+    live: Tensor
+    """(inline, crossline): the traces that no stack has silent. The others are zero."""
+    bad: BadSamples | None = None
+    """The samples of the window that were replaced, if there are any."""
+
+    def within(self, grid: Grid) -> "Patch":
+        """The part of it on a smaller grid."""
+        part = self.grid.slices(grid)
+        bad = self.bad and BadSamples(self.bad.wild[part], self.bad.muted[part], self.bad.masked[part])
+        return Patch(grid, self.traces[part], self.live[part], bad)
+
+
+@dataclass(frozen=True, eq=False)
 class Stacks:
-    """As they were recorded."""
+    """Angle stacks as they were recorded, but for wild samples and mutes."""
 
     source: TraceSource
     angles: tuple[tuple[float, float], ...]
+    """The least and the greatest angle of incidence of each stack, in degrees."""
     axis: TimeAxis
+    """The window, at the input's interval."""
     grid: Grid
     """That of the first stack, which results follow."""
     projection: MapProjection | None
+    screen: Screen | None = field(default=None, kw_only=True)
+    """What finds and replaces bad samples. Until the stacks are `screened`, they are read as they are."""
 
     @property
     def index(self) -> TraceIndex:
@@ -64,17 +93,30 @@ class Stacks:
         """The stacks where only these wells are known. Offset gathers take their angles from the wells' velocities."""
         return self
 
+    def screened(self) -> Self:
+        """The stacks with their wild samples and mutes replaced as they are read."""
+        return replace(self, screen=Screen.measure(self.sample(), self.axis.interval))
+
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
         """Amplitudes (inline, crossline, stack, time), and which traces are live: those that no stack has silent."""
-        return self.read_padded(grid, 0)
+        patch = self.recorded(grid)
+        return patch.traces, patch.live
 
-    def read_padded(self, grid: Grid, pad: int) -> tuple[Tensor, Tensor]:
-        """As recorded, with `pad` more samples at each end of the window."""
+    def recorded(self, grid: Grid, pad: int = 0) -> Patch:
+        """The traces with no conditioning, and with `pad` more samples at each end of the window."""
         traces = self.source.read(grid, self.axis.padded(pad))
-        inside = traces[..., pad : pad + self.axis.count]
-        live = (inside.amax(-1) != inside.amin(-1)).all(-1)  # a level trace holds zero, or some null
+        in_window = traces[..., pad : pad + self.axis.count]
+        highest = in_window.amax(-1)
+        lowest = in_window.amin(-1)
+        live = (highest != lowest).all(-1)  # a level trace holds zero, or some null
         traces[(~live).nonzero(as_tuple=True)] = 0  # a mask would take a pass over every sample
-        return traces, live
+        if self.screen is None:
+            return Patch(grid, traces, live)
+        if pad:
+            self.screen.silence_wild(traces[..., :pad])
+            self.screen.silence_wild(traces[..., -pad:])
+        bad = self.screen.repair(in_window, live, peak=highest.maximum(-lowest))
+        return Patch(grid, traces, live, bad)
 
     def sample(self) -> Tensor:
         """The live traces of the `patches`: (trace, stack, time)."""
@@ -82,12 +124,15 @@ class Stacks:
 
     def patches(self, within: Grid | None = None) -> list[Grid]:
         """Small parts from all over the survey, the same for any order of its traces."""
-        grid, index = (within, self.index.within(within)) if within else (self.grid, self.index)
-        tiles = list(index.tiles(grid, min(max(len(index) // _PATCHES, 64), INDEX_TILE)))
+        grid = within or self.grid
+        index = self.index.within(within) if within else self.index
+        traces_in_a_tile = min(max(len(index) // _PATCHES, 64), INDEX_TILE)
+        tiles = list(index.tiles(grid, traces_in_a_tile))
         patches = []
         for number in np.unique(np.linspace(0, len(tiles) - 1, _PATCHES).astype(int)):
             present = tiles[number].lines()[self.index.locate(tiles[number]) >= 0]
-            inline, crossline = present[np.abs(present - present.mean(0)).sum(1).argmin()].tolist()
+            from_the_middle = np.abs(present - present.mean(0)).sum(1)
+            inline, crossline = present[from_the_middle.argmin()].tolist()
             patches.append(grid.around((inline, crossline), _PATCH_RADIUS))
         return patches
 
@@ -104,4 +149,5 @@ class Stacks:
 
 
 def is_a_window(axis: TimeAxis) -> bool:
+    """Whether a time axis is long enough to invert, and not too long: see `WINDOW_LIMITS`."""
     return axis.end - axis.start >= SHORTEST_WINDOW - 1e-6 and 16 <= axis.count <= MAX_WINDOW_SAMPLES

@@ -14,11 +14,11 @@ from transunet_bi.baselines.solvers import build_solver
 from transunet_bi.calibration.steps import calibrate
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
-from transunet_bi.evaluation.cross_validation import copies
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.missed_beds import missed_bed_metrics, worst_first
 from transunet_bi.evaluation.ranges import brittleness_errors, ranking
 from transunet_bi.evaluation.scores import WellComparison, mean_scores
+from transunet_bi.evaluation.shared_logs import SharedLogs
 from transunet_bi.formats.whole_file import write_whole
 from transunet_bi.inverter import Block, Inverter
 from transunet_bi.learning.inference import NetworkInverter
@@ -37,7 +37,8 @@ def compare(options: CompareOptions) -> Metrics:
     survey = load_survey(options.survey)
     whole = calibrate(survey)
     whole_prior = LowFrequencyModel(whole)
-    folds = _folds(survey, set(copies(whole, whole_prior)))
+    shared_logs = SharedLogs(whole)
+    folds = _folds(whole.source, {well.name for well in whole.source.wells if shared_logs.is_a_copy(well)})
     methods = [*_BASELINES, *dict.fromkeys(options.methods)]
     with run.writing(survey.files):
         results: dict[str, list[dict[str, Any]]] = {method: [] for method in methods}
@@ -93,7 +94,8 @@ def _scored(
         found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started}
         calibrated = Evidence.gather(inverter, survey, prior_model).inverter if inverter.uncertainty else inverter
         wells = [WellComparison.of(survey, prior_model, tied) for tied in survey.blind_wells if tied.well.name in names]
-        wells = [well.inverted(calibrated, survey, prior_model) for well in wells]
+        shared_logs = SharedLogs(survey)
+        wells = [shared_logs.own_part(well).inverted(calibrated, survey, prior_model) for well in wells]
         found["wells"] = {well.name: well.result_scores() for well in wells}
         found["errors"] = [brittleness_errors(well).tolist() for well in wells]
         found["missed_beds"] = missed_bed_metrics(wells, "left_out")
