@@ -1,4 +1,4 @@
-"""Linear Bayesian inversion, with covariances from the wells and noise from the ties."""
+"""Linear Bayesian AVO inversion (Buland and Omre 2003), with covariances from the wells and noise from the ties."""
 
 from functools import cached_property
 
@@ -15,7 +15,11 @@ from transunet_bi.physics.perturbation import k_of, log_property_gradients, pert
 
 
 class Bayes(Solver):
-    """change = C·Gᵀ(G·C·Gᵀ + N)⁻¹(stacks − synthetic of the prior). One matrix serves every trace."""
+    """change = C·Gᵀ(G·C·Gᵀ + N)⁻¹(stacks − synthetic of the prior), with one matrix for every trace.
+
+    G is the linear forward model, C the covariance of the prior's errors, and N that of the noise. Each of the
+    `corrections` takes what G gets wrong, by exact Zoeppritz, out of the stacks and solves again.
+    """
 
     name = "bayes"
 
@@ -27,28 +31,33 @@ class Bayes(Solver):
         uncertainty: bool = True,
     ) -> None:
         super().__init__(survey, prior_model, settings)
-        self.settings, self.uncertainty = settings, uncertainty
+        self.settings = settings
+        self.uncertainty = uncertainty
         if settings.corrections:
             self.forward = self.forward.at_effective_angles
+        # Traces are rows. Data @ gain is the estimated change, and a true change @ resolution is its estimate.
         self.gain = self.problem.gain.T.float()
         self.resolution = self.problem.operator.T.float() @ self.gain
 
     @cached_property
     def covariance(self) -> Tensor:
+        """(3, 3, time): the posterior covariance of ln Vp, k and ln ρ, which is the same at every trace."""
         return self.problem.posterior_covariance().float()
 
     def refitted(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> "Bayes":
-        """It keeps these bars, since it is their size that wells left out are to calibrate."""
+        """The other solver keeps this one's error bars, since it is their size that wells left out are to calibrate."""
         other = type(self)(survey, prior_model, self.settings)
         other.covariance = self.covariance
         return other
 
     def invert(self, block: Block) -> Estimate:
-        observed, prior = self.observed(block), block.prior[block.wanted]
+        observed = self.observed(block)
+        prior = block.prior[block.wanted]
         return Estimate.join([self._solve(observed[part], prior[part]) for part in batches(observed)])
 
     def _solve(self, observed: Tensor, prior: Prior) -> Estimate:
-        if self.settings.corrections:  # which also mend this cheap, linear synthetic of the prior
+        """The estimate from (trace, stack, time) stacks."""
+        if self.settings.corrections:  # The prior's linear synthetic is cheaper, and the corrections mend it too.
             change = observed.flatten(1) @ self.gain - variables_of(prior.mean).flatten(1) @ self.resolution
         else:
             change = (observed - self.forward.synthetic(prior.mean)).flatten(1) @ self.gain
@@ -58,10 +67,21 @@ class Bayes(Solver):
         return Estimate(ln_elastic, self._bounds(ln_elastic) if self.uncertainty else None)
 
     def _bounds(self, ln_elastic: Tensor) -> tuple[Tensor, Tensor]:
-        """Each property at the likeliest rock that is 1.28 standard deviations away along that property's gradient."""
+        """ln(P10/estimate) and ln(P90/estimate) of each property, as (trace, 3, time).
+
+        Each is taken at the likeliest rock that lies 1.28 standard deviations along that property's gradient, so the
+        bars of E/λ are as skewed as E/λ is.
+        """
+        # The axes are n: trace, p: property, i and j: variable, t: time.
         gradients = log_property_gradients(k_of(ln_elastic).clamp(max=K_CAP))
         direction = torch.einsum("npit,ijt->npjt", gradients, self.covariance)
-        step = P90_SIGMAS * direction / (direction * gradients).sum(2, keepdim=True).sqrt()
-        low, high = (properties_of(perturb(ln_elastic[:, None], x)).diagonal(dim1=1, dim2=2).mT for x in (-step, step))
-        centre = properties_of(ln_elastic)
-        return (low / centre).log(), (high / centre).log()
+        deviation = (direction * gradients).sum(2, keepdim=True).sqrt()
+        step = P90_SIGMAS * direction / deviation
+        estimate = properties_of(ln_elastic)
+
+        def bound(change: Tensor) -> Tensor:
+            of_each_rock = properties_of(perturb(ln_elastic[:, None], change))
+            own_property = of_each_rock.diagonal(dim1=1, dim2=2).mT
+            return (own_property / estimate).log()
+
+        return bound(-step), bound(step)

@@ -57,7 +57,8 @@ def continued(curves: np.ndarray, interval: float, length: float, fallback: np.n
     own_total = _smoothed(np.where(known, curves - trend, 0), length / interval)
     own_cover = _smoothed(known, length / interval)
     offsets = own_total / (own_cover + THIN_COVER)
-    return np.where(known, curves, trend + offsets * np.exp(-_distance_to(known) * interval / length))
+    fading = np.exp(-_distance_to(known) * interval / length)
+    return np.where(known, curves, trend + offsets * fading)
 
 
 def log_reach(known: np.ndarray, interval: float) -> np.ndarray:
@@ -78,26 +79,28 @@ def _compaction_trend(vp: np.ndarray, interval: float) -> np.ndarray:
 def _linear_trends(ln_elastic: np.ndarray, vp: np.ndarray) -> list[np.ndarray]:
     """ln Vs and ln ρ from (well, time) ln Vp, by straight lines through the samples that have all three logs."""
     complete = ln_elastic.transpose(1, 0, 2)[:, np.isfinite(ln_elastic).all(1)]
-    spread = complete[0] - complete[0].mean()
-    slopes = complete[1:] @ spread / (spread @ spread + 1e-9)
-    return [curve.mean() + slope * (vp - complete[0].mean()) for curve, slope in zip(complete[1:], slopes, strict=True)]
+    mean_vp = complete[0].mean()
+    vp_departures = complete[0] - mean_vp
+    slopes = complete[1:] @ vp_departures / (vp_departures @ vp_departures + 1e-9)
+    return [curve.mean() + slope * (vp - mean_vp) for curve, slope in zip(complete[1:], slopes, strict=True)]
 
 
 def _rock_trends(ln_elastic: np.ndarray, vp: np.ndarray, trends: RockTrends) -> list[np.ndarray]:
     """ln Vs from ln Vp and any density log, and ln ρ from ln Vp alone, each as (well, time)."""
     samples = np.stack([vp, ln_elastic[:, 1], ln_elastic[:, 2]]).reshape(3, -1)
-    found = []
-    for curve in (1, 2):
-        given = np.isfinite(samples) & np.array([[True], [False], [curve == 1]])
-        found.append(trends.completed(torch.from_numpy(samples), given)[curve].view(vp.shape).numpy())
-    return found
+    known = np.isfinite(samples)
+    vp_and_density = known & np.array([[True], [False], [True]])
+    vp_alone = known & np.array([[True], [False], [False]])
+    vs = trends.completed(torch.from_numpy(samples), vp_and_density)[1]
+    density = trends.completed(torch.from_numpy(samples), vp_alone)[2]
+    return [vs.view(vp.shape).numpy(), density.view(vp.shape).numpy()]
 
 
 def _smoothed(values: np.ndarray, length: float) -> np.ndarray:
     """A running mean along the last axis, under a Gaussian whose standard deviation is half of `length` samples."""
     reach = round(2 * length)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (length / 2)) ** 2)
-    return full_convolution(values * 1.0, kernel / kernel.sum())[..., reach : reach + values.shape[-1]]
+    return full_convolution(values.astype(float), kernel / kernel.sum())[..., reach : reach + values.shape[-1]]
 
 
 def _distance_to(known: np.ndarray) -> np.ndarray:

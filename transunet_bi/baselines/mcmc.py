@@ -1,4 +1,4 @@
-"""Sampling of the posterior under exact Zoeppritz."""
+"""Markov chain Monte Carlo: samples of each trace's posterior under exact Zoeppritz, by split Hamiltonian dynamics."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -15,8 +15,20 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.elastic import properties_of
 
-MAX_R_HAT, MIN_EFFECTIVE_SAMPLES = 1.05, 100
+MAX_R_HAT = 1.05
+"""The split R-hat of Gelman and Rubin above which a trace's chains have not converged."""
+
+MIN_EFFECTIVE_SAMPLES = 100
+"""The effective sample size below which a trace's chains have not converged."""
+
 _TRIAL_DRAWS = 8
+"""Draws in the short run that is timed, to tell the user how long the real one will take."""
+
+_START_SCATTER = 1.5
+"""Posterior standard deviations over which the chains start. R-hat needs a start that is wider than the posterior."""
+
+_DRAWN_SAMPLES = 2**22
+"""Working samples in all the draws of one block, which bounds the memory."""
 
 
 class Sampling(Inverter):
@@ -28,14 +40,23 @@ class Sampling(Inverter):
         blocks = [block for block in diagnostics if "sampled" in block]
         if not blocks:
             return {}, []
-        sampled, unconverged, accepted = (sum(b[key] for b in blocks) for key in ("sampled", "unconverged", "accepted"))
-        r_hat, effective = max(b["r_hat"] for b in blocks), min(b["effective_sample_size"] for b in blocks)
+        sampled = sum(block["sampled"] for block in blocks)
+        unconverged = sum(block["unconverged"] for block in blocks)
+        r_hat = max(block["r_hat"] for block in blocks)
+        effective_samples = min(block["effective_sample_size"] for block in blocks)
+        figures = {
+            "r_hat": r_hat,
+            "effective_sample_size": effective_samples,
+            "acceptance": sum(block["accepted"] for block in blocks) / sampled,
+            "unconverged_traces": unconverged,
+        }
+        if not unconverged:
+            return figures, []
         warning = (
             f"The chains have not converged at {unconverged} of {sampled} traces (worst R-hat {r_hat:.2f}, smallest "
-            f"effective sample size {effective:.0f}). Raise `method.draws` and `method.warm_up`."
+            f"effective sample size {effective_samples:.0f}). Raise `method.draws` and `method.warm_up`."
         )
-        figures = {"r_hat": r_hat, "effective_sample_size": effective, "acceptance": accepted / sampled}
-        return figures | {"unconverged_traces": unconverged}, [warning] if unconverged else []
+        return figures, [warning]
 
     def trial(self) -> tuple[Inverter, float]:
         short = copy(self)
@@ -43,28 +64,35 @@ class Sampling(Inverter):
         return short, (self.settings.warm_up + self.settings.draws) / _TRIAL_DRAWS
 
 
-def diagnose(values: Tensor, accepted: float) -> dict[str, float]:
-    """One block's diagnostics for `Sampling`, from (draw, chain, trace, ...) values."""
-    r_hat, effective = (found.flatten(1) for found in convergence(values))
-    unconverged = (r_hat.amax(1) > MAX_R_HAT) | (effective.amin(1) < MIN_EFFECTIVE_SAMPLES)
+def diagnose(values: Tensor, acceptance: float) -> dict[str, float]:
+    """One block's diagnostics for `Sampling`, from (draw, chain, trace, ...) values and the share accepted."""
+    r_hat, effective_samples = convergence(values)
+    worst_r_hat = r_hat.flatten(1).amax(1)
+    fewest_samples = effective_samples.flatten(1).amin(1)
+    unconverged = (worst_r_hat > MAX_R_HAT) | (fewest_samples < MIN_EFFECTIVE_SAMPLES)
+    traces = len(unconverged)
     return {
-        "r_hat": float(r_hat.max()),
-        "effective_sample_size": float(effective.min()),
-        "accepted": accepted * len(r_hat),
-        "sampled": len(r_hat),
+        "r_hat": float(worst_r_hat.max()),
+        "effective_sample_size": float(fewest_samples.min()),
+        "accepted": acceptance * traces,
+        "sampled": traces,
         "unconverged": int(unconverged.sum()),
     }
 
 
 def percentiles(values: Tensor) -> tuple[Tensor, Tensor]:
-    """P10 and P90 of (draw, chain, ...) values."""
+    """P10 and P90 of (draw, chain, ...) values, over all draws of all chains."""
     pooled = values.flatten(0, 1)
-    low, high = (pooled.kthvalue(round(share * (len(pooled) + 1)), 0).values for share in (0.1, 0.9))
-    return low, high
+    p10 = pooled.kthvalue(round(0.1 * (len(pooled) + 1)), 0).values
+    p90 = pooled.kthvalue(round(0.9 * (len(pooled) + 1)), 0).values
+    return p10, p90
 
 
 class Mcmc(Solver, Sampling):
-    """The chains move in coordinates that make the Laplace approximation of each trace's posterior a unit Gaussian."""
+    """Samples the coefficients of the linear problem's modes, under their Gaussian prior and exact Zoeppritz.
+
+    The chains move in coordinates that make the Laplace approximation of each trace's posterior a unit Gaussian.
+    """
 
     name = "mcmc"
 
@@ -77,32 +105,42 @@ class Mcmc(Solver, Sampling):
         seed: int = 0,
     ) -> None:
         super().__init__(survey, prior_model, settings)
-        self.settings, self.uncertainty, self.seed = settings, uncertainty, seed
-        self.block_samples = max(2**22 // (settings.chains * settings.draws), 1)
+        self.settings = settings
+        self.uncertainty = uncertainty
+        self.seed = seed
+        self.block_samples = max(_DRAWN_SAMPLES // (settings.chains * settings.draws), 1)
         self.modes = self.problem.modes()
 
     def invert(self, block: Block) -> Estimate:
-        modes, generator = self.modes, block_generator(block, self.seed)
-        observed, prior = self.observed(block), block.prior[block.wanted]
+        modes = self.modes
+        generator = block_generator(block, self.seed)
+        observed = self.observed(block)
+        prior = block.prior[block.wanted]
 
         def residuals(coefficients: Tensor) -> Tensor:
-            """Of the stacks and of the prior, each of unit variance."""
+            """The misfit of the stacks and the departure from the prior, each scaled to unit variance."""
             misfit = self.unexplained(observed, prior, coefficients @ modes.basis) @ modes.whitening
             return torch.cat([misfit, coefficients], -1)
 
-        centre, root = laplace(residuals, self.unexplained(observed, prior) @ modes.gain, modes.spread)
+        linear_answer = self.unexplained(observed, prior) @ modes.gain
+        likeliest, covariance_root = laplace(residuals, linear_answer, modes.spread)
 
-        def coefficients(position: Tensor) -> Tensor:
-            return centre + torch.einsum("...tu,tvu->...tv", position, root)
+        def coefficients_at(position: Tensor) -> Tensor:
+            """From the (..., trace, mode) coordinates of the chains."""
+            return likeliest + torch.einsum("...tu,tvu->...tv", position, covariance_root)
 
         def log_density(position: Tensor) -> Tensor:
-            return residuals(coefficients(position)).square().sum(-1) / -2
+            return -residuals(coefficients_at(position)).square().sum(-1) / 2
 
-        start = 1.5 * torch.randn(self.settings.chains, *centre.shape, generator=generator)
-        draws, accepted = sample(log_density, start, self.settings, generator, split=True)
-        ln_elastic = self.rocks(prior, coefficients(draws) @ modes.basis)
+        start = _START_SCATTER * torch.randn(self.settings.chains, *likeliest.shape, generator=generator)
+        draws, acceptance = sample(log_density, start, self.settings, generator, split=True)
+        ln_elastic = self.rocks(prior, coefficients_at(draws) @ modes.basis)
         properties = properties_of(ln_elastic)
         # The mean of E/λ itself would be drawn toward its pole by a few draws.
         mean = ln_elastic.mean((0, 1))
-        low, high = ((bound / properties_of(mean)).log() for bound in percentiles(properties))
-        return Estimate(mean, (low, high) if self.uncertainty else None, diagnose(properties.log(), accepted))
+        bounds = None
+        if self.uncertainty:
+            p10, p90 = percentiles(properties)
+            estimate = properties_of(mean)
+            bounds = (p10 / estimate).log(), (p90 / estimate).log()
+        return Estimate(mean, bounds, diagnose(properties.log(), acceptance))

@@ -1,9 +1,10 @@
-"""Exact Zoeppritz inversion for E, μ and ρ by a particle swarm (Cheng et al. 2024)."""
+"""Exact Zoeppritz inversion for E, μ and ρ by a quantum-behaved particle swarm (Cheng et al. 2024)."""
 
 from copy import copy
 from functools import partial
 
 import torch
+from torch import Tensor
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.methods import QpsoSettings
@@ -11,14 +12,20 @@ from transunet_bi.baselines.solver import Solver, block_generator
 from transunet_bi.baselines.swarm import RENEWAL, minimise
 from transunet_bi.baselines.swarm_cost import Cost, Surrogate, log_moduli, mode_response
 from transunet_bi.calibration.survey import CalibratedSurvey
-from transunet_bi.inverter import Block, Estimate, Inverter
+from transunet_bi.inverter import Block, Estimate, Inverter, Prior
 from transunet_bi.physics.perturbation import change_between
 
 _SCATTER = 0.3
-"""In posterior standard deviations. A wider swarm leaves its own noise in the modes that the data hardly see."""
+"""The swarm's starting width, in posterior standard deviations. A wider one leaves its own noise in the weak modes."""
+
 _WEAKEST_MODE = 0.1
 """The swarm leaves out directions in which the signal is less than this share of the noise."""
-_START_CORRECTIONS, _TRIAL_ITERATIONS = 1, 5
+
+_TRIAL_ITERATIONS = 5
+"""Iterations in the short run that is timed, to tell the user how long the real one will take."""
+
+_SWARM_SAMPLES = 2**16
+"""Working samples in all the particles of one block, which keeps them in the processor's cache."""
 
 
 class Qpso(Solver):
@@ -31,43 +38,56 @@ class Qpso(Solver):
         self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: QpsoSettings, seed: int = 0
     ) -> None:
         super().__init__(survey, prior_model, settings)
-        self.settings, self.seed = settings, seed
-        self.block_samples = max(2**16 // settings.particles, 1)
+        self.settings = settings
+        self.seed = seed
+        self.block_samples = max(_SWARM_SAMPLES // settings.particles, 1)
         self.modes = self.problem.modes(_WEAKEST_MODE)
-        departures = [
-            (log_moduli(well.ln_elastic) - log_moduli(prior_model.held_out_prior(well).mean))[:, well.complete]
-            for well in prior_model.held_out
-        ]
-        covariance = torch.cat(departures, -1).double().cov() + 1e-8 * torch.eye(3)
-        self.cauchy_whitening = torch.linalg.inv(torch.linalg.cholesky(covariance)).float()
+        self.cauchy_whitening = _cauchy_whitening(prior_model)
         self.response = mode_response(self.forward, self.modes, self.count)
 
+    @property
+    def uses_surrogate(self) -> bool:
+        """Whether the swarm searches the surrogate, which knows no search range."""
+        return self.settings.surrogate and self.settings.search_range is None
+
     def invert(self, block: Block) -> Estimate:
-        settings, modes, generator = self.settings, self.modes, block_generator(block, self.seed)
-        observed, prior = self.observed(block), block.prior[block.wanted]
-        cost = Cost(self.forward, modes, self.cauchy_whitening, settings, observed, prior.mean)
-        scatter = torch.randn(settings.particles, len(observed), len(modes.spread), generator=generator)
-        scatter[0] = 0
-        linear = self.unexplained(observed, prior) @ modes.gain
-        for _ in range(_START_CORRECTIONS):
-            linear = (
-                linear * (1 - modes.spread**2) + self.unexplained(observed, prior, linear @ modes.basis) @ modes.gain
-            )
-        if settings.start == "bayes":
-            swarm = linear + _SCATTER * modes.spread * scatter
-        else:  # The optimum of a mode has variance 1 − spread². Wider scatter would stay in the weak modes as noise.
-            swarm = (1 - modes.spread**2).sqrt() * scatter
+        settings = self.settings
+        generator = block_generator(block, self.seed)
+        observed = self.observed(block)
+        prior = block.prior[block.wanted]
+        cost = Cost(self.forward, self.modes, self.cauchy_whitening, settings, observed, prior.mean)
+        swarm = self._first_swarm(observed, prior, generator)
         contractions = torch.linspace(*settings.contraction, settings.iterations).tolist()
-        surrogate = partial(Surrogate, cost, self.response) if self.quick else None
+        surrogate = partial(Surrogate, cost, self.response) if self.uses_surrogate else None
         best = minimise(cost, swarm, contractions, settings.moved, generator, surrogate)
-        return Estimate(self.rocks(prior, change_between(prior.mean, cost.ln_elastic(best)).flatten(1)))
+        change = change_between(prior.mean, cost.ln_elastic(best))
+        return Estimate(self.rocks(prior, change.flatten(1)))
+
+    def _first_swarm(self, observed: Tensor, prior: Prior, generator: torch.Generator) -> Tensor:
+        """(particle, trace, mode) coefficients about the linear answer or the prior. The first particle is on it."""
+        modes = self.modes
+        scatter = torch.randn(self.settings.particles, len(observed), len(modes.spread), generator=generator)
+        scatter[0] = 0
+        resolved_share = 1 - modes.spread**2
+        if self.settings.start == "prior":
+            # The optimum of a mode has this variance. Wider scatter would stay in the weak modes as noise.
+            return resolved_share.sqrt() * scatter
+        linear = self.unexplained(observed, prior) @ modes.gain
+        corrected = linear * resolved_share + self.unexplained(observed, prior, linear @ modes.basis) @ modes.gain
+        return corrected + _SCATTER * modes.spread * scatter
 
     def trial(self) -> tuple[Inverter, float]:
-        short, iterations = copy(self), min(self.settings.iterations, RENEWAL if self.quick else _TRIAL_ITERATIONS)
+        iterations = min(self.settings.iterations, RENEWAL if self.uses_surrogate else _TRIAL_ITERATIONS)
+        short = copy(self)
         short.settings = self.settings.model_copy(update={"iterations": iterations})
         return short, (self.settings.iterations + 2) / (iterations + 2)  # the first and last swarms are scored too
 
-    @property
-    def quick(self) -> bool:
-        """Whether the swarm searches the surrogate, which knows no search range."""
-        return self.settings.surrogate and self.settings.search_range is None
+
+def _cauchy_whitening(prior_model: LowFrequencyModel) -> Tensor:
+    """(3, 3): takes the prior's errors in ln E, ln μ and ln ρ, as the wells left out show them, to unit covariance."""
+    errors = []
+    for well in prior_model.held_out:
+        error = log_moduli(well.ln_elastic) - log_moduli(prior_model.held_out_prior(well).mean)
+        errors.append(error[:, well.complete])
+    covariance = torch.cat(errors, -1).double().cov() + 1e-8 * torch.eye(3)
+    return torch.linalg.inv(torch.linalg.cholesky(covariance)).float()

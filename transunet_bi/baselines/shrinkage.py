@@ -36,11 +36,14 @@ class KrigedAtWell:
 
 @dataclass(frozen=True)
 class Shrinkage:
+    """How much of the kriged trend in (Vs/Vp)² to keep away from the wells."""
+
     interval: float
+    """Seconds between samples."""
     mean_k: float
     """The mean (Vs/Vp)² of the logs."""
     share: float = 1.0
-    """How much of the kriged departure from that mean is kept, as far from the wells as one that is left out."""
+    """How much of the kriged departure from `mean_k` is kept, as far from the wells as one that is left out."""
     usual_variance: float = 1.0
     """The mean kriging variance at the wells left out. Nearer to a well than they are, more is kept."""
 
@@ -51,16 +54,18 @@ class Shrinkage:
         mean_k = float(torch.cat(logged).mean())
         if len(wells) < 2:
             return cls(interval, mean_k)
-        predicted, found = [], []
+        predicted = []
+        found = []
         for number, well in enumerate(wells):
             others_mean = torch.cat(logged[:number] + logged[number + 1 :]).mean()
             predicted.append(lowpass(k_of(well.kriged), interval)[well.complete] - others_mean)
             found.append(lowpass(logged[number], interval) - others_mean)
-        predicted_k, found_k = torch.cat(predicted), torch.cat(found)
+        predicted_k = torch.cat(predicted)
+        found_k = torch.cat(found)
         energy = predicted_k.square().sum().clamp(min=1e-12)
         slope = predicted_k @ found_k / energy
-        independent_values = len(found_k) * interval / INDEPENDENT_SECONDS
-        slope_variance = (found_k - slope * predicted_k).square().sum() / energy / independent_values
+        effective_samples = len(found_k) * interval / INDEPENDENT_SECONDS
+        slope_variance = (found_k - slope * predicted_k).square().sum() / energy / effective_samples
         share = (slope + STANDARD_ERRORS * slope_variance.sqrt()).clamp(0, 1)
         usual_variance = torch.stack([well.variance for well in wells]).mean().clamp(min=1e-3)
         return cls(interval, mean_k, float(share), float(usual_variance))

@@ -13,30 +13,33 @@ from transunet_bi.physics.perturbation import perturb
 
 
 class Solver(Inverter):
-    """Seeks the `perturbation` of the prior that explains the stacks."""
+    """The base of the classical solvers: it holds the forward model, the survey's statistics and the linear problem.
+
+    A solver seeks the change to the prior that explains the stacks. A change is in ln Vp, k = (Vs/Vp)² and ln ρ, as
+    `physics.perturbation` defines it, and is flattened as (..., variable × time).
+    """
 
     def __init__(self, survey: CalibratedSurvey, prior_model: LowFrequencyModel, settings: SolverSettings) -> None:
-        self.forward, self.count = survey.forward, survey.axis.count
+        self.forward = survey.forward
+        self.count = survey.axis.count
         self.denoises = settings.neighbours
         self.background_is_given = prior_model.volumes is not None
         self.statistics = Statistics.of(survey, prior_model, settings.neighbours)
         self.problem = LinearProblem.build(self.forward, self.statistics, self.count)
 
     def observed(self, block: Block) -> Tensor:
-        """The wanted traces: (trace, stack, time)."""
+        """The wanted traces, denoised unless `neighbours` is false: (trace, stack, time)."""
         return block.observed(self.denoises)
 
     def rocks(self, prior: Prior, change: Tensor) -> Tensor:
-        """The logs for a flattened change. A given background keeps its low frequencies; a kriged one may move."""
+        """`ln_elastic` of the changed prior. A given background keeps its low frequencies; a kriged one may move."""
         ln_elastic = perturb(prior.mean, change.unflatten(-1, (3, -1)))
-        return (
-            replace_low_frequencies(ln_elastic, prior.background, self.forward.interval)
-            if self.background_is_given
-            else ln_elastic
-        )
+        if self.background_is_given:
+            return replace_low_frequencies(ln_elastic, prior.background, self.forward.interval)
+        return ln_elastic
 
     def unexplained(self, observed: Tensor, prior: Prior, change: Tensor | None = None) -> Tensor:
-        """The stacks less the exact synthetic of the changed prior, flattened."""
+        """The stacks less the exact Zoeppritz synthetic of the prior with any change, as (..., stack × time)."""
         ln_elastic = prior.mean if change is None else perturb(prior.mean, change.unflatten(-1, (3, -1)))
         return (observed - self.forward.smooth_synthetic(ln_elastic)).flatten(-2)
 

@@ -13,6 +13,10 @@ from transunet_bi.inverter import Inverter
 def build_solver(
     settings: MethodSettings, survey: CalibratedSurvey, prior_model: LowFrequencyModel, uncertainty: bool, seed: int
 ) -> Inverter:
+    """The solver that `settings` name.
+
+    Only `bayes` and `mcmc` give error bars, and only `qpso` and `mcmc` use the seed.
+    """
     match settings:
         case BayesSettings():
             return Bayes(survey, prior_model, settings, uncertainty)
