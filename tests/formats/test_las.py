@@ -58,3 +58,11 @@ def test_a_name_stays_one_field_of_the_header(tmp_path):
     written = lasio.read(tmp_path / "a.las")
     assert written.well["WELL"].value == "A <b> ~ASCII"
     np.testing.assert_array_equal(written["E"], DEPTH)
+
+
+def test_a_written_file_is_las_2_with_its_datum(tmp_path):
+    las.write_las(tmp_path / "a.las", "A", DEPTH, [las.Curve("E", "GPA", DEPTH)], datum=31.5)
+    written = lasio.read(tmp_path / "a.las")
+    assert [(item.mnemonic, item.value) for item in written.version] == [("VERS", 2.0), ("WRAP", "NO")]
+    assert (written.params["EKB"].value, written.params["EKB"].unit, written.params["PDAT"].value) == (31.5, "M", "MSL")
+    assert las.LasFile.open(tmp_path / "a.las").datum == 31.5

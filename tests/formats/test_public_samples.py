@@ -43,7 +43,7 @@ def horizon(path):
 def test_a_file_that_cannot_be_used_is_refused_for_its_reason(name):
     (path,) = FORMATS.glob(f"*/{name}")
     with pytest.raises(InputError, match=REFUSED[name]):
-        {".sgy": SegyFile.open, ".las": LasFile.open, ".dat": horizon}[path.suffix](path)
+        {".sgy": SegyFile.open, ".las": LasFile.open, ".dat": lambda x: list(horizon(x))}[path.suffix](path)
 
 
 @each("formats/segy/*", "poseidon/*/*.sgy")

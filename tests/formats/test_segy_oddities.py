@@ -112,7 +112,9 @@ def test_offsets_are_in_the_unit_that_a_card_gives_them(path, cards, system, met
     assert open_gathers(path, cards, system).scale == pytest.approx(metres)
 
 
-@pytest.mark.parametrize("cards", [["OFFSETS IN FEET", "OFFSET UNIT: M"], ["NEAR OFFSET 110 FT"]])
+@pytest.mark.parametrize(
+    "cards", [["OFFSETS IN FEET", "OFFSET UNIT: M"], ["NEAR OFFSET 110 FT"], ["OFFSET UNITS: YARDS"]]
+)
 def test_cards_that_leave_the_unit_of_offsets_open_are_refused(path, cards):
     with pytest.raises(InputError, match=rf"{cards[0].lower()}.*offset_unit"):
         open_gathers(path, cards)

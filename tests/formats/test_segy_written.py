@@ -12,7 +12,7 @@ from transunet_bi.formats.segy_writer import SegyWriter
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.schema import GathersEntry, Headers
-from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.axis import DepthAxis, TimeAxis
 
 (INLINES, CROSSLINES), (X, Y) = LINES.T, PLACES.T
 NOWHERE = {181: 0, 185: 0, 189: 0, 193: 0}
@@ -104,6 +104,19 @@ def test_an_interval_of_no_whole_microseconds_is_written_as_revision_2_has_it(tm
     SegyWriter(tmp_path / "a.sgy", TimeAxis(0, 0.001 / 3, 20)).create(1, [])
     head = (tmp_path / "a.sgy").read_bytes()
     assert (head[3500], np.frombuffer(head, ">f8", 1, 3272)[0]) == (2, pytest.approx(1000 / 3))
+
+
+@pytest.mark.parametrize(
+    ("axis", "revision", "code"), [(TimeAxis(1, 0.002, 30), 1, 0), (DepthAxis(1000, 5, 30), 2, 25)]
+)
+def test_the_declared_revision_has_the_trace_code_that_is_written(tmp_path, axis, revision, code):
+    writer = SegyWriter(tmp_path / "a.sgy", axis)
+    writer.create(20, [])
+    writer.write(np.arange(20), np.zeros((20, 240), np.uint8), LINES, TRACES)
+    with segyio.open(writer.path) as file:
+        assert (file.bin[segyio.BinField.SEGYRevision], file.header[0][29]) == (revision, code)
+        assert f"REV{revision}" in file.text[0].decode()
+        np.testing.assert_array_equal(file.trace.raw[:], TRACES)
 
 
 def test_synthesized_volumes_load_where_their_model_lay(tmp_path):

@@ -68,6 +68,9 @@ def read(survey, tmp_path):
         ("rms", ["SHIFTED TO A 400 M FLAT DATUM"], "400 m from"),
         ("rms", ["VELOCITIES ARE REFERENCED TO FLOATING DATUM", "FINAL DATUM: 0 M"], "not level"),
         ("rms", ["DATUM: SEA FLOOR"], "not level"),
+        ("rms", ["SEISMIC DATUM: TOP OF CHALK"], "top of chalk`, which is not known"),
+        ("rms", ["VELOCITY TYPE: HORIZONTAL"], "horizontal`, which is not known"),
+        ("rms", ["DOMAIN: Z"], "`z`, which is not known"),
     ],
 )
 def test_a_card_that_does_not_fit_is_refused_by_name_until_it_is_overruled(tmp_path, read, kind, cards, cause):
@@ -83,6 +86,10 @@ def test_a_card_that_does_not_fit_is_refused_by_name_until_it_is_overruled(tmp_p
         ("rms", ["RMS VELOCITY FROM PSDM INTERVAL VELOCITY", "PROCESSED DATUM: MSL SAMPLE RATE: 20MS"]),
         ("rms", ["PSTM VELOCITY FIELD", "SAMPLE INTERVAL VELOCITY 20 MS", "VELOCITY INTERVAL: 500 M"]),
         ("rms", ["GEODETIC DATUM: WGS 84", "DATUM: 1983", "DATUM ELEVATION 53-56"]),
+        (
+            "rms",
+            ["VELOCITY TYPE: SMOOTHED RMS", "DOMAIN: TWO-WAY TIME", "SEISMIC DATUM: MEAN SEA LEVEL", "DATUM: MINNA"],
+        ),
         ("rms", ["STATICS TO FLOATING DATUM", "SHIFT TO FINAL DATUM", "DATUM: 0 M"]),
         ("interval", ["PSDM INTERVAL VELOCITY, STRETCHED TO TIME", "1. RMS VELOCITY PICKING", "2. DIX"]),
         ("interval", ["INTERVAL VELOCITY FOR DEPTH CONVERSION", "WATER DEPTH 80 M", "ONE-WAY WAVE EQUATION"]),

@@ -11,22 +11,27 @@ from transunet_bi.formats.las import Curve, LasFile
 from transunet_bi.formats.units import typical
 
 _ENDING = r"([_\-].+)?"
+"""Any suffix of a mnemonic, as in GR_EDIT."""
 _SANDSTONE_SHIFT = 0.04
 """A neutron log in sandstone units reads this much more than one in limestone units."""
 
 
 @dataclass(frozen=True)
 class _Kind:
+    """How one kind of log is found and checked."""
+
     mnemonics: str
     """Patterns between spaces, the best first."""
     limits: tuple[float, float] = (0.0, 1.0)
+    """Its least and greatest possible values, with fractions for per cent."""
     per_cent_above: float | None = 1.5
     """A curve is in per cent if a tenth of its distinct values pass this. None for what is no fraction."""
     can_be_trace: bool = False
+    """Whether it may be under 1% throughout, so that only its label can tell per cent from fractions."""
 
 
 def _volume(names: str, short: str) -> _Kind:
-    """The `short` names mean a volume only after V, since CAL alone is a caliper."""
+    """The volume fraction of a mineral. The `short` names mean a volume only after V, since CAL alone is a caliper."""
     return _Kind(f"(V|VOL)_?({names}|{short}) {names}", can_be_trace=True)
 
 
@@ -50,13 +55,18 @@ _KINDS = {
     "toc": _Kind("TOC WTOC", (0.0, 0.8), 0.3, can_be_trace=True),
     "fracture_density": _Kind("FRACD", (0.0, 0.2), None),
 }
+"""Each log that rock physics can use, by its name in `curves`."""
+_FRACTION_SLACK = 0.1
+"""A fraction this far past its limit is an error of the analysis, and is moved onto the limit."""
 
 
 def read_petrophysics(las: LasFile, chosen: Mapping[str, str | None]) -> tuple[dict[str, Curve], list[str]]:
     """The curves by their meaning, with fractions for per cent and NaN for the impossible, and any warnings."""
-    found, warnings = {}, []
+    found = {}
+    warnings = []
     for name, kind in _KINDS.items():
-        key, meaning = f"curves: {{{name}: NAME}}", name.replace("_", " ")
+        key = f"curves: {{{name}: NAME}}"
+        meaning = name.replace("_", " ")
         named = las.find((), chosen.get(name), key)
         for curve in [named] if named else _candidates(las, kind):
             values = _possible(curve, kind)
@@ -72,18 +82,22 @@ def read_petrophysics(las: LasFile, chosen: Mapping[str, str | None]) -> tuple[d
 
 
 def _candidates(las: LasFile, kind: _Kind) -> list[Curve]:
-    filled = [curve for curve in las.curves if np.isfinite(curve.values).any()]
-    matches = (c for p in kind.mnemonics.split() for c in filled if re.fullmatch(p, c.mnemonic.partition(":")[0]))
+    """The curves with values whose mnemonics are of this kind, the best first."""
+    filled = [curve for curve in las.curves if curve.has_values]
+    matches = []
+    for pattern in kind.mnemonics.split():
+        matches += [curve for curve in filled if re.fullmatch(pattern, curve.base_mnemonic)]
     return list(dict.fromkeys(matches))
 
 
 def _possible(curve: Curve, kind: _Kind) -> np.ndarray:
-    """Values just past a limit are moved onto it. A label of per cent is believed of what can be under 1%."""
-    values, (low, high) = curve.values, kind.limits
+    """The curve's values as fractions where they were per cent, and NaN where they are far past the kind's limits."""
+    values = curve.values
+    low, high = kind.limits
     if kind.per_cent_above:
         labelled = re.search(r"%|pct|per ?cent|^p\.?u", curve.unit, re.I)
         distinct = np.unique(values[np.isfinite(values)])
         if (labelled and kind.can_be_trace) or np.percentile(distinct, 90) > kind.per_cent_above:
             values = values / 100
-    slack = 0.1 if kind.per_cent_above else 0.0
+    slack = _FRACTION_SLACK if kind.per_cent_above else 0.0
     return np.where((values >= low - slack) & (values <= high + slack), np.clip(values, low, high), np.nan)

@@ -100,7 +100,7 @@ _DATUM_HEIGHTS = (
 """As in `DATUM: 300 M`, `DATUM (FT): 1000`, `300 M DATUM` and `DATUM: 300`."""
 _DATUM_AT_SEA = re.compile(rf"{_DATUM}{_DATUM_FILLER}\W+{_SEA_LEVEL}\b|\b{_SEA_LEVEL} datum")
 _UNEVEN_LEVEL = (
-    r"(?:floating|topograph\w*|(?:smooth\w* |ground )?surface|ground|sea ?(?:floor|bed)|mud ?line|water bottom)"
+    r"(?:floating|topograph\w*|(?:smooth\w* |ground )?surface|ground|sea ?(?:floor|bed)|mud ?line|water bottom|r?kb\b)"
 )
 _UNEVEN_DATUM = re.compile(
     rf"\b(?:floating|cmp|nmo) datum|{_DATUM}{_DATUM_FILLER}\W+(?:the )?{_UNEVEN_LEVEL}"

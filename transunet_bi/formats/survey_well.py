@@ -35,10 +35,8 @@ def measured_curves(las: LasFile, logs: Logs, caliper: str | None) -> list[Curve
 
 def write_survey_well(path: Path, source: LasFile, curves: Sequence[Curve]) -> None:
     """With the name, depths and datum of `source`, and any checkshots in its comments."""
-    write_las(path, source.well, source.depth, curves, source.reference)
-    lines = [] if source.datum is None else [f"EKB.M {source.datum:.4f} : Height of depth zero above sea level"]
-    if commented_time_depth(source):
-        lines += re.findall(r"^#.*", source.header, re.M)
+    write_las(path, source.well, source.depth, curves, source.reference, source.datum)
+    lines = re.findall(r"^#.*", source.header, re.M) if commented_time_depth(source) else []
     if source.ground is not None:
         lines.append(f"EGL.M {source.ground:.4f} : Height of the ground above sea level")
     head, title, rest = re.split(r"^(~P.*\n)", path.read_text(encoding="utf-8"), maxsplit=1, flags=re.M)

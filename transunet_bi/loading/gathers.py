@@ -12,6 +12,8 @@ from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.segy_text import OFFSET_UNITS, quoted
+from transunet_bi.formats.segy_topics import OFFSET_UNIT
+from transunet_bi.formats.statements import Statements
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.incidence import Velocity, incidence
 from transunet_bi.loading.schema import GathersEntry, Headers
@@ -145,6 +147,7 @@ def _offset_unit(file: SegyFile, largest: float) -> tuple[str, str]:
 
     A card that gives a range may tell of the spread and not of the file, so its numbers must be the file's in one unit.
     """
+    Statements(file.path, "\n".join(file.cards.cards)).in_titles(OFFSET_UNIT, f"Give it with `{_OFFSET_KEY}`.")
     stated = {statement.value.removeprefix("us"): statement.card for statement in file.cards.offset_units}
     if len(stated) > 1:
         cards = " and ".join(map(quoted, dict.fromkeys(stated.values())))

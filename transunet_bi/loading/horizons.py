@@ -2,202 +2,184 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 
-from transunet_bi.choice import GIVEN, Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.entries import HorizonEntry
 from transunet_bi.formats.horizon import Picks, read_horizon
 from transunet_bi.formats.surface import Surface
-from transunet_bi.formats.units import LENGTHS, TIMES
+from transunet_bi.formats.units import LENGTHS
 from transunet_bi.formats.well_tables import bare
-from transunet_bi.loading.map_units import map_scale
+from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum
+from transunet_bi.loading.horizon_picks import PickReader
 from transunet_bi.loading.schema import MAX_HORIZONS
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.survey.horizons import Horizon, fill_holes
 
 MAX_NODES = 2**20
 """A horizon over more traces is averaged onto a coarser grid, so that its memory does not grow with the survey."""
-_BEYOND_RECORD = 1.0
-"""Seconds. A time further than this from the stacks' is a null."""
-_LARGEST_SCATTER, _SHARED = 0.004, 0.2
-"""Where more than this share of traces have picks that scatter by more seconds, they are not of one horizon."""
-_MOST_NAMES = 10_000
+_MAX_SCATTER = 0.004
+"""The standard deviation in s of the picks at one trace, beyond which they are of different horizons."""
+_MAX_SCATTERED_SHARE = 0.2
+"""The share of a horizon's traces that may have such picks, as they do at faults."""
+_MIN_OVERLAP = 0.4
+"""Named parts are horizons of their own if this share of the picks of the smaller ones is at another's traces."""
 _NAME_THE_BYTES = "Name their coordinate bytes with `headers: {x: BYTE, y: BYTE}`."
 
 
 def check_horizon(folder: Path, entry: HorizonEntry) -> None:
     """Raises what is wrong with the file itself, for a survey with no stacks to put it on."""
     content = read_horizon(folder / entry.path, entry)
-    for _ in () if isinstance(content, Surface) else content:
-        pass
+    if not isinstance(content, Surface):
+        for _ in content:
+            pass
 
 
-def load_horizons(folder: Path, entry: HorizonEntry, stacks: FileStacks, warnings: list[str]) -> list[Horizon]:
-    """Picks go to their nearest node, and a gridded surface is sampled at each.
+def load_horizons(
+    folder: Path, entry: HorizonEntry, stacks: FileStacks, warnings: list[str], datum: SeismicDatum | None = None
+) -> list[Horizon]:
+    """The horizons of one file. Picks go to their nearest node, and a gridded surface is sampled at each.
 
-    The only horizon of a file is named after the file, and each of several as the file names it.
+    The only horizon of a file is named after the file, and each of several as the file names it. With the survey's
+    `datum`, a file that states another is refused.
     """
-    path, grid = folder / entry.path, stacks.grid
+    path = folder / entry.path
+    grid = stacks.grid
     stride = np.minimum(math.ceil(math.sqrt(grid.shape[0] * grid.shape[1] / MAX_NODES)), grid.shape)
-    shape, origin = tuple(-(-np.array(grid.shape) // stride)), grid.first + (stride - 1) / 2 * grid.step
+    shape = tuple(np.ceil(grid.shape / stride).astype(int))
+    origin = grid.first + (stride - 1) / 2 * grid.step
+    spacing = stride * grid.step
     content = read_horizon(path, entry)
     if isinstance(content, Surface):
-        places = np.indices(shape).reshape(2, -1).T * stride * grid.step + origin
-        content = iter([_sampled(path, content, entry, stacks, places)])
-    reading, found = _Reading(path, entry, stacks), defaultdict[str, _Sums](_Sums)
-    for name, nodes, times in reading.picks(content):
+        lines = np.indices(shape).reshape(2, -1).T * spacing + origin
+        content = iter([_sampled(path, content, entry, stacks, lines)])
+
+    reader = PickReader(path, entry, stacks)
+    found: dict[str, _PickSums] = defaultdict(_PickSums)
+    for name, nodes, times in reader.read(content):
         found[name].add(np.ravel_multi_index(tuple((nodes // stride).T), shape), times)
-    if not reading.surely_names and not entry.name and len(found) > 1 and not _overlap(found.values()):
+    warnings += reader.warnings
+    if datum:
+        _check_datum(path, reader.datums, stacks.datums(datum))
+    in_file = reader.names
+    choices = reader.choices
+    if not reader.surely_names and not entry.name and len(found) > 1 and not _overlap(found.values()):
         problem = f"{path.name} has a column of text with {len(found)} names, whose picks lie side by side."
         warnings.append(f"{problem} They are taken as parts of one horizon: `name_column` keeps them apart.")
-        found, reading.names = defaultdict(_Sums, {"": _Sums.of(found.values())}), {""}
-    names = _wanted(path, entry, reading.names, list(found))
+        found = {"": _PickSums.of(found.values())}
+        choices = {"": next(iter(choices.values()))}
+        in_file = {""}
+
+    names = _wanted(path, entry, in_file, list(found))
     if not names:
-        where = f"within {grid} and near {stacks.first.file.axis}"
-        remedy = "Export it in two-way time, or choose its columns with `{path: FILE, columns: [1, 2, 3]}`."
-        remedy += " For x and y in another unit than the stacks', add `map_unit`." if stacks.projection else ""
-        remedy = remedy if stacks.projection else f"{remedy} Picks by x and y need a map grid. {_NAME_THE_BYTES}"
-        raise InputError(path, f"none of its picks lies {where}. {remedy}")
-    if outside := [] if entry.name else sorted(reading.names - set(names)):
+        raise _off_the_stacks(path, stacks)
+    if not entry.name and (outside := sorted(in_file - set(names))):
         warnings.append(f"{path.name}: {', '.join(outside[:10])} has no pick on the stacks, and is left out.")
     horizons = []
     for name in names:
-        time = found[name].surface(path, shape, _LARGEST_SCATTER * stride.max())
-        called = name if len(reading.names) > 1 else entry.name or path.stem
-        horizons.append(Horizon(called, origin, stride * grid.step, time, reading.choices))
+        time = found[name].surface(path, shape, _MAX_SCATTER * stride.max())
+        called = name if len(in_file) > 1 else entry.name or path.stem
+        horizons.append(Horizon(called, origin, spacing, time, choices[name]))
     return horizons
 
 
 def _sampled(path: Path, surface: Surface, entry: HorizonEntry, stacks: FileStacks, lines: np.ndarray) -> Picks:
-    if (projection := stacks.projection) is None:
+    """A gridded surface as picks at these (node, 2) line numbers.
+
+    A unit that only the file states is applied if the surface then covers over twice as many nodes, as in `map_scale`.
+    """
+    projection = stacks.projection
+    if projection is None:
         raise InputError(path, f"is a grid in x and y, and the stacks have no map grid. {_NAME_THE_BYTES}")
-    places, unit = projection.coordinates(lines), entry.map_unit or surface.map_unit
-    times = surface.at(places * (projection.unit / LENGTHS[unit] if unit else 1))
-    if unit and not entry.map_unit:  # as in `map_scale`
-        plain = surface.at(places)
-        times = times if np.isfinite(times).sum() > 2 * np.isfinite(plain).sum() else plain
-    return Picks({"lines": lines}, times, surface.kind, "its header")
+    places = projection.coordinates(lines)
+    times = surface.at(places)
+    if unit := surface.stated.map_unit:
+        converted = surface.at(places * (projection.unit / LENGTHS[unit]))
+        if entry.map_unit or np.isfinite(converted).sum() > 2 * np.isfinite(times).sum():
+            times = converted
+    return Picks({"lines": lines}, times, surface.kind, "its header", stated=surface.stated)
 
 
-def _wanted(path: Path, entry: HorizonEntry, present: set[str], picked: list[str]) -> list[str]:
-    if entry.name and len(present) > 1:
-        if not (
-            named := [name for name in present if name == entry.name]
-            or [x for x in present if bare(x) == bare(entry.name)]
-        ):
-            raise InputError(path, f"holds {', '.join(sorted(present)[:20])}, and not {entry.name}. Correct `name`.")
-        picked = [name for name in picked if name in named]
-    if len(picked) > MAX_HORIZONS:
+def _check_datum(path: Path, stated: set[float], of_stacks: list[float]) -> None:
+    """Refuses a `stated` height of time zero that is none of the stacks'."""
+    for height in stated:
+        if all(abs(height - accepted) > SAME_HEIGHT_M for accepted in of_stacks):
+            apart = abs(height - of_stacks[0])
+            problem = f"states a datum of {height:g} m, which is {apart:.0f} m from the stacks' at {of_stacks[0]:g} m."
+            remedy = "Export it from their datum, correct `seismic_datum_m`, or remove that title if it is wrong."
+            raise InputError(path, f"{problem} {remedy}")
+
+
+def _off_the_stacks(path: Path, stacks: FileStacks) -> InputError:
+    """The refusal of a file with no pick on the stacks."""
+    problem = f"none of its picks lies within {stacks.grid} and near {stacks.first.file.axis}."
+    remedy = "Export it in two-way time, or choose its columns with `{path: FILE, columns: [1, 2, 3]}`."
+    if 1 in stacks.grid.shape:
+        remedy += " On a 2-D line, two columns are the CDP and the time."
+    if stacks.projection:
+        remedy += " For x and y in another unit than the stacks', add `map_unit`."
+    else:
+        remedy += f" Picks by x and y need a map grid. {_NAME_THE_BYTES}"
+    return InputError(path, f"{problem} {remedy}")
+
+
+def _wanted(path: Path, entry: HorizonEntry, in_file: set[str], on_stacks: list[str]) -> list[str]:
+    """Those of the names with picks on the stacks that the entry asks for: all, or the one with its `name`."""
+    wanted = on_stacks
+    if entry.name and len(in_file) > 1:
+        named = [entry.name] if entry.name in in_file else [name for name in in_file if bare(name) == bare(entry.name)]
+        if not named:
+            raise InputError(path, f"holds {', '.join(sorted(in_file)[:20])}, and not {entry.name}. Correct `name`.")
+        wanted = [name for name in on_stacks if name in named]
+    if len(wanted) > MAX_HORIZONS:
         raise InputError(path, f"holds over {MAX_HORIZONS} horizons. Choose each with `{{path: FILE, name: NAME}}`.")
-    return picked
+    return wanted
 
 
-class _Sums:
-    """The count, sum and sum of squares of the times at each node that has picks."""
+class _PickSums:
+    """The count, sum and sum of squares of the times, in s, at each flat node that has picks."""
 
     def __init__(self) -> None:
-        self.nodes, self.sums = np.zeros(0, int), np.zeros((3, 0))
+        self.nodes = np.zeros(0, int)
+        self.sums = np.zeros((3, 0))
 
     @classmethod
-    def of(cls, parts: Iterable["_Sums"]) -> "_Sums":
-        whole, parts = cls(), list(parts)
+    def of(cls, parts: Collection["_PickSums"]) -> "_PickSums":
+        """The picks of all these parts together."""
+        whole = cls()
         whole._join(np.concatenate([part.nodes for part in parts]), np.hstack([part.sums for part in parts]))
         return whole
 
     def add(self, nodes: np.ndarray, times: np.ndarray) -> None:
+        """Takes in one pick at each of these flat nodes."""
         self._join(nodes, np.array([np.ones_like(times), times, times * times]))
 
     def _join(self, nodes: np.ndarray, sums: np.ndarray) -> None:
         self.nodes, order = np.unique(np.r_[self.nodes, nodes], return_inverse=True)
         self.sums = np.array([np.bincount(order, row) for row in np.hstack([self.sums, sums])])
 
-    def surface(self, path: Path, shape: tuple[int, ...], largest_scatter: float) -> np.ndarray:
+    def surface(self, path: Path, shape: tuple[int, ...], max_scatter: float) -> np.ndarray:
+        """The mean time at each node, with the holes filled. Picks that scatter like several horizons' are refused."""
         count, total, squares = self.sums
-        if (share := np.mean(squares / count - (total / count) ** 2 > largest_scatter**2)) > _SHARED:
-            problem = f"{share:.0%} of its traces have picks at very different times, as if it held several horizons."
-            remedy = (
-                "Export each to a file of its own, or say which column names them with `{path: FILE, name_column: N}`."
+        mean = total / count
+        scattered = np.mean(squares / count - mean**2 > max_scatter**2)
+        if scattered > _MAX_SCATTERED_SHARE:
+            problem = (
+                f"{scattered:.0%} of its traces have picks at very different times, as if it held several horizons."
             )
-            raise InputError(path, f"{problem} {remedy}")
+            remedy = "Export each to a file of its own, or say which column names them"
+            raise InputError(path, f"{problem} {remedy} with `{{path: FILE, name_column: N}}`.")
         time = np.full(shape, np.nan)
-        time.flat[self.nodes] = total / count
+        time.flat[self.nodes] = mean
         return fill_holes(time).astype(np.float32)
 
 
-def _overlap(parts: Collection[_Sums]) -> bool:
+def _overlap(parts: Collection[_PickSums]) -> bool:
     """Whether they cover the same traces, as horizons do and as lines or patches of one do not."""
     nodes = np.concatenate([part.nodes for part in parts])
-    lesser = len(nodes) - max(len(part.nodes) for part in parts)
-    return len(nodes) - len(np.unique(nodes)) > 2 * _SHARED * lesser
-
-
-class _Reading:
-    """Whether places are lines or coordinates, and the unit and sign of the times: whichever fit the stacks best."""
-
-    def __init__(self, path: Path, entry: HorizonEntry, stacks: FileStacks) -> None:
-        self.path, self.entry, self.stacks, self.recorded = path, entry, stacks, stacks.first.file.axis
-        self.choices: tuple[Choice, ...] = ()
-        self.names, self.surely_names = set[str](), True
-
-    def picks(self, chunks: Iterable[Picks]) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-        """A name, and the nodes and times of some of its picks."""
-        kind, factor, scale, grid = "", 0.0, 1.0, self.stacks.grid
-        for picks in (picks for picks in chunks if len(picks.time)):
-            names, order = np.unique([""] if picks.names is None else picks.names, return_inverse=True)
-            self.names |= set(names.tolist())
-            self.surely_names &= picks.surely_names
-            if len(self.names) > _MOST_NAMES:
-                raise InputError(
-                    self.path, f"has over {_MOST_NAMES} names in a column. Export one horizon, without it."
-                )
-            if not kind:
-                scale = self._scale(picks)
-                kind, factor = self._decide(picks, scale)
-            if kind:
-                nodes, times = self._nodes(picks, kind, scale), factor * picks.time
-                kept = grid.holds(nodes) & self._possible(times)
-                for number, name in enumerate(names.tolist()):
-                    if (own := kept & (order == number)).any():
-                        yield name, nodes[own], times[own]
-
-    def _scale(self, picks: Picks) -> float:
-        unit, projection = self.entry.map_unit or picks.map_unit, self.stacks.projection
-        if not (unit and projection and "coordinates" in picks.places):
-            return 1.0
-        places = picks.places["coordinates"]
-        return map_scale(places, LENGTHS[unit], bool(self.entry.map_unit), projection, self.stacks.grid)
-
-    def _nodes(self, picks: Picks, kind: str, scale: float) -> np.ndarray:
-        places, projection = picks.places[kind], self.stacks.projection
-        if kind == "coordinates":
-            places = projection.lines(places * scale) if projection else np.full(places.shape, np.nan)
-        return self.stacks.grid.nodes(places)
-
-    def _possible(self, times: np.ndarray) -> np.ndarray:
-        earliest = max(self.recorded.start - _BEYOND_RECORD, 0.0101)  # 0, 1 and 9.99 ms are also written as nulls
-        return (times >= earliest) & (times < self.recorded.end + _BEYOND_RECORD)
-
-    def _decide(self, picks: Picks, scale: float) -> tuple[str, float]:
-        entry, holds = self.entry, self.stacks.grid.holds
-        kinds = [kind for kind in picks.places if entry.places in (None, kind) or len(picks.places) == 1]
-        inside = {kind: holds(self._nodes(picks, kind, scale)) & np.isfinite(picks.time) for kind in kinds}
-        kind = max(kinds, key=lambda name: int(inside[name].sum()), default="")
-        if not kind:
-            return "", 0.0
-        distinct = np.unique(picks.time[inside[kind]])
-        scales = [(unit, sign) for unit in ("ms", "s") if entry.time_unit in (None, unit) for sign in (1, -1)]
-        fits = {(unit, sign): int(self._possible(sign * TIMES[unit] * distinct).sum()) for unit, sign in scales}
-        unit, sign = max(scales, key=fits.__getitem__)
-        if fits[unit, sign] < max(len(distinct) / 2, 1) or (len(distinct) == 1 and abs(distinct[0]) == 1):
-            return "", 0.0
-        times = f"{unit}, negative" if sign < 0 else unit
-        self.choices = (
-            Choice("columns", picks.columns, picks.reason, "{path: FILE, columns: […]}"),
-            Choice("places", kind, GIVEN if entry.places else "they fall within the stacks", "{places: …}"),
-            Choice("times", times, GIVEN if entry.time_unit else "they fall near the stacks'", "{time_unit: …}"),
-        )
-        return kind, sign * TIMES[unit]
+    in_smaller_parts = len(nodes) - max(len(part.nodes) for part in parts)
+    repeated = len(nodes) - len(np.unique(nodes))
+    return repeated > _MIN_OVERLAP * in_smaller_parts

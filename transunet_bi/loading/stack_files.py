@@ -13,6 +13,7 @@ from torch import Tensor
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError
 from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.survey.geometry import Grid, TraceIndex
@@ -71,6 +72,16 @@ class FileStacks(Stacks):
     def map_choice(self) -> Choice:
         """The record of where the coordinates came from."""
         return self.first.map.choice
+
+    def datums(self, survey: SeismicDatum) -> list[float]:
+        """The heights of time zero that another file may state: the survey's, and the one that the stacks state.
+
+        Sea level is not among them where it is only assumed, and the stacks state another.
+        """
+        stated, _ = self.first.file.stated_datum()
+        if not len(stated):
+            return [survey.height]
+        return [survey.height, float(np.median(stated))] if survey.reason else [float(np.median(stated))]
 
     def for_wells(self, wells: Sequence[Wellbore]) -> Self:
         """These stacks, with the wells' velocities if they are made from offset gathers.

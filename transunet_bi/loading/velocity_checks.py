@@ -12,6 +12,8 @@ from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError
 from transunet_bi.formats.segy import HeaderError
 from transunet_bi.formats.segy_text import quoted
+from transunet_bi.formats.segy_topics import SEISMIC_DATUM, VELOCITY_TYPE, VERTICAL_AXIS
+from transunet_bi.formats.statements import Statements
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum
 from transunet_bi.loading.dix import CELL, cell_axis, interval_velocities
@@ -30,14 +32,17 @@ _MAP_ERROR = 0.01
 """The error of the stacks' map outside them, as a share of the distance."""
 _MAX_MISFIT = 0.15
 """The largest ordinary |ln(seismic / well velocity)|. Anisotropy makes moveout in shale some 10% faster than logs."""
+_MAX_SLOWER = 0.1
+"""The largest ordinary ln(well / seismic velocity): little but a wrong datum or domain makes the seismic slower."""
 _MIN_SONIC = 0.05
 """The two-way time in s of sonic log that a well needs to be compared."""
 
 
 def check_against_stacks(cube: Cube, is_rms: bool, stacks: FileStacks, datum: SeismicDatum) -> list[str]:
     """Refuses velocities of another kind, domain, datum or numbering than they are taken for. Gives any warnings."""
+    _check_labelled_cards(cube)
     _check_kind(cube, is_rms)
-    _check_datum(cube, stacks.first, datum)
+    _check_datum(cube, stacks, datum)
     return _check_places(cube, stacks)
 
 
@@ -53,6 +58,19 @@ def check_gathers_velocities(stacks: FileStacks, wells: Sequence[Wellbore], datu
         raise InputError(velocity.volume.origin, f"{error.cause} {remedy}") from None
     check_against_wells(velocity, wells, warnings)
     return warnings
+
+
+def _check_labelled_cards(cube: Cube) -> None:
+    """Refuses a card that is labelled as the kind of velocity, the domain or the datum, and is not understood."""
+    statements = Statements(cube.origin, "\n".join(cube.file.cards.cards))
+    for topic in (VELOCITY_TYPE, SEISMIC_DATUM, *([] if cube.given.domain else [VERTICAL_AXIS])):
+        try:
+            statements.in_titles(topic, "")
+        except InputError as error:
+            remedy = "If it does hold what it is listed as, from the stacks' datum in two-way time, give"
+            raise HeaderError(
+                cube.origin, error.args[1].strip(), f"{remedy} `headers: {{text_header: false}}`."
+            ) from None
 
 
 def _check_kind(cube: Cube, is_rms: bool) -> None:
@@ -71,22 +89,20 @@ def _check_kind(cube: Cube, is_rms: bool) -> None:
         raise HeaderError(cube.origin, cause, remedy)
 
 
-def _check_datum(cube: Cube, stack: Cube, datum: SeismicDatum) -> None:
+def _check_datum(cube: Cube, stacks: FileStacks, datum: SeismicDatum) -> None:
     """Refuses a time zero that is neither the one that the stacks state nor the survey's."""
     remedy = "Export it from the stacks' datum."
     card = cube.file.cards.uneven_datum
-    if card and not stack.file.cards.uneven_datum:
+    if card and not stacks.first.file.cards.uneven_datum:
         cause = f"its times count from a datum that is not level: its text header says {quoted(card)}."
         raise HeaderError(cube.origin, cause, f"{remedy} {_WRONG_CARD}")
     heights, source = cube.file.stated_datum()
-    of_stacks, _ = stack.file.stated_datum()
+    of_stacks, _ = stacks.first.file.stated_datum()
     if not len(heights):
         return
-    accepted = [datum.height] if datum.reason or not len(of_stacks) else []
-    if len(of_stacks):
-        if np.ptp(of_stacks) > SAME_HEIGHT_M and np.ptp(heights) > SAME_HEIGHT_M:  # both float, which has its warning
-            return
-        accepted.append(float(np.median(of_stacks)))
+    if len(of_stacks) and min(np.ptp(of_stacks), np.ptp(heights)) > SAME_HEIGHT_M:  # both float, which has a warning
+        return
+    accepted = stacks.datums(datum)
     if any(np.abs(heights - height).max() <= SAME_HEIGHT_M for height in accepted):
         return
     stated = f"{heights[0]:.0f} m"
@@ -143,8 +159,8 @@ def _check_places(cube: Cube, stacks: FileStacks) -> list[str]:
 def check_against_wells(velocity: Velocity, wells: Sequence[Wellbore], warnings: list[str]) -> tuple[Choice, ...]:
     """Compares the volume with the wells that are not blind, over their sonic logs and from time zero down to them.
 
-    A misfit beyond `_MAX_MISFIT` gets a warning. It is refused if reading the volume as the other kind, RMS or
-    interval, leaves under half of that limit. Gives the comparison for the report.
+    An unusual misfit gets a warning. One beyond `_MAX_MISFIT` is refused if reading the volume as the other kind, RMS
+    or interval, leaves under half of that. Gives the comparison for the report.
     """
     cube = velocity.volume
     assert cube
@@ -155,10 +171,11 @@ def check_against_wells(velocity: Velocity, wells: Sequence[Wellbore], warnings:
     at_logs, above_logs = np.expm1(ratios)
     sizes = f"{at_logs:+.0%} against the sonic logs, and {above_logs:+.0%} against the checkshots above them"
     taken, other = ("rms", "interval") if velocity.volume_is_rms else ("interval", "rms")
-    if np.abs(ratios).max() > _MAX_MISFIT:
+    misfit = np.abs(ratios).max()
+    if misfit > _MAX_MISFIT or ratios.min() < -_MAX_SLOWER:
         problem = f"read as {_NAMES[taken]} velocities, it is {sizes}."
         as_other = _ln_ratios(cube, velocity.factor, not velocity.volume_is_rms, wells)
-        if as_other is not None and np.abs(as_other).max() < _MAX_MISFIT / 2:
+        if misfit > _MAX_MISFIT and as_other is not None and np.abs(as_other).max() < _MAX_MISFIT / 2:
             fit = "{:+.0%} and {:+.0%}".format(*np.expm1(as_other))
             remedy = f"List it as `{other}`, or leave it out."
             raise InputError(cube.origin, f"{problem} As {_NAMES[other]} velocities it is {fit}. {remedy}")

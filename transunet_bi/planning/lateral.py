@@ -91,13 +91,16 @@ class Lateral:
     """The standard error of the well's depth against the result's, in metres."""
     cutoff: float
     """The E/λ from which rock counts as brittle."""
+    datum: float
+    """The height of its depth zero, in metres above sea level."""
 
     @classmethod
     def of(
         cls, well: PlannedWell, conversion: Conversion, stress: Stress | None, cutoff: float, depth_error: float | None
     ) -> "Lateral":
         """With no `depth_error`, in metres, that of the velocity model is taken."""
-        depth = torch.from_numpy(well.vertical - conversion.velocity_model.height(well.datum)).float()
+        datum = conversion.velocity_model.height(well.datum)
+        depth = torch.from_numpy(well.vertical - datum).float()
         kept = _part_in_the_result(well, depth, conversion)
         lines = well.lines[kept]
         depth = depth[kept]
@@ -106,7 +109,7 @@ class Lateral:
         else:
             error = torch.full_like(depth, depth_error)
         columns = Columns.read(conversion, stress, lines)
-        return cls(well.name, well.depth[kept], depth, lines, columns, error, cutoff)
+        return cls(well.name, well.depth[kept], depth, lines, columns, error, cutoff, datum)
 
     @cached_property
     def samples(self) -> Tensor:

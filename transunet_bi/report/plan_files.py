@@ -21,7 +21,7 @@ def write_plan(
         Curve("DEPTH_ERROR", "M", np.where(lateral.inside, lateral.depth_error, np.nan), "Standard error of depth"),
         Curve("INSIDE", "", 1.0 * lateral.inside, "1 within the result, and 0 where the path leaves it"),
     ]
-    write_las(stem.with_name(f"{stem.name}.las"), lateral.name, lateral.md, curves)
+    write_las(stem.with_name(f"{stem.name}.las"), lateral.name, lateral.md, curves, datum=lateral.datum)
     write_csv(stem.with_name(f"{stem.name}_stages.csv"), list(stages[0]), stages)
     if landing:
         names = "offset_m", "depth_m", "brittleness", "expected_brittleness"

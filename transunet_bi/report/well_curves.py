@@ -30,7 +30,8 @@ def write_well_curves(
         inside = (axis.start <= time) & (time <= axis.end)
         positions = torch.from_numpy((time[inside] - axis.start) / axis.interval)[None]
         along = {field: field.sample(traces[field.name].double()[None], positions)[0].numpy() for field in fields}
-        write_las(folder / f"{stem}.las", well.name, depth[inside], result_curves(time[inside], along))
+        curves = result_curves(time[inside], along)
+        write_las(folder / f"{stem}.las", well.name, depth[inside], curves, datum=well.datum)
 
 
 def result_curves(time: np.ndarray, volumes: Mapping[Field, np.ndarray]) -> list[Curve]:

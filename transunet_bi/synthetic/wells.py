@@ -76,7 +76,7 @@ def write_well(folder: Path, earth: Earth, name: str, place: Pair, error_ms: flo
         Curve("VS", "KM/S", np.interp(log_depth, depth, vs)),
         Curve("RHOB", "G/C3", np.interp(log_depth, depth, density)),
     ]
-    write_las(folder / files["las"], name, log_depth, curves)
+    write_las(folder / files["las"], name, log_depth, curves, datum=0.0)
 
     shot_depth = np.arange(np.ceil(depth[0]), depth[-1], CHECKSHOT_STEP_M)
     shot_time_ms = 1000 * np.interp(shot_depth, depth, earth.axis.times) + error_ms
