@@ -7,13 +7,14 @@ import segyio
 from surveys import SHARED, needs_shared
 
 from transunet_bi.errors import InputError
-from transunet_bi.formats.deviation import minimum_curvature, read_deviation
+from transunet_bi.formats.deviation import read_deviation
 from transunet_bi.formats.entries import DeviationEntry, HorizonEntry, TimeDepthEntry
 from transunet_bi.formats.horizon import read_horizon
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import read_logs
 from transunet_bi.formats.segy import SegyFile
 from transunet_bi.formats.time_depth import commented_time_depth, read_time_depth
+from transunet_bi.formats.trajectory import directions, minimum_curvature
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.gathers import Gathers
@@ -122,16 +123,18 @@ def test_checkshots_and_the_datum_are_found_in_comments(well, first, datum):
 def test_petrel_paths_agree_with_their_own_offsets_and_angles(path):
     rows = np.loadtxt([line for line in path.read_text().splitlines() if "MD" not in line])
     deviation = read_deviation(path, DeviationEntry(path=path), "m")
-    np.testing.assert_allclose(deviation.position.T, rows[:, [5, 6, 4]], atol=1e-3)
+    np.testing.assert_allclose(deviation.trajectory.position.T, rows[:, [5, 6, 4]], atol=1e-3)
     np.testing.assert_allclose([*deviation.head, deviation.datum], rows[0, 1:4])
     np.testing.assert_allclose(
-        minimum_curvature(rows[:, 0], *np.radians(rows[:, [8, 10]].T)), deviation.position, atol=1
+        minimum_curvature(rows[:, 0], directions(*np.radians(rows[:, [8, 10]].T))),
+        deviation.trajectory.position,
+        atol=1,
     )
 
 
 def test_a_path_with_text_columns_ends_where_it_says():
     path = FORMATS / "checkshots" / "Well A wellpath.txt"
-    end = read_deviation(path, DeviationEntry(path=path), "m").position[:, -1]
+    end = read_deviation(path, DeviationEntry(path=path), "m").trajectory.position[:, -1]
     np.testing.assert_allclose(end, [137.1 - 39.5, -31.7, 2612.7])
 
 

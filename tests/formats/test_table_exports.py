@@ -50,6 +50,11 @@ def shots(folder, text, **keys):
         "Shots of 2019, all measurements in feet\nMD TWT\n" + scaled(OURS, 0.3048),
         "MD,TWT\n1000m,800\n1500m,1100\n2000m,1400\n",
         f"Depth TWT\nmRKB ms\n{OURS}",
+        "MD,TWT\n1000 m,800 ms\n1.5 km,1.1 s\n2000 m,1400 ms\n",
+        "MD TWT\n" + scaled(OURS, 0.3048).replace(" ", " ft "),
+        "Depth Unit TWT\n" + scaled(OURS, 0.3048).replace(" ", " ft "),
+        "DEPTH,DEPTH_UOM,TIME,TIME_UOM,TIME_TYPE\n1000,m,400,ms,OWT\n1.5,km,0.55,s,OWT\n2000,m,700,ms,OWT\n",
+        f"MD TWT\n{OURS}\nAll depths are in metres\n",
         LAS.format("", "MD.M :\nTWT.MS :\n", OURS),
         LAS.format("", "DEPT.F :\nTIME.MS : Two-way time\n", scaled(OURS, 0.3048)),
         LAS.format("", "DEPTH.M :\nOWT.S :\n", "1000 .4\n1200 -999.25\n1500 .55\n2000 .7\n"),
@@ -86,6 +91,15 @@ def test_the_datum_of_a_depth_is_known_however_it_is_spelt(tmp_path, header, ref
     assert shots(tmp_path, f"{header}\n{OURS}")[0].reference == reference
 
 
+@pytest.mark.parametrize(
+    ("name", "cell", "reference"),
+    [("Depth Type", "TVDSS", "tvdss"), ("Reference", "Sea level", "tvdss"), ("DepthDatum", "SRD", "tvdsrd")],
+)
+def test_a_column_may_give_the_datum_of_checkshots(tmp_path, name, cell, reference):
+    (table,) = shots(tmp_path, f"Depth (m),{name},TWT (ms)\n" + OURS.replace(" ", f",{cell},"))
+    assert table.reference == reference
+
+
 @given(
     st.sampled_from(["md", "tvd", "depth"]),
     st.sampled_from([("", None), ("m", "m"), ("ft", "ft"), ("feet", "ft"), ("usft", "usft"), ("ftus", "usft")]),
@@ -110,6 +124,8 @@ def test_a_title_about_one_column_leaves_the_others_alone(tmp_path):
     [
         ("MD,TVDSS,TWT\n1000,975,\n2000,1975,\n", "no two columns"),
         ("MD,TWT\n#DIV/0!,8\n1500,1100\n2000,1400\n", "line 2"),
+        ("Depth,Datum,TWT\n1000,Seabed,800\n2000,Seabed,1400\n", "`datum`.*Seabed"),
+        ("Time datum: airgun\nMD,TWT\n1000,800\n2000,1400\n", "airgun.*time_datum_m"),
     ],
 )
 def test_checkshots_with_a_lost_column_or_cell_are_refused(tmp_path, text, cause):
@@ -229,7 +245,7 @@ def test_a_path_that_leaves_its_place_open_is_refused(tmp_path, text, remedy):
 def test_any_order_of_columns_and_any_tie_in_give_the_head_and_the_datum(tmp_path_factory, names, start, separator):
     path = path_of(tmp_path_factory.getbasetemp(), stations(" ".join(names), start, separator))
     np.testing.assert_allclose(
-        [*path.head, path.datum, *path.position[:, -1]], [5e5, 6e6, 31, EAST[-1], 0, TVD[-1]], 0, 1e-3
+        [*path.head, path.datum, *path.trajectory.position[:, -1]], [5e5, 6e6, 31, EAST[-1], 0, TVD[-1]], 0, 1e-3
     )
 
 

@@ -120,6 +120,6 @@ def test_a_wavelet_finds_its_interval_and_its_time_zero(tmp_path, text, start, i
 def test_a_path_of_angles_follows_a_quarter_circle(tmp_path_factory, azimuth, unit):
     rows = "".join(f"{np.radians(tilt) * 500 / unit[1]} {tilt} {azimuth}\n" for tilt in (0, 40, 90))
     path = saved(tmp_path_factory.getbasetemp(), f"MD({unit[0]}) INC AZI\n{rows}")
-    end = read_deviation(path, DeviationEntry(path=path), "m").position[:, -1]
+    end = read_deviation(path, DeviationEntry(path=path), "m").trajectory.position[:, -1]
     expected = 500 * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth)), 1])
     np.testing.assert_allclose(end, expected, atol=1e-6)

@@ -30,7 +30,8 @@ def test_exports_give_the_same_top(tmp_path, text, unit, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Well,Surface,TVDSS\nW1,top,2000\n", "no three columns"),
+        ("Well,Surface,TVDSS\nW1,top,2000\n", "its depths are TVDSS"),
+        ("A,B,C\nW1,top,2000\n", "no three columns"),
         ("Well;Surface;MD\nW1;top;2,010\n", "thousands"),
         ("Well Surface MD\nW1 Top Shale 2010\n", "quotes"),
         ("Well,Surface,MD\nW1,top,2010,5\n", "4 values"),
@@ -64,3 +65,47 @@ def test_any_text_is_read_or_refused_with_a_message(tmp_path_factory, text):
         )
     except InputError as error:
         assert "file.txt" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("WELL_NAME,FORMATION,PICK_DEPTH,PICK_DEPTH_OUOM\nA,Shale,2010.5,ft\n", 0.3048),
+        ("Well,Marker,Depth Type,Depth,Depth Unit\nA,Shale,MD,2010.5,Feet\n", 0.3048),
+        ("Well,Surface,Depth,Reference,Units\nA,Shale,2010.5,KB,m\n", 1),
+        ("Well,Surface,MD\nA,Shale,2010.5 ft\n", 0.3048),
+        ("Well Surface MD\nA Shale 2010.5 m\n", 1),
+        ("Well,Formation,Top,Base\nA,Shale,2010.5',2050'\n", 0.3048),
+        ("Well name;Column name;Unit name;Top MD;Base MD\nA;Field stratigraphy;Shale;2010.5;2050\n", None),
+        ("wlbName,lsuBottomDepth,lsuTopDepth,lsuName\nA,2050,2010.5,Shale\n", None),
+        ("Wellbore name\tTop depth [m]\tBottom depth [m]\tLithostrat. unit\nA\t2010.5\t2050\tShale\n", 1),
+        ("Well,Shale MD (m),Sand MD (m)\nA,2010.5,\n", 1),
+        ("UWI;Shale_TVDSS;Shale_MD\nA;-1980,5;2010,5\n", None),
+        ("Formation,A,B\nShale,2010.5,-999.25\n", None),
+        ("Well tops in measured depth\nWell,Surface,MD\nA,Shale,2010.5\n,,\nAll depths are in feet,,\n", 0.3048),
+    ],
+)
+def test_each_layout_of_a_database_or_a_spreadsheet_gives_the_same_top(tmp_path, text, unit):
+    assert read(tmp_path, text) == [("A", "Shale", 2010.5, unit)]
+
+
+def test_each_row_has_its_own_unit(tmp_path):
+    tops = read(tmp_path, "Well,Surface,MD,UOM\nA,Shale,2000,m\nB,Shale,6600,ft\n")
+    assert [top[2:] for top in tops] == [(2000, 1), (6600, 0.3048)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Well,Surface,Depth (m),Depth Type\nA,top,2000,TVDSS\n", "its depths are TVDSS"),
+        ("Well,Surface,Depth,Datum\nA,top,2000,MSL\n", "its depths are TVDSS"),
+        ("Well,Surface,Depth,Type\nA,top,2000,MD\nB,top,2000,TVD\n", "`type`.*md and tvd"),
+        ("Well,Surface,Depth,Reference\nA,top,2000,Mudline\n", "`reference`.*Mudline"),
+        ("Well,Surface,MD,MD_UOM\nA,top,2000,fathom\n", "`md_uom`.*fathom"),
+        ("Well,top TVD,base TVD\nA,2000,2100\n", "its depths are TVD"),
+        ("Well,Surface,MD\nA,top,1200 ms\n", "`1200 ms` for a depth"),
+    ],
+)
+def test_tops_that_say_they_are_not_measured_depth_are_refused_by_name(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, text)

@@ -40,6 +40,8 @@ class DeviationEntry(FileEntry):
     map_unit: LengthUnit | None = None
     depth: Literal["tvd", "tvdss"] | None = None
     tie_in: tuple[float, float, float] | None = None
+    north: Literal["grid", "true", "magnetic"] | None = None
+    declination_degrees: float | None = Field(None, ge=-180, le=180)
     well: str | None = None
 
 

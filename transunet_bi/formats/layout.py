@@ -64,6 +64,16 @@ class Layout:
         digits = all(re.search(r"\d", cell) for cell in numbers)
         return len(cells) == len(self.numeric) and digits and any(map(_NUMBER.fullmatch, numbers))
 
+    def is_note(self, line: str) -> bool:
+        """Whether a line below the last row is words, and not a mistyped row."""
+        cells = self.cells(line)
+        numbers = [cell for cell, numeric in zip(cells, self.numeric, strict=False) if numeric]
+        words = len(re.findall(r"[^\W\d_]{2,}", line))
+        if not any(re.search(r"\d", cell) for cell in numbers):
+            return words > 0
+        starts_with_a_word = self.numeric[0] and bool(re.match(r"\W*[^\W\d_]{2}", line))
+        return starts_with_a_word and (words > 1 or ":" in line or "=" in line)
+
     def cells(self, line: str) -> list[str]:
         """Empty cells at the end of a line may be missing, or surplus. A remark after the last is dropped."""
         cells, count = split(line, self.separator), len(self.numeric)

@@ -168,10 +168,3 @@ def _number(text: str) -> float:
     """A number in a title, where a comma before three digits groups thousands and any other is a decimal comma."""
     ungrouped = re.sub(r",(?=\d{3}(?!\d))", "", text, count=1)
     return float(ungrouped.replace(",", "."))
-
-
-def titled_datum(titles: str) -> str | None:
-    """The datum in a title that names no quantity, as in `datum: msl`."""
-    pattern = rf"^\W{{0,9}}(?:reference )?datum[ \t]{{0,40}}[:=][ \t]{{0,40}}({ANY_LEVEL})[ \t,;.]*$"
-    found = re.search(pattern, titles, re.M)
-    return level(found[1]) if found else None

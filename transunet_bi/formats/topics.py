@@ -25,6 +25,7 @@ HEIGHT = word("z", "elev", "elevation")
 """The spellings of height above sea level."""
 WAYS = {"two_way": word("twt", "twtt", "two.?way", "2.?way"), "one_way": word("owt", "owtt", "one.?way", "1.?way")}
 """The spellings of two-way and one-way time."""
+_ANGLES = {"deg": r"°|deg", "rad": word("rad", "radians?"), "gon": word("gons?", "grads?", "gradians?")}
 _NORTHS = {
     "grid": word("grid", "gn", "map", r"azi?m?g"),
     "true": word("true", "tn", "geographic", "geodetic", r"azi?m?t"),
@@ -184,3 +185,14 @@ NORTH = Topic(
     in_prose=_north_in_prose,
 )
 """What azimuths count from: `grid`, `true` or `magnetic`."""
+
+ANGLE_UNIT = Topic(
+    "unit of angles",
+    keywords=_UNIT,
+    subjects=r"angles?|angular|inc|incl|inclination|azi|azim|azimuth",
+    meaning=one_of(_ANGLES),
+    in_name=one_of(_ANGLES),
+    in_prose=lambda titles: one_of(_ANGLES)(" ".join(re.findall(r"angles (?:[a-z]+ ){0,3}in (\w+)", titles))),
+    needs_subject=True,
+)
+"""`deg`, `rad` or `gon`."""

@@ -213,6 +213,7 @@ class SurveyEntries(Settings):
     seismic_datum_m: float | None = Field(None, gt=-1000, lt=9000)
     seismic_datum_ft: float | None = Field(None, gt=-3000, lt=29000)
     replacement_velocity_m_per_s: float | None = Field(None, ge=300, le=7000)
+    grid_convergence_degrees: float | None = Field(None, ge=-180, le=180)
 
     @property
     def seismic_datum(self) -> float | None:

@@ -1,5 +1,6 @@
 """From a well's files to its logs in time, before it is placed on the seismic."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import Logs, read_logs
 from transunet_bi.formats.petrophysics import read_petrophysics
 from transunet_bi.formats.time_depth import TimeDepth, commented_time_depth, read_time_depth
+from transunet_bi.formats.well_names import identifiers, matching, owner
 from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum, WellDatums
 from transunet_bi.loading.depth_to_time import Sonic, rising
 from transunet_bi.loading.missing_logs import estimate_missing
@@ -45,15 +47,15 @@ class WellFiles:
     deviation: Deviation | None
 
     @classmethod
-    def read(cls, entry: WellEntry, folder: Path, problems: Problems) -> "WellFiles | None":
-        """None where a file has a problem. Each file is tried all the same."""
+    def read(cls, entry: WellEntry, folder: Path, convergence: float | None, problems: Problems) -> "WellFiles | None":
+        """None where a file has a problem. Each file is tried all the same. `convergence` is the grid's, in degrees."""
         las = logs = readings = deviation = None
         table_path = folder / (entry.time_depth.path if entry.time_depth else entry.las)
         with problems.noting():
             las = LasFile.open(folder / entry.las, entry.units.depth)
             logs = read_logs(las, entry.curves.model_dump(), entry.units.model_dump(), needs_sonic=False)
             las = replace(las, reference=entry.log_depth or las.reference)
-        names = (entry.name, las.well) if las else (entry.name,)
+        names = _names(entry, las)
         with problems.noting():
             if entry.time_depth:
                 readings = read_time_depth(table_path, entry.time_depth, names, las.reference if las else "md")
@@ -63,10 +65,29 @@ class WellFiles:
             if entry.deviation:
                 unit = "ft" if las and las.depth_unit < 1 else "m"
                 height = _known_height(entry, las, readings)
-                deviation = read_deviation(folder / entry.deviation.path, entry.deviation, unit, names, height)
+                path = folder / entry.deviation.path
+                deviation = read_deviation(path, entry.deviation, unit, names, height, convergence)
         if las is None or logs is None or readings is None or (entry.deviation and deviation is None):
             return None
         return cls(entry, las, logs, readings, table_path, deviation)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that the well goes by, the surest first."""
+        return _names(self.entry, self.las)
+
+    def doubts(self, wells: Mapping[str, Sequence[str]]) -> list[str]:
+        """Where its path disagrees with itself, and where a table names another of the `wells`, given by `names`."""
+        doubts = list(self.deviation.doubts) if self.deviation else []
+        tables = [
+            (self.entry.time_depth, self.readings[0].wells if self.readings else ()),
+            (self.entry.deviation, self.deviation.wells if self.deviation else ()),
+        ]
+        for entry, labels in tables:
+            if entry and not entry.well and not matching(labels, self.names) and (other := owner(labels, wells)):
+                problem = f"{entry.path.name} says that it is that of {other}, and is used all the same."
+                doubts.append(f"{problem} Give this well its own, or confirm it with `{{path: FILE, well: NAME}}`")
+        return doubts
 
     def in_time(self, seismic: SeismicDatum, warnings: list[str]) -> Wellbore:
         """The well with its logs in two-way time, and no place yet. Raises `CannotTie` without sonic or checkshots."""
@@ -235,6 +256,11 @@ class WellFiles:
                 problem = f"the datum is {height:g} m above sea level by {source}, and {other:g} m by {where}."
                 doubts.append(f"{problem} The first is used, and every MD is taken to count from it: see `datum_m`")
         return _height(height, source)
+
+
+def _names(entry: WellEntry, las: LasFile | None) -> tuple[str, ...]:
+    """A well's name in the survey file, and then its name, UWI and API number in its LAS header."""
+    return (entry.name, las.well, *identifiers(las.header)) if las else (entry.name,)
 
 
 def _known_height(entry: WellEntry, las: LasFile | None, readings: list[TimeDepth] | None) -> float | None:

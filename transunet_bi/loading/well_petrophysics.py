@@ -20,8 +20,10 @@ def load_petrophysics(path: Path, survey: Survey) -> tuple[dict[str, dict[str, n
     found = {}
     warnings = []
     depths = {well.name: well.depth for well in survey.wells if not well.blind}
-    for entry in read_survey_file(path, problems).wells:
-        if entry.name in depths and (files := WellFiles.read(entry, path.parent, problems)):
+    entries = read_survey_file(path, problems)
+    convergence = entries.grid_convergence_degrees
+    for entry in entries.wells:
+        if entry.name in depths and (files := WellFiles.read(entry, path.parent, convergence, problems)):
             curves, doubts = read_petrophysics(files.las, {})
             found[entry.name] = {
                 name: np.interp(depths[entry.name], files.las.depth, curve.values) for name, curve in curves.items()

@@ -47,9 +47,13 @@ class WellLoader:
 
     def read(self) -> None:
         """Read each well's files, find the seismic datum, and put the logs in two-way time."""
+        convergence = self.entries.grid_convergence_degrees
         for entry in self.entries.wells:
-            if files := WellFiles.read(entry, self.survey_path.parent, self.problems):
+            if files := WellFiles.read(entry, self.survey_path.parent, convergence, self.problems):
                 self.files[entry.name] = files
+        names = self._names
+        for name, files in self.files.items():
+            self.warnings += [f"In well {name}, {doubt}." for doubt in files.doubts(names)]
         not_blind = [files for files in self.files.values() if not files.entry.blind]
         checkshots = [(files.table_path, files.readings[0]) for files in not_blind if files.readings]
         with self.problems.noting():
@@ -111,7 +115,7 @@ class WellLoader:
         """Give its tops to each well that has two-way times."""
         timed = [*self.wells, *(well.for_depth for well in self.set_aside if well.for_depth)]
         with_units = [(well, self.files[well.name].las.depth_unit) for well in timed]
-        topped = {well.name: well for well in with_tops(with_units, tops, horizons, path, self.warnings)}
+        topped = {well.name: well for well in with_tops(with_units, self._names, tops, horizons, path, self.warnings)}
         self.wells = [topped[well.name] for well in self.wells]
         self.set_aside = [replace(well, for_depth=topped.get(well.name)) for well in self.set_aside]
 
@@ -126,6 +130,11 @@ class WellLoader:
         timed = [*self.wells, *(well.for_depth for well in self.set_aside if well.for_depth)]
         choices = {f"offset well {well.name}": well.choices for well in self.offset_wells}
         return choices | {f"well {well.name}": well.choices for well in timed}
+
+    @property
+    def _names(self) -> dict[str, tuple[str, ...]]:
+        """All the names of each well, by the one that the survey file gives it."""
+        return {name: files.names for name, files in self.files.items()}
 
     def _place_to_tie(self, files: WellFiles, stacks: FileStacks) -> None:
         """Add the well to `wells`, or else to `cannot_tie`."""
