@@ -105,6 +105,15 @@ def test_no_volume_holds_a_rock_that_cannot_exist(values):
     assert fastest.max() < 8510
 
 
+def test_the_report_of_a_part_counts_and_places_its_own_bad_samples(copy, tmp_path):
+    spoil(copy, "near", (6, 2, 70), 1e9)
+    spoil(copy, "near", (0, 5, 70), 1e9)
+    result = bi.invert(copy.path, tmp_path / "out", {"inlines": [20, 24], "uncertainty": False})
+    assert [place["inlines"] for place in result.metrics["bad_samples"]["places"]] == [[22, 22]]
+    assert result.metrics["impossible_samples"] == 0
+    assert "1 wild and 0 muted samples" in (result.folder / "report.html").read_text()
+
+
 def test_a_part_of_the_survey_is_repaired_as_the_whole_is(copy):
     spoil(copy, "far", MUTED, 0)
     spoil(copy, "near", (4, 2, 40), 1e6)
@@ -133,8 +142,10 @@ def test_a_mute_is_filled_with_what_was_there_though_the_stack_is_late(copy):
         ((6, 2), lambda cube: 50 * cube[6, 2], "wild"),
         (np.s_[6, 2, 40:60], -9.25, "muted"),
         (np.s_[6, 2, :12], 0, "muted"),
+        ((6, 2, 70), np.nan, "muted"),
+        ((6, 2, 70), 1e30, "muted"),
     ],
-    ids=["a small spike", "a whole trace", "a null value", "a top mute"],
+    ids=["a small spike", "a whole trace", "a null value", "a top mute", "NaN", "undefined"],
 )
 def test_other_bad_samples_are_found_and_nothing_loud_is_left(copy, made, where, value, kind):
     spoil(copy, "near", where, value)
@@ -160,13 +171,13 @@ def test_weak_data_in_8_bits_are_no_mute(copy):
 
 
 @given(start=st.integers(0, 140), length=st.integers(1, 40), interval=st.sampled_from([0.001, 0.002, 0.004]))
-def test_zeros_are_a_mute_from_20_ms_wherever_they_lie(start, length, interval):
+def test_a_repeated_value_is_a_mute_from_20_ms_wherever_they_lie(start, length, interval):
     traces = torch.randn(1, 40, 2, 150, generator=torch.Generator().manual_seed(0))
     screen = Screen.measure(traces[0], interval)
-    traces[0, 1, 1, start : start + length] = 0
-    zeros = traces == 0
+    traces[0, 1, 1, start : start + length] = 0.5
+    repeated = traces == 0.5
     bad = screen.repair(traces, torch.ones(1, 40, dtype=torch.bool), traces.abs().amax(-1))
-    if int(zeros.sum()) * interval < 0.0199:
+    if int(repeated.sum()) * interval < 0.0199:
         assert bad is None
     else:
-        assert torch.equal(bad.muted, zeros)
+        assert torch.equal(bad.muted, repeated)

@@ -13,7 +13,7 @@ MOST_PLACES = 100
 
 _CAUSES = {
     "wild": "wild, far beyond any reflection",
-    "muted": "muted, with zero or one value repeated",
+    "muted": "muted or undefined",
 }
 
 

@@ -40,6 +40,12 @@ _FEWEST_REPEATS = 5
 _FEW_LEVELS = 1000
 """Stacks have few amplitude levels where their usual peak is under this many of their smallest steps."""
 
+_INTEGER_LEVELS = 2**15
+"""Stacks whose usual peak is more of their smallest steps than this were never stored in 16 bits."""
+
+_FEW_TRACES = 0.1
+"""Where under this share of the traces of such stacks hold an exact zero outside a mute, a zero is a null."""
+
 _FILTER_STEP = 0.004
 """Seconds between the taps of the Wiener filter."""
 
@@ -73,6 +79,8 @@ class Screen:
     """(stack, 1): the median over the traces of their largest absolute amplitude."""
     shortest_mute: int
     """Samples of one repeated value that make a mute."""
+    zero_is_null: bool
+    """Whether even a single zero counts as muted. SEG-Y is read with zero for NaN, 1e30 and other nulls."""
     covariance: Tensor
     """(stack, tap, stack, tap): of the sound samples, in units of `usual_peak`."""
 
@@ -82,16 +90,19 @@ class Screen:
         usual_peak = traces.abs().amax(-1).nanmedian(0).values[:, None]
         steps = traces.diff().abs()
         smallest_step = steps.masked_fill(steps == 0, torch.inf).amin((0, 2))
-        has_few_levels = (usual_peak[:, 0] < _FEW_LEVELS * smallest_step).any()
-        seconds = SHORTEST_MUTE_IN_8_BITS if has_few_levels else SHORTEST_MUTE
-        levels = cls(interval, usual_peak, max(round(seconds / interval), _FEWEST_REPEATS), torch.empty(0))
-        bad = levels._find(traces)
+        amplitude_levels = float((usual_peak[:, 0] / smallest_step).min())
+        seconds = SHORTEST_MUTE_IN_8_BITS if amplitude_levels < _FEW_LEVELS else SHORTEST_MUTE
+        shortest_mute = max(round(seconds / interval), _FEWEST_REPEATS)
+        screen = cls(interval, usual_peak, shortest_mute, zero_is_null=False, covariance=torch.empty(0))
+        bad = screen._find(traces)
+        share_with_zeros = float(((traces == 0) & ~bad.masked).any(-1).float().mean())
+        zero_is_null = amplitude_levels > _INTEGER_LEVELS and share_with_zeros < _FEW_TRACES
         rows, times = (~bad.masked.any(1)).nonzero(as_tuple=True)
         step = len(rows) // _MOST_MEASURED + 1
         sound = traces.masked_fill(bad.wild | bad.muted, 0)
-        taps = levels._taps(sound, rows[::step], times[::step]).double()
+        taps = screen._taps(sound, rows[::step], times[::step]).double()
         covariance = torch.einsum("nai,nbj->aibj", taps, taps) / max(len(taps), 1)
-        return replace(levels, covariance=covariance)
+        return replace(screen, zero_is_null=zero_is_null, covariance=covariance)
 
     def repair(self, traces: Tensor, live: Tensor, peak: Tensor) -> BadSamples | None:
         """Replace bad samples in place, and say which they were. None if there are none.
@@ -121,12 +132,13 @@ class Screen:
         traces.masked_fill_(~(traces.abs() <= WILD_FACTOR * self.usual_peak), 0)
 
     def _may_be_muted(self, traces: Tensor) -> Tensor:
-        """(..., stack): a quick test of a few samples, which no trace with a mute fails."""
+        """(..., stack): a quick test, which no trace with a mute fails."""
         stride = self.shortest_mute // 2
         first = traces[..., :-stride:stride]
         second = traces[..., 1 : traces.shape[-1] - stride + 1 : stride]
         last = traces[..., stride::stride]
-        return ((first == second) & (first == last)).any(-1)
+        repeats = ((first == second) & (first == last)).any(-1)
+        return repeats | (traces.abs().amin(-1) == 0) if self.zero_is_null else repeats
 
     def _find(self, traces: Tensor) -> BadSamples:
         """The bad samples of (trace, stack, time)."""
@@ -137,6 +149,8 @@ class Screen:
         changes[..., :-1] = traces[..., 1:] != traces[..., :-1]
         starts = ~_spread(changes, earlier=repeats - 1, later=0)
         muted = _spread(starts, earlier=0, later=repeats) & ~wild
+        if self.zero_is_null:
+            muted |= traces == 0
         margin = round(MARGIN / self.interval)
         return BadSamples(wild, muted, _spread(wild | muted, margin, margin))
 

@@ -1,5 +1,6 @@
 """The work of an inversion on one tile. A job holds paths and no open files, so it can travel to a worker."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +34,10 @@ class Job:
         """The result's traces, in blocks of the size that the inverter asks for."""
         return list(self.index.tiles(selection, self.outputs.inverter.block_traces(self.survey)))
 
+    def masked_tiles(self, selection: Grid, blocks: Sequence[Mapping[str, float]]) -> list[Grid]:
+        """Those of the `tiles` whose diagnostics tell of masked samples."""
+        return [tile for tile, block in zip(self.tiles(selection), blocks, strict=True) if block.get("masked_samples")]
+
     @torch.no_grad()
     def run(self, tile: Grid) -> Traces:
         inverter = self.outputs.inverter
@@ -42,7 +47,7 @@ class Job:
         if not block.wanted.any():
             return self._dead(tile, len(lines))
 
-        estimate = inverter.invert(block)
+        estimate = inverter.checked_estimate(block)
         found = self.outputs.volumes(estimate, self.survey.stacks.axis.count)
         maps = None
         if self.maps:

@@ -19,6 +19,7 @@ from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
 from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
 from transunet_bi.resources import VERSION
+from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
 from transunet_bi.workflows.options import NOT_IN_THE_RESULT, Options
 
@@ -70,22 +71,27 @@ class Run:
         return metrics
 
 
-def survey_evidence(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> tuple[Metrics, list[WellComparison]]:
-    """The metrics of the ties and the low-frequency model, and each fully logged well beside that model."""
+def survey_evidence(
+    survey: CalibratedSurvey, prior_model: LowFrequencyModel, masked_tiles: Sequence[Grid] | None = None
+) -> tuple[Metrics, list[WellComparison]]:
+    """The metrics of the ties and the low-frequency model, and each fully logged well beside that model.
+
+    `masked_tiles` are where an inversion met bad samples. Without them, the stacks are searched for some.
+    """
     wells = [*prior_model.wells, *survey.blind_wells]
-    metrics = survey_metrics(survey, wells)
+    metrics = survey_metrics(survey, wells, masked_tiles)
     metrics["low_frequency_model"] = prior_metrics(survey, prior_model)
     comparisons = [WellComparison.of(survey, prior_model, tied) for tied in wells if tied.complete.any()]
     return metrics, comparisons
 
 
 def survey_report(
-    title: str, survey: CalibratedSurvey, prior_model: LowFrequencyModel
+    title: str, survey: CalibratedSurvey, prior_model: LowFrequencyModel, masked_tiles: Sequence[Grid] | None = None
 ) -> tuple[Report, list[WellComparison]]:
     """A report with the metrics and figures of the calibration, and each well beside the low-frequency model."""
-    metrics, wells = survey_evidence(survey, prior_model)
+    metrics, wells = survey_evidence(survey, prior_model, masked_tiles)
     report = Report(f"{title}: {survey.source.name}", metrics)
-    report.figures["Base map"] = partial(survey_figures.base_map, survey.source)
+    report.figures["Base map"] = partial(survey_figures.base_map, survey.source, metrics["bad_samples"]["places"])
     report.figures["Well ties"] = partial(survey_figures.ties, survey, [*prior_model.wells, *survey.blind_wells])
     report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
     if survey.stacks.denoiser and survey.stacks.denoiser.passes:

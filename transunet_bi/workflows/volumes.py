@@ -56,7 +56,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         spots = find_sweet_spots(flat, maps, evidence.error_correlation)
         write_sweet_spots(folder.staged / SWEET_SPOTS, spots)
 
-        report, wells = survey_report(inverter.name, survey, prior_model)
+        report, wells = survey_report(inverter.name, survey, prior_model, job.masked_tiles(selection, blocks))
         curves = along_wells(evidence.marked(wells), stacks.grid, selection, store.read)
         wellbores = [(well.tied.well, volumes) for well, volumes in curves]
         write_well_curves(folder.staged / WELLS, stacks.axis, outputs.fields, wellbores)
@@ -76,7 +76,12 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
 def method_metrics(metrics: Metrics, inverter: Inverter, blocks: Sequence[Diagnostics]) -> Metrics:
     """The metrics, with what the inverter says of itself and of its blocks."""
     diagnostics, warnings = inverter.summarise(blocks)
+    impossible = int(sum(block.get("impossible_samples", 0) for block in blocks))
+    if impossible:
+        problem = f"{inverter.name} gave a rock that cannot exist at {impossible:,} samples."
+        warnings = [*warnings, f"{problem} They are held at the limits of all rocks. Look for noise bursts."]
     return metrics | {
+        "impossible_samples": impossible,
         "warnings": metrics["warnings"] + warnings,
         "method": {"name": inverter.name, **diagnostics},
         "notes": list(inverter.notes),
