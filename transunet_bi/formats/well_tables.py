@@ -13,7 +13,6 @@ from transunet_bi.formats.las_sections import LasSections, is_las
 from transunet_bi.formats.stated import length_unit
 from transunet_bi.formats.table import Table, parse_table
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.well_names import bare as bare
 from transunet_bi.formats.well_names import matching
 
 _WELL_COLUMN = re.compile(r"(common[ _])?(well(?![ _]?(datum|head|type|dep|elev))|uwi|borehole|api\b)")

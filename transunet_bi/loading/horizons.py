@@ -12,7 +12,7 @@ from transunet_bi.formats.entries import HorizonEntry
 from transunet_bi.formats.horizon import Picks, read_horizon
 from transunet_bi.formats.surface import Surface
 from transunet_bi.formats.units import LENGTHS
-from transunet_bi.formats.well_tables import bare
+from transunet_bi.formats.well_names import bare
 from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum
 from transunet_bi.loading.horizon_picks import PickReader
 from transunet_bi.loading.schema import MAX_HORIZONS
