@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from segy_bytes import rewrite_headers, segy
-from surveys import edit
+from surveys import ANGLES, edit, read_segy
 
 from transunet_bi.errors import InputError
 from transunet_bi.loading.datums import SeismicDatum
@@ -163,3 +163,30 @@ def test_velocity_picks_as_text_are_named(tmp_path, read):
     (tmp_path / "v.sgy").write_text("INLINE XLINE TIME VRMS\n" + "10 100 1000 2500\n" * 400)
     with pytest.raises(InputError, match=r"is a text file.*Grid velocity picks"):
         read()
+
+
+def test_the_survey_files_datum_and_warnings_reach_the_checks(copy):
+    write(copy.path.parent, np.full(80, 4500.0), ["DATUM: 20 M"])
+    edit(copy.path, lambda survey: survey.update(velocity={"rms": "v.sgy"}, seismic_datum_m=20))
+    assert any("against the sonic logs" in warning for warning in load_survey(copy.path).warnings)
+    horizon = copy.path.parent / "top.txt"
+    horizon.write_text("# Seismic datum: 120 m\n" + horizon.read_text())
+    with pytest.raises(InputError, match=r"top\.txt: .*100 m from the stacks' at 20 m"):
+        load_survey(copy.path)
+
+
+def test_the_velocities_of_offset_gathers_are_checked_too(copy):
+    folder = copy.path.parent
+    stacks = [read_segy(folder / f"{name}.sgy") for name in ANGLES]
+    lines = np.array(list(stacks[0]))
+    traces = np.array([stack[place] for place in stacks[0] for stack in stacks])
+    inlines, crosslines = np.repeat(lines, 3, 0).T
+    segy(folder / "g.sgy", traces, {189: inlines, 193: crosslines, 37: np.tile([650, 1500, 2500], len(lines))})
+    fields = {189: lines[:, 0], 193: lines[:, 1], 109: 0, 117: 20_000}
+    segy(folder / "v.sgy", np.tile(LEVEL, (len(lines), 1)), fields, [(3217, "u2", 20_000)], ["INTERVAL VELOCITY"])
+    gathers = {"path": "g.sgy", "angles": list(map(list, ANGLES.values()))}
+    edit(copy.path, lambda survey: survey.update(stacks=[], gathers=gathers | {"interval_velocity": "v.sgy"}))
+    load_survey(copy.path)
+    edit(copy.path, lambda survey: survey.update(gathers=gathers | {"rms_velocity": "v.sgy"}))
+    with pytest.raises(InputError, match=r"v\.sgy: holds interval velocities"):
+        load_survey(copy.path)

@@ -12,8 +12,9 @@ from torch import Tensor
 
 from transunet_bi.errors import InputError, Problems
 from transunet_bi.loading.array_wells import Well, wellbore
+from transunet_bi.loading.dix import POSSIBLE_VELOCITY, interval_velocities
 from transunet_bi.loading.seismic import check_amplitudes
-from transunet_bi.loading.velocities import POSSIBLE_VELOCITY, filled_velocities, interval_velocities
+from transunet_bi.loading.velocities import filled_velocities
 from transunet_bi.physics.arrays import real_array
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVES

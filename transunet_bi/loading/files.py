@@ -8,6 +8,7 @@ from transunet_bi.errors import InputError, Problems
 from transunet_bi.formats.tops import read_tops
 from transunet_bi.formats.wavelet import read_wavelet
 from transunet_bi.loading.cube import Cube
+from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizons
 from transunet_bi.loading.planned_wells import load_planned_well
@@ -16,6 +17,7 @@ from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, 
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.survey_file import read_survey_file
 from transunet_bi.loading.velocities import load_velocities
+from transunet_bi.loading.velocity_checks import check_gathers_velocities
 from transunet_bi.loading.wells import WellLoader
 from transunet_bi.physics.wavelet import Wavelet, ricker
 from transunet_bi.survey.horizons import Horizon
@@ -54,7 +56,7 @@ def load_survey(
     if stacks:
         wells.place(stacks)
 
-    horizons = _horizons(entries, folder, opened, problems, warnings)
+    horizons = _horizons(entries, folder, opened, wells.datum, problems, warnings)
     facts = _stack_facts(entries, path, opened, problems, choices)
     background = _background(entries, folder, opened, problems)
     tops = []
@@ -66,9 +68,13 @@ def load_survey(
     if stacks and wells.can_calibrate:
         stacks = stacks.for_wells(wells.wells)
         with problems.noting():
+            warnings += check_gathers_velocities(stacks, wells.wells, wells.datum)
+        with problems.noting():
             if entries.velocity:
                 headers = places_only(entries.headers)
-                velocities = load_velocities(folder, entries.velocity, headers, stacks, wells.wells, overburden)
+                velocities = load_velocities(
+                    folder, entries.velocity, headers, stacks, wells.wells, overburden, wells.datum, warnings
+                )
                 choices["velocity"] = velocities.choices
         wells.load_offset_wells(stacks)
         for entry in entries.planned_wells:
@@ -128,14 +134,19 @@ def _stacks_for_wells(
 
 
 def _horizons(
-    entries: SurveyEntries, folder: Path, stacks: FileStacks | None, problems: Problems, warnings: list[str]
+    entries: SurveyEntries,
+    folder: Path,
+    stacks: FileStacks | None,
+    datum: SeismicDatum,
+    problems: Problems,
+    warnings: list[str],
 ) -> list[Horizon]:
     """The horizons on the grid of the stacks. Without stacks, their files are only checked."""
     horizons: list[Horizon] = []
     for entry in entries.horizons:
         with problems.noting():
             if stacks:
-                horizons += load_horizons(folder, entry, stacks, warnings)
+                horizons += load_horizons(folder, entry, stacks, warnings, datum)
             else:
                 check_horizon(folder, entry)
     return horizons

@@ -13,7 +13,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.formats.segy import HeaderError
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.datums import SeismicDatum
-from transunet_bi.loading.dix import CELL, POSSIBLE_VELOCITY, cell_axis, interval_velocities  # noqa: F401
+from transunet_bi.loading.dix import CELL, cell_axis, interval_velocities
 from transunet_bi.loading.incidence import Velocity
 from transunet_bi.loading.schema import Headers, VelocityEntry
 from transunet_bi.loading.stack_files import FileStacks
@@ -36,8 +36,8 @@ def load_velocities(
     stacks: FileStacks,
     wells: Sequence[Wellbore],
     overburden: bool,
-    datum: SeismicDatum = SeismicDatum(),  # noqa: B008
-    warnings: list[str] = [],  # noqa: B006
+    datum: SeismicDatum,
+    warnings: list[str],
 ) -> SeismicVelocities:
     """Over the window, or with `overburden` from time zero to a second below it.
 

@@ -83,8 +83,8 @@ def _check_kind(cube: Cube, is_rms: bool) -> None:
         cause = f"holds {_NAMES[kind]} velocities by its card {quoted(card)}, and is listed as `{taken}`."
         remedy = "Export RMS or interval velocities." if kind == "average" else f"List it as `{kind}`."
         raise HeaderError(cube.origin, cause, f"{remedy} {_WRONG_CARD}")
-    if not is_rms and not cube.given.domain and (card := cards.depth_mention):
-        cause = f"may be in depth: its text header says {quoted(card)}, and nothing of time."
+    if not is_rms and not cube.given.domain and (mention := cards.depth_mention):
+        cause = f"may be in depth: its text header says {quoted(mention)}, and nothing of time."
         remedy = "Convert it to two-way time. If it is in time already, give `headers: {domain: time}`."
         raise HeaderError(cube.origin, cause, remedy)
 
