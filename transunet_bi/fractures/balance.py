@@ -17,30 +17,62 @@ from transunet_bi.physics.wavelet import Wavelet
 
 SAMPLES_PER_FREEDOM = 4
 """Working samples for each independent value of a band-limited trace."""
-_ITERATIONS, _LOADING = 100, 1e-7
-_HARMLESS, _BY_CHANCE = 0.01, 1.5
-"""Of the strongest signal in the differences: the share that may leak, and the factor by which chance may lower it."""
+
+_ITERATIONS = 100
+"""Steps of the iteration for the gains."""
+
+_DIAGONAL_LOADING = 1e-7
+"""The share of a covariance's trace that is added to its diagonal, so that noise-free data can be inverted."""
+
+_HARMLESS_LEAK = 0.01
+"""The share of the strongest signal in the differences that recorded gains may add to the others, and still be kept."""
+
+_CHANCE_FACTOR = 1.5
+"""The factor by which balancing may lower that strongest signal by chance alone."""
+
+
+def balance(survey: CalibratedSurvey, sectors: Sectors, estimated: bool = True) -> tuple[CalibratedSurvey, Tensor]:
+    """The survey with balanced gains and the mean wavelet of each range, and its balanced `sample_patches`.
+
+    Gains that are not `estimated` keep their recorded ratios.
+    """
+    patches = sample_patches(survey)
+    products = mean_products(patches[:, -1])
+    factors = balancing_factors(products, sectors)
+    gains = torch.tensor([abs(tie.gain) for tie in survey.ties], dtype=torch.float64)
+    as_recorded = factors.sign() * gains / sectors.range_means(gains)
+    if not estimated or _recorded_gains_suffice(as_recorded, factors, products, sectors, degrees_of_freedom(patches)):
+        factors = as_recorded
+    ties = list(survey.ties)
+    for group in sectors.groups:
+        wavelet = _mean_wavelet([ties[stack].wavelet.scaled(float(factors[stack])) for stack in group])
+        for stack in group:
+            ties[stack] = replace(ties[stack], wavelet=wavelet)
+    balanced = rescaled(replace(survey, ties=tuple(ties)), factors)
+    return balanced, patches * factors.float()[:, None]
 
 
 def sample_patches(survey: CalibratedSurvey) -> Tensor:
-    """The lateral means of patches across the survey: (trace, level, stack, time)."""
-    stacks, patches = survey.stacks, []
-    for tile in stacks.patches():
-        grid = stacks.grid.between(tile.first, tile.last, HALO)
-        traces, live = survey.read(grid)
-        patches.append(lateral_means_of(traces, live)[grid.slices(tile)][live[grid.slices(tile)]])
+    """The lateral means of the live traces in patches across the survey: (trace, level, stack, time)."""
+    patches = []
+    for tile in survey.stacks.patches():
+        with_halo = survey.stacks.grid.between(tile.first, tile.last, HALO)
+        traces, live = survey.read(with_halo)
+        inside = with_halo.slices(tile)
+        patches.append(lateral_means_of(traces, live)[inside][live[inside]])
     return torch.cat(patches)
 
 
 def mean_products(traces: Tensor) -> Tensor:
-    """(..., channel, channel), from (trace, ..., channel, time)."""
+    """The covariance of zero-mean channels as (..., channel, channel), from (trace, ..., channel, time)."""
     return (traces.double() @ traces.double().mT).mean(0) / traces.shape[-1]
 
 
-def freedom_of(lateral_means: Tensor) -> float:
-    """The independent values in one stack of (trace, level, stack, time) patches, at their widest level."""
-    averaged = (2 * RADII[-1] + 1) ** 2 if lateral_means.shape[1] > 1 else 1
-    return max(len(lateral_means) / averaged, 1) * lateral_means.shape[-1] / SAMPLES_PER_FREEDOM
+def degrees_of_freedom(lateral_means: Tensor) -> float:
+    """The number of independent values in one stack of (trace, level, stack, time) patches, at their widest level."""
+    traces, levels, _, samples = lateral_means.shape
+    traces_per_mean = (2 * RADII[-1] + 1) ** 2 if levels > 1 else 1
+    return max(traces / traces_per_mean, 1) * samples / SAMPLES_PER_FREEDOM
 
 
 def balancing_factors(products: Tensor, sectors: Sectors) -> Tensor:
@@ -48,60 +80,61 @@ def balancing_factors(products: Tensor, sectors: Sectors) -> Tensor:
 
     A wrong gain leaks the isotropic earth into the differences, as one more signal beside the few that fractures make.
     Equal energy, or a regression of one sector on another, would also remove fractures that follow the beds.
+    `products` is the (stack, stack) covariance of the stacks. The method is iteratively reweighted least squares.
     """
-    members, differences = sectors.members, sectors.differences
-    leaders, level = members.argmax(1)[members.argmax(0)], products.diag().sqrt()
-    start = products[leaders].diag().sign() * (members.T @ sectors.mean @ level) / level
-    products, factors = products * start * start[:, None], torch.ones_like(start)
+    differences = sectors.differences
+    start = _equalising_factors(products, sectors)
+    products = products * start * start[:, None]
+    ones = torch.ones_like(start)
+    factors = ones
     for _ in range(_ITERATIONS):
         covariance = differences * factors @ products @ (differences * factors).T
-        floor = _LOADING * covariance.trace() + 1e-12 * products.trace()
-        cost = differences.T @ torch.linalg.solve(covariance + floor * torch.eye(len(covariance)), differences)
-        cost = cost * products
-        factors = torch.linalg.solve(cost + 1e-13 * cost.trace() * torch.eye(len(cost)), members.sum(0))
-        factors = factors / (members.T @ sectors.mean @ factors)
+        loading = _DIAGONAL_LOADING * covariance.trace() + 1e-12 * products.trace()
+        whitened = torch.linalg.solve(covariance + loading * torch.eye(len(covariance)), differences)
+        # With this covariance held fixed, the cost is factorsᵀ·quadratic·factors. Its minimum keeps each range's mean.
+        quadratic = differences.T @ whitened * products
+        factors = torch.linalg.solve(quadratic + 1e-13 * quadratic.trace() * torch.eye(len(quadratic)), ones)
+        factors = factors / sectors.range_means(factors)
     return start * factors
 
 
 def rescaled(survey: CalibratedSurvey, factors: Tensor) -> CalibratedSurvey:
-    """The survey with each calibrated stack times its factor."""
-    ties = (replace(tie, gain=tie.gain / factor) for tie, factor in zip(survey.ties, factors.tolist(), strict=True))
+    """The survey with each calibrated stack times its factor. The wells keep their shifts."""
+    ties = [replace(tie, gain=tie.gain / factor) for tie, factor in zip(survey.ties, factors.tolist(), strict=True)]
     scaled = replace(survey, ties=tuple(ties))
-    return replace(scaled, wells=tuple(replace(scaled.tied(t.well, 0.0), shift=t.shift) for t in survey.wells))
+    wells = [replace(scaled.tied(tied.well, 0.0), shift=tied.shift) for tied in survey.wells]
+    return replace(scaled, wells=tuple(wells))
 
 
-def balance(survey: CalibratedSurvey, sectors: Sectors, estimated: bool = True) -> tuple[CalibratedSurvey, Tensor]:
-    """The survey with balanced gains and the mean wavelet of each range, and its `sample_patches`.
-
-    Gains that are not `estimated` keep their recorded ratios.
-    """
-    patches, ties = sample_patches(survey), list(survey.ties)
-    products, gains = mean_products(patches[:, -1]), torch.tensor([abs(tie.gain) for tie in ties], dtype=torch.float64)
-    factors = balancing_factors(products, sectors)
-    recorded = factors.sign() * gains / (sectors.members.T @ sectors.mean @ gains)
-    factors = (
-        recorded if not estimated or _as_good(recorded, factors, products, sectors, freedom_of(patches)) else factors
-    )
-    for group in sectors.groups:
-        wavelet = _mean_wavelet([ties[stack].wavelet.scaled(float(factors[stack])) for stack in group])
-        for stack in group:
-            ties[stack] = replace(ties[stack], wavelet=wavelet)
-    return rescaled(replace(survey, ties=tuple(ties)), factors), patches * factors.float()[:, None]
+def _equalising_factors(products: Tensor, sectors: Sectors) -> Tensor:
+    """The factors that give each stack the mean RMS amplitude of its range, and the polarity of its first stack."""
+    range_of_stack = sectors.members.argmax(0)
+    first_in_range = sectors.members.argmax(1)[range_of_stack]
+    polarity = products[first_in_range].diag().sign()
+    rms = products.diag().sqrt()
+    return polarity * sectors.range_means(rms) / rms
 
 
-def _as_good(recorded: Tensor, balanced: Tensor, products: Tensor, sectors: Sectors, freedom: float) -> bool:
-    """Whether the recorded gains leave the differences as simple: one strong signal, and little else.
+def _recorded_gains_suffice(
+    recorded: Tensor, balanced: Tensor, products: Tensor, sectors: Sectors, freedom: float
+) -> bool:
+    """Whether the `recorded` factors leave the differences as simple as the `balanced`: one signal, and little else.
 
     They are then kept, since in a small or noisy survey balancing also removes what resembles the host by chance.
     Each gain that is fitted removes one degree of `freedom` of the noise, and Akaike's criterion asks for twice that.
     """
     rows = sectors.differences * torch.stack([recorded, balanced])[:, None]
-    kept, best = torch.linalg.eigvalsh(rows @ products @ rows.mT)
-    allowed = (1 + 2 / freedom) * best[:-1].sum() + _HARMLESS * best[-1]
-    return bool(kept[:-1].sum() < allowed and kept[-1] < _BY_CHANCE * best[-1])
+    recorded_powers, balanced_powers = torch.linalg.eigvalsh(rows @ products @ rows.mT)  # the strongest is last
+    allowed = (1 + 2 / freedom) * balanced_powers[:-1].sum() + _HARMLESS_LEAK * balanced_powers[-1]
+    little_else = recorded_powers[:-1].sum() < allowed
+    same_signal = recorded_powers[-1] < _CHANCE_FACTOR * balanced_powers[-1]
+    return bool(little_else and same_signal)
 
 
 def _mean_wavelet(wavelets: Sequence[Wavelet]) -> Wavelet:
+    """The mean of these wavelets, on the time axis of the longest."""
     axis = max(wavelets, key=lambda wavelet: wavelet.half_length).axis
-    samples = [np.interp(axis.times, w.axis.times, w.samples.numpy(), left=0, right=0) for w in wavelets]
+    samples = [
+        np.interp(axis.times, wavelet.axis.times, wavelet.samples.numpy(), left=0, right=0) for wavelet in wavelets
+    ]
     return Wavelet(torch.from_numpy(np.mean(samples, 0)), axis)

@@ -16,51 +16,86 @@ from transunet_bi.rockphysics.saturation import saturated_hti
 from transunet_bi.rockphysics.shale import Composition, Shale, ShaleModel
 
 Hydrocarbon = Literal["oil", "gas"]
+"""What may fill the pores in place of brine."""
 
-_SHAPES, _ASPECT_RATIOS, _CLAY_SPREAD = 3, (0.03, 0.4), 0.25
-"""Pore shapes tried in each rock, their range, and the standard deviation of the logarithm of clay's moduli."""
-_PAY_SATURATION, _LEAST_POROSITY, _EMPTYINGS = (0.15, 0.7), 0.01, 3
-_ELASTIC_ERRORS = 0.04, 0.02, 0.04
+BRINE, PAY = range(2)
+"""The order along every fluid axis: pores full of brine, and pores with hydrocarbon."""
+
+# The numbers below are our own round values.
+
+_SHAPES_PER_ROCK = 3
+"""How many pore shapes are tried in each rock of the catalogue."""
+
+_ASPECT_RATIOS = (0.03, 0.4)
+"""The range from which those shapes are drawn."""
+
+_CLAY_SPREAD = 0.25
+"""The standard deviation of the logarithm of clay's moduli."""
+
+_PAY_WATER_SATURATION = (0.15, 0.7)
+"""The range of water saturation in a rock with hydrocarbon."""
+
+_MIN_POROSITY = 0.01
+"""A tighter rock is modelled at this porosity."""
+
+_DRYING_ITERATIONS = 3
+"""Steps of the fixed-point iteration that takes the fluid out of a rock."""
+
+_ELASTIC_ERRORS = (0.04, 0.02, 0.04)
 """The standard deviations of ln Vs, ln(Vp/Vs) and density in g/cm³ about the model's."""
-_CURVE_ERRORS = {"clay": 0.1, "calcite": 0.1, "dolomite": 0.1, "kerogen": 0.05, "porosity": 0.03}
-_CURVE_ERRORS |= {"water_saturation": 0.1}
-_INFERRED = 2.0
+
+_CURVE_ERRORS = {
+    "clay": 0.1,
+    "calcite": 0.1,
+    "dolomite": 0.1,
+    "kerogen": 0.05,
+    "porosity": 0.03,
+    "water_saturation": 0.1,
+}
+"""The volumes that are compared with the model's, each with its standard deviation where a curve gives it."""
+
+_INFERRED_ERROR_FACTOR = 2.0
 """The factor on the error of a volume that no curve gives, and that is interpreted from other logs."""
-_LITHOLOGY = (*MINERALS, "shale", "gamma_ray", "photoelectric")
-_FREEDOM = 8
-"""Of Student's distribution. A rock unlike any known one is then uncertain, and not the same as the nearest."""
+
+_LITHOLOGY_CURVES = (*MINERALS, "shale", "gamma_ray", "photoelectric")
+"""The curves from any of which the minerals can be interpreted."""
+
+_STUDENT_FREEDOM = 8
+"""The degrees of freedom of the likelihood. Its long tails leave a strange rock uncertain, not equal to the nearest."""
 
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    """Rocks with brine and with hydrocarbon in the same frame. The first axis of each array is that fluid."""
+    """Modelled rocks, each with brine and with hydrocarbon in the same dry frame."""
 
     elastic: np.ndarray
-    """(2, 3, rock): Vp, Vs and density."""
+    """(fluid, 3, rock): Vp and Vs in km/s, and density in g/cm³."""
     fluid_term: np.ndarray
-    """(2, rock): f = M − M_d, in GPa."""
+    """(fluid, rock): f = M − M_d, what the fluid adds to the P-wave modulus, in GPa."""
     biot: np.ndarray
-    """(rock,): 1 − K_d/K₀."""
+    """(rock,): Biot's coefficient 1 − K_d/K₀."""
     volumes: Curves
-    """(2, rock) for each curve of `_CURVE_ERRORS`."""
+    """(fluid, rock) for each curve of `_CURVE_ERRORS`."""
     share: np.ndarray
-    """(rock,): before any log is seen."""
+    """(rock,): the prior weight of each rock, before any log is seen."""
 
 
 @dataclass(frozen=True, eq=False)
 class LoggedFrame:
-    """What the logs say at each sample, if its pores hold brine and if they hold hydrocarbon: (2, ..., sample)."""
+    """What the logs say of the dry frame at each sample, under each guess at the fluid that was in it when logged."""
 
     elastic: np.ndarray
-    """(3, sample): the logs."""
+    """(3, sample): the logs of Vp, Vs and density."""
     probability: np.ndarray
+    """(logged fluid, sample): the probability of each guess."""
     fluid_terms: np.ndarray
-    """(2, 2, sample): with either fluid in the frame that this one implies."""
+    """(logged fluid, fluid, sample): f in GPa, with either fluid in the frame that the guess implies."""
     spread: np.ndarray
-    """The standard deviation of ln f."""
+    """(logged fluid, sample): the standard deviation of ln f."""
     density_change: np.ndarray
-    """From brine to hydrocarbon."""
+    """(logged fluid, sample): what hydrocarbon in place of brine adds to the density, in g/cm³. It is negative."""
     biot: np.ndarray
+    """(logged fluid, sample): Biot's coefficient."""
 
     @property
     def fluid_term(self) -> np.ndarray:
@@ -69,87 +104,119 @@ class LoggedFrame:
 
     @classmethod
     def of(cls, elastic: np.ndarray, volumes: np.ndarray, hydrocarbon: Hydrocarbon, pay: float) -> "LoggedFrame":
-        """From (3, sample) Vp, Vs and density and their `logged_volumes`. `pay` is the prior chance of hydrocarbon."""
-        rocks, (values, errors) = model_frames(hydrocarbon), volumes
+        """Means over the `model_frames`, each weighted by its likelihood at that sample.
+
+        Args:
+            elastic: Vp and Vs in km/s, and density in g/cm³, as (3, sample).
+            volumes: The `logged_volumes` of the same samples.
+            hydrocarbon: Oil or gas.
+            pay: The prior chance of hydrocarbon.
+        """
+        rocks = model_frames(hydrocarbon)
+        values, errors = volumes
         seen = np.concatenate([elastic_features(elastic), np.nan_to_num(values)])
         precision = np.concatenate([np.ones_like(elastic), np.where(np.isnan(values), 0, errors**-2)])
-        ln_terms, change = np.log(rocks.fluid_term), rocks.elastic[1, 2] - rocks.elastic[0, 2]
-        evidence, means = [], []
-        for fluid, chance in enumerate((1 - pay, pay)):
-            modelled = np.vstack([elastic_features(rocks.elastic[fluid]), *(x[fluid] for x in rocks.volumes.values())])
-            weights = resemblance(seen, precision, modelled) * rocks.share
+        ln_terms = np.log(rocks.fluid_term)
+        density_changes = rocks.elastic[PAY, 2] - rocks.elastic[BRINE, 2]
+        evidence = []
+        means = []
+        for fluid, chance in ((BRINE, 1 - pay), (PAY, pay)):
+            modelled_volumes = [volume[fluid] for volume in rocks.volumes.values()]
+            modelled = np.vstack([elastic_features(rocks.elastic[fluid]), *modelled_volumes])
+            weights = student_likelihood(seen, precision, modelled) * rocks.share
             evidence.append(chance * weights.sum(1))
-            means.append(np.array([*ln_terms, ln_terms[fluid] ** 2, change, rocks.biot]) @ weights.T / weights.sum(1))
-        found = np.array(means)
-        spread = np.sqrt(np.maximum(found[:, 2] - np.einsum("ssn->sn", found[:, :2]) ** 2, 0))
-        return cls(elastic, evidence / np.sum(evidence, 0), np.exp(found[:, :2]), spread, found[:, 3], found[:, 4])
+            quantities = np.array([*ln_terms, ln_terms[fluid] ** 2, density_changes, rocks.biot])
+            means.append(quantities @ weights.T / weights.sum(1))
+        ln_brine_term, ln_pay_term, mean_square, density_change, biot = np.stack(means, 1)
+        ln_own_term = np.array([ln_brine_term[BRINE], ln_pay_term[PAY]])
+        spread = np.sqrt(np.maximum(mean_square - ln_own_term**2, 0))
+        fluid_terms = np.exp(np.stack([ln_brine_term, ln_pay_term], 1))
+        return cls(elastic, evidence / np.sum(evidence, 0), fluid_terms, spread, density_change, biot)
 
 
 def logged_volumes(depth: np.ndarray, elastic: np.ndarray, curves: Curves) -> np.ndarray:
-    """(2, curve, depth): the volumes and saturation that a well's other curves give, or NaN, and their errors."""
+    """The volumes of `_CURVE_ERRORS` that a well's `curves` give, or NaN, and their errors: (2, volume, depth).
 
-    def has(*names: str) -> np.ndarray:
+    `depth` is in metres, and `elastic` is (3, depth) Vp, Vs and density.
+    """
+
+    def has_any(*names: str) -> np.ndarray:
         return np.any([np.isfinite(curves.get(name, np.full(len(depth), np.nan))) for name in names], 0)
 
-    inferred = dict.fromkeys(MINERALS, has(*_LITHOLOGY)) | {"water_saturation": has("resistivity")}
-    known = np.array([has(name) | inferred.get(name, False) for name in _CURVE_ERRORS])
-    errors = np.array([error * np.where(has(name), 1, _INFERRED) for name, error in _CURVE_ERRORS.items()])
+    inferred = dict.fromkeys(MINERALS, has_any(*_LITHOLOGY_CURVES)) | {"water_saturation": has_any("resistivity")}
+    known = np.array([has_any(name) | inferred.get(name, False) for name in _CURVE_ERRORS])
+    errors = np.array(
+        [error * np.where(has_any(name), 1, _INFERRED_ERROR_FACTOR) for name, error in _CURVE_ERRORS.items()]
+    )
     if not known.any():
         return np.array([np.full_like(errors, np.nan), errors])
     rock = interpret(depth, {**curves, "vp": elastic[0], "density": elastic[2]})
-    return np.array([np.where(known, list(_volumes(rock).values()), np.nan), errors])
+    values = np.where(known, list(_volumes(rock).values()), np.nan)
+    return np.array([values, errors])
 
 
 def elastic_features(elastic: np.ndarray) -> np.ndarray:
-    """ln Vs, ln(Vp/Vs) and density, each over its error. Only the second shows much of the fluid."""
+    """ln Vs, ln(Vp/Vs) and density over their errors, from (3, ...) Vp, Vs and density. The second shows the fluid."""
     vp, vs, density = elastic
-    return np.array(
-        [x / error for x, error in zip((np.log(vs), np.log(vp / vs), density), _ELASTIC_ERRORS, strict=True)]
-    )
+    vs_error, ratio_error, density_error = _ELASTIC_ERRORS
+    return np.array([np.log(vs) / vs_error, np.log(vp / vs) / ratio_error, density / density_error])
 
 
-def resemblance(seen: np.ndarray, precision: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """(sample, rock): Student's likelihood, from (feature, sample) values and 1/σ², and (feature, rock) values."""
-    misfit = (precision * seen**2).sum(0)[:, None] + np.vstack([-2 * precision * seen, precision]).T @ np.vstack(
-        [known, known**2]
-    )
-    return (1 + misfit / _FREEDOM) ** (-(_FREEDOM + (precision > 0).sum(0)[:, None]) / 2)
+def student_likelihood(seen: np.ndarray, precision: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The likelihood of each sample if it were each rock, by Student's t-distribution: (sample, rock).
+
+    `seen` and its `precision` 1/σ² are (feature, sample), and `known` is (feature, rock). A precision of 0 is a gap.
+    """
+    # χ² = Σ precision·(seen − known)², expanded so that the terms with `known` are one matrix product.
+    of_samples = np.vstack([-2 * precision * seen, precision])
+    of_rocks = np.vstack([known, known**2])
+    chi_square = (precision * seen**2).sum(0)[:, None] + of_samples.T @ of_rocks
+    feature_count = (precision > 0).sum(0)[:, None]
+    return (1 + chi_square / _STUDENT_FREEDOM) ** (-(_STUDENT_FREEDOM + feature_count) / 2)
 
 
 @cache
 def model_frames(hydrocarbon: Hydrocarbon) -> Frames:
-    """The catalogue of rock types through the shale model. The draw is the same every time."""
-    volumes, random = np.tile(catalogue().volumes, (1, _SHAPES, 1)), np.random.default_rng(0)
+    """The catalogue of rock types through the shale model, with random pores and clay that are the same every time."""
+    volumes = np.tile(catalogue().volumes, (1, _SHAPES_PER_ROCK, 1))
     share = np.repeat([kind.share for kind in ROCK_TYPES.values()], volumes.shape[1])
     parts = dict(zip(PARTS, volumes.reshape(-1, len(PARTS)).T, strict=True))
     minerals = {name: parts[name] / (1 - parts["porosity"]) for name in MINERALS}
-    porosity = np.maximum(parts["porosity"], _LEAST_POROSITY)
+    porosity = np.maximum(parts["porosity"], _MIN_POROSITY)
+
+    random = np.random.default_rng(0)
     flattest = np.maximum(porosity / 10, _ASPECT_RATIOS[0])  # flatter pores would leave no frame
     aspect_ratio = np.exp(random.uniform(np.log(flattest), np.log(_ASPECT_RATIOS[1])))
-    clay, saturation = random.lognormal(0, _CLAY_SPREAD, len(share)), random.uniform(*_PAY_SATURATION, len(share))
-    rocks = [Composition(minerals, porosity, water) for water in (np.ones_like(saturation), saturation)]
-    filled = [ShaleModel(rock, ShaleSettings(hydrocarbon=hydrocarbon), clay).at(aspect_ratio) for rock in rocks]
-    elastic = np.array([[rock.vp, rock.vs, rock.density] for rock in filled])
-    frame, mineral = dry_frame(rocks[1], filled[1], hydrocarbon)
-    fluid_term = np.maximum(elastic[:, 2] * elastic[:, 0] ** 2 - frame.p_modulus, 1e-3)
+    clay_factor = random.lognormal(0, _CLAY_SPREAD, len(share))
+    pay_saturation = random.uniform(*_PAY_WATER_SATURATION, len(share))
+
+    settings = ShaleSettings(hydrocarbon=hydrocarbon)
+    rocks = [Composition(minerals, porosity, water) for water in (np.ones_like(pay_saturation), pay_saturation)]
+    shales = [ShaleModel(rock, settings, clay_factor).at(aspect_ratio) for rock in rocks]
+    elastic = np.array([[shale.vp, shale.vs, shale.density] for shale in shales])
+    frame, mineral_bulk = dry_frame(rocks[PAY], shales[PAY], hydrocarbon)
+    p_modulus = elastic[:, 2] * elastic[:, 0] ** 2
+    fluid_term = np.maximum(p_modulus - frame.p_modulus, 1e-3)
+    biot = np.clip(1 - frame.bulk / mineral_bulk, porosity, 1)
     logs = {name: np.array([_volumes(rock)[name] for rock in rocks]) for name in _CURVE_ERRORS}
-    return Frames(elastic, fluid_term, np.clip(1 - frame.bulk / mineral, porosity, 1), logs, share)
+    return Frames(elastic, fluid_term, biot, logs, share)
 
 
 def dry_frame(rock: Composition, shale: Shale, hydrocarbon: Hydrocarbon) -> tuple[Medium, Values]:
-    """A modelled rock with its soft fluid taken out by Eq. 2 of Chen et al., and the bulk modulus of its grains."""
-    mineral = hill([MINERALS[name] for name in rock.minerals], list(rock.minerals.values())).bulk
+    """A modelled rock with its soft fluid taken out by Eq. 2 of Chen et al., and its grains' bulk modulus in GPa."""
+    mineral_bulk = hill([MINERALS[name] for name in rock.minerals], list(rock.minerals.values())).bulk
     fluid = wood([WATER, HYDROCARBONS[hydrocarbon]], [rock.water_saturation, 1 - rock.water_saturation])
     shear = shale.density * shale.vs**2
-    frame = full = Medium(
-        shale.density * shale.vp**2 - 4 / 3 * shear, shear, shale.density - rock.porosity * fluid.density
-    )
-    for _ in range(_EMPTYINGS):
-        stiffness = saturated_hti(frame, Weaknesses(0.0, 0.0), mineral, fluid.bulk, rock.porosity)
-        frame = replace(full, bulk=full.bulk - (stiffness[..., 2, 2] - frame.p_modulus))
-    return frame, mineral
+    saturated_bulk = shale.density * shale.vp**2 - 4 / 3 * shear
+    frame = Medium(saturated_bulk, shear, shale.density - rock.porosity * fluid.density)
+    for _ in range(_DRYING_ITERATIONS):
+        stiffness = saturated_hti(frame, Weaknesses(0.0, 0.0), mineral_bulk, fluid.bulk, rock.porosity)
+        fluid_term = stiffness[..., 2, 2] - frame.p_modulus
+        frame = replace(frame, bulk=saturated_bulk - fluid_term)
+    return frame, mineral_bulk
 
 
 def _volumes(rock: Composition) -> dict[str, np.ndarray]:
+    """The rock's volumes that `_CURVE_ERRORS` names, in that order."""
     every = {**rock.minerals, "porosity": rock.porosity, "water_saturation": rock.water_saturation}
     return {name: every[name] for name in _CURVE_ERRORS}

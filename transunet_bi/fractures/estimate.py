@@ -16,50 +16,69 @@ from transunet_bi.physics.labels import ELASTIC_IMPEDANCE, PERCENTILES, PROPERTI
 from transunet_bi.physics.perturbation import k_of
 
 FRACTURE_VOLUMES = ("fracture_density", "gas_indicator", "normal_weakness", "tangential_weakness")
-_WIDEST_SPREAD = 0.15
-"""The linear coefficients hold for fracture densities up to about 0.1."""
+"""The volumes that every fracture inversion writes, beside those of the host rock."""
+
+_MAX_DENSITY_SPREAD = 0.15
+"""A larger standard deviation of e earns a warning. The linear coefficients hold for e up to about 0.1."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FractureEstimate(Estimate):
+    """An estimate of the host rock, with its fractures."""
+
     values: Tensor
     """(trace, variable, time): e, GFI, and then each of `others`."""
     others: tuple[str, ...] = ()
+    """The names of the further volumes in `values`."""
     value_bounds: tuple[Tensor, ...] = ()
-    """Their P10 and P90."""
+    """P10 and P90 of `values`, or nothing if the method gives no error bars."""
 
     def volumes(self, names: Sequence[str], count: int) -> dict[str, Tensor]:
-        """No value is negative. The weaknesses are those of e and GFI in the estimated host rock."""
+        """The named volumes, each as (trace, time) with `count` samples.
+
+        No value is negative. The weaknesses are those of e and GFI in the estimated host rock.
+        """
         volumes = super().volumes([name for name in names if name.startswith(PROPERTIES)], count)
-        g, centre = k_of(resample(self.ln_elastic, count)).clamp(max=K_CAP), resample(self.values, count)
-        found = {"": centre}
-        for percentile, side, bound in zip(PERCENTILES, (-1, 1), self.value_bounds, strict=False):
-            found[f"_{percentile}"] = centre + side * (side * (resample(bound, count) - centre)).clamp(min=0)
-        for suffix, values in found.items():
-            density, gas, *others = values.clamp_min(0).unbind(-2)
-            rows = density, gas, *weaknesses(values[:, :2].clamp_min(0), g), *others
+        g = k_of(resample(self.ln_elastic, count)).clamp(max=K_CAP)
+        centre = resample(self.values, count)
+        by_suffix = {"": centre}
+        if self.value_bounds:  # resampling must not carry a bound across the estimate
+            low, high = self.value_bounds
+            by_suffix["_p10"] = centre + (resample(low, count) - centre).clamp(max=0)
+            by_suffix["_p90"] = centre + (resample(high, count) - centre).clamp(min=0)
+        for suffix, values in by_suffix.items():
+            values = values.clamp_min(0)
+            density, gas, *others = values.unbind(-2)
+            normal, tangential = weaknesses(values[:, :2], g)
+            rows = (density, gas, normal, tangential, *others)
             volumes |= {name + suffix: row for name, row in zip((*FRACTURE_VOLUMES, *self.others), rows, strict=True)}
         return {name: volumes[name] for name in names}
 
 
 class FractureInverter(Inverter):
+    """What both fracture inversions share: their volumes, notes and warnings. `asked` names optional volumes."""
+
     extras: tuple[str, ...] = FRACTURE_VOLUMES
     offered: tuple[str, ...] = (ELASTIC_IMPEDANCE,)
     """Volumes that it writes on request."""
     block_samples = 2**18
 
     def __init__(self, problem: FractureProblem, settings: SectorSettings, asked: Sequence[str]) -> None:
-        self.problem, self.elastic_impedance = problem, NormalisedImpedance.of(problem, settings)
+        self.problem = problem
+        self.elastic_impedance = NormalisedImpedance.of(problem, settings)
         self.extras += tuple(name for name in self.offered if name in asked)
         self.notes = (problem.orientation.note, problem.prior.note)
-        self.notes += (self.elastic_impedance.note,) * (ELASTIC_IMPEDANCE in asked)
+        if ELASTIC_IMPEDANCE in asked:
+            self.notes += (self.elastic_impedance.note,)
 
     @property
     def volume_names(self) -> list[str]:
+        """The volumes that it writes, with P10 and P90 of the fracture volumes if it gives error bars."""
         bounds = (f"{name}_{percentile}" for percentile in PERCENTILES for name in self.extras if self.uncertainty)
         return [*super().volume_names, *bounds]
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:
+        """The figures for metrics.json, with the fractures' orientation, and warnings where the sectors say little."""
         figures, warnings = super().summarise(diagnostics)
         found = self.problem.orientation
         orientation: dict[str, float | str] = {
@@ -73,7 +92,7 @@ class FractureInverter(Inverter):
         if not self.problem.contrasts.clear:
             cause = "The differences between sectors are no larger than their noise"
             warnings.append(f"{cause}, so the fracture volumes show little but the prior and that noise.")
-        elif (spread := self.problem.prior.seen_spread) > _WIDEST_SPREAD:
+        elif (spread := self.problem.prior.seen_spread) > _MAX_DENSITY_SPREAD:
             cause = f"The differences between sectors need a fracture density that varies by {spread:.2g}, too much."
             warnings.append(f"{cause} Check `fractures: {{dip:}}`, and that the sectors are aligned in time.")
         return {**figures, **orientation}, warnings
