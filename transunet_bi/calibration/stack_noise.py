@@ -61,8 +61,10 @@ class StackNoise:
     def beyond(cls, synthetic: Tensor, recorded: Tensor, tie_residual: Tensor) -> "StackNoise":
         """What the recorded stacks hold beyond the synthetics. All three are (frequency, stack, stack) spectra."""
         # Work in the principal patterns of the synthetics. The rocks' own is the last.
-        patterns = torch.linalg.eigh(synthetic)[1]
-        synthetic, recorded, tie_residual = (patterns.mH @ x @ patterns for x in (synthetic, recorded, tie_residual))
+        patterns = torch.linalg.eigh(synthetic).eigenvectors
+        synthetic = patterns.mH @ synthetic @ patterns
+        recorded = patterns.mH @ recorded @ patterns
+        tie_residual = patterns.mH @ tie_residual @ patterns
 
         # The wells' rocks may reflect more or less strongly than the survey's.
         strength = _powers(recorded)[:, -1].sum() / _powers(synthetic)[:, -1].sum()
