@@ -151,6 +151,7 @@ def test_a_mistake_in_the_survey_file_is_answered_before_any_numerical_library_l
     assert (done.stdout, cause in done.stderr) == ("2 False\n", True)
 
 
+@pytest.mark.slow
 def test_invert_and_predict_start_without_the_slowest_imports():
     slow = {"scipy.signal", "scipy.stats", "sympy", "lightning"}
     code = (

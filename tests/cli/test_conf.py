@@ -45,7 +45,7 @@ def test_cfg_job_prints_what_plain_hydra_composes_from_conf(name, capsys):
     assert printed_config(capsys, name) == composed
 
 
-@pytest.mark.parametrize("name", ["train", "predict"])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_every_preset_is_valid_and_every_option_has_help(name):
     groups = ConfigFiles(COMMANDS[name]).choices()
     picks = [{}] + [{group: preset} for group, presets in groups.items() for preset in presets]
@@ -75,6 +75,7 @@ def test_a_users_file_may_build_on_a_command_that_has_no_file_and_demand_a_prese
     assert (options["seed"], options["stage_m"]) == (4, 45)
 
 
+@pytest.mark.slow
 def test_logger_csv_writes_the_losses_beside_tensorboard_and_leaves_the_weights_alone(made, run, tmp_path):
     assert main(["train", f"survey={made.path}", f"out={tmp_path}", "logger=csv", *TINY]) == 0
     with (tmp_path / "csv" / "version_0" / "metrics.csv").open() as file:

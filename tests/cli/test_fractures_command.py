@@ -36,6 +36,7 @@ def test_admm_recovers_the_fractures_through_unequal_sector_gains(fractured, tmp
     assert 0 < max(method["primal_residual"], method["dual_residual"]) <= method["tolerance"]
 
 
+@pytest.mark.slow
 def test_mcmc_writes_percentiles_and_warns_of_short_chains(fractured, tmp_path, capsys):
     options = "method=mcmc", "method.warm_up=0", "method.draws=8", "inlines=[14,14]"
     metrics = run(fractured.path, tmp_path, *options)

@@ -82,6 +82,7 @@ def test_a_sweep_of_the_users_experiment_gives_two_runs_and_each_replays(made):
     assert {path.name for path in Path().iterdir()} == {"my-conf", "o${", "sweep", "again"}
 
 
+@pytest.mark.slow
 def test_a_sweep_carries_on_and_replaces_nothing(made, capsys):
     sweep = ["check", "-m", f"survey={made.path}", "out=${seed}"]
     assert main([*sweep, "seed=1"]) == 0

@@ -59,12 +59,14 @@ def test_tensorboard_has_each_loss_term_validation_errors_and_figures(run):
     assert tags["images"] == ["wells/prediction"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("well", "same"), [("B", True), ("W3", False)])
 def test_only_a_training_wells_logs_change_the_result(copy, result, tmp_path, well, same):
     write_well(copy.path.parent, well, copy.elastic[:, 1, 5], 0)
     assert (train_and_predict(copy, tmp_path).read_bytes() == (result / "brittleness.sgy").read_bytes()) == same
 
 
+@pytest.mark.slow
 def test_a_moved_run_predicts_the_same_under_any_folder_name(made, run, result, tmp_path):
     odd = tmp_path / "pré=dit, (1) [a] #&~ 井"
     moved = shutil.copytree(run, odd / "run")
@@ -80,6 +82,7 @@ def test_a_selection_in_small_blocks_equals_that_part_of_the_whole(made, run, re
     assert not list(tmp_path.glob("*_p10.sgy"))
 
 
+@pytest.mark.slow
 def test_results_follow_a_ragged_first_stack_and_dead_traces_stay_dead(copy, run, tmp_path):
     folder, dead, missing = copy.path.parent, lines_of(7, 0), lines_of(7, 2)
     rewrite_stack(folder / "near.sgy", lambda t: {k: t[k] * (k != dead) for k in reversed(t) if k[1] != 106})
@@ -90,6 +93,7 @@ def test_results_follow_a_ragged_first_stack_and_dead_traces_stay_dead(copy, run
     assert not np.any([traces[dead], traces[missing]])
 
 
+@pytest.mark.slow
 def test_a_survey_at_another_scale_and_polarity_predicts_the_same(copy, run, result, tmp_path):
     rewrite_stack(copy.path.parent / "mid.sgy", lambda traces: {key: -1e-4 * trace for key, trace in traces.items()})
     np.testing.assert_allclose(
@@ -97,6 +101,7 @@ def test_a_survey_at_another_scale_and_polarity_predicts_the_same(copy, run, res
     )
 
 
+@pytest.mark.slow
 def test_an_interrupted_prediction_carries_on(made, run, result, tmp_path, monkeypatch):
     monkeypatch.setattr(NetworkInverter, "block_samples", 400)
     blocks, invert = [], NetworkInverter.invert
@@ -157,6 +162,7 @@ def test_fine_tuning_starts_from_the_run_and_takes_in_a_new_well(copy, run, tmp_
     assert 0 < (after - before).norm() < 0.2 * before.norm()
 
 
+@pytest.mark.slow
 def test_fine_tuning_keeps_the_widths_of_its_run_unless_others_are_asked_for(made, run, tmp_path, capsys):
     command = ["train", f"survey={made.path}", f"out={tmp_path}", f"init={run}", "trainer.max_steps=2"]
     for widths in ("[8,12]", "[32,32,48]"):  # the second is what a new network gets

@@ -70,6 +70,7 @@ def test_a_short_chain_warns_and_a_slow_solver_estimates_its_time(made, tmp_path
     assert all(words in printed for words in ("mcmc will take about 0:00:", "`inlines=[10,10]", "have not converged"))
 
 
+@pytest.mark.slow
 def test_a_solvers_result_can_be_the_networks_low_frequency_model(made, tmp_path):
     run("invert", made, tmp_path / "bayes", "method=bayes")
     run("train", made, tmp_path / "run", f"background={tmp_path / 'bayes'}", *TINY)
@@ -89,6 +90,7 @@ def test_compare_scores_every_method_at_every_well(made, tmp_path, capsys):
     assert "TransU-net" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_well_left_out_by_compare_scores_as_if_it_were_blind(copy, tmp_path):
     write_well(copy.path.parent, "W2", copy.elastic[:, 6, 8] * 1.2, 0)  # it would spoil its own fold if it leaked
     compared = run("compare", copy, tmp_path / "compared", "methods=[bayes]")["comparison"]["bayes"]["wells"]["W2"]

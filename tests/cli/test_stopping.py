@@ -73,6 +73,7 @@ def test_sigterm_during_training_fails_and_the_same_command_carries_on(made, run
     assert (tmp_path / "weights.safetensors").read_bytes() == (run / "weights.safetensors").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "raised"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)])
 def test_a_signal_in_the_library_raises_and_leaves_the_handlers_as_they_were(made, monkeypatch, number, raised):
     signal_at_step_three(monkeypatch, number)

@@ -67,7 +67,6 @@ class QpsoSettings(SolverSettings):
     cauchy: float = Field(0.2, ge=0, le=1)
     """The share of the Cauchy prior in the regularisation. The low-frequency constraint has the rest."""
     start: Literal["bayes", "prior"] = "bayes"
-    """The solver that these settings are for. Choose another with `method=`."""
     """Scatter the swarm about the answer of `bayes`, or about the prior."""
     search_range: float | None = Field(None, gt=0, lt=1)
     """Keep E, μ and ρ within this fraction of the prior."""

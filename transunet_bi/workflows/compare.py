@@ -30,36 +30,51 @@ from transunet_bi.workflows.options import CompareOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 _BASELINES = {"background": BackgroundAlone, "no_seismic": NoSeismic}
+"""The estimates that use no stacks, which every method is compared with."""
+
+FoldScores = dict[str, Any]
+"""What `_scored` gives for one method in one fold."""
 
 
 def compare(options: CompareOptions) -> Metrics:
+    """Leave-one-well-out cross-validation of the methods, with a report that ranks them."""
     run = Run(options)
     survey = load_survey(options.survey)
     whole = calibrate(survey)
     whole_prior = LowFrequencyModel(whole)
     shared_logs = SharedLogs(whole)
-    folds = _folds(whole.source, {well.name for well in whole.source.wells if shared_logs.is_a_copy(well)})
+    copies = {well.name for well in whole.source.wells if shared_logs.is_a_copy(well)}
+    folds = _folds(whole.source, copies)
     methods = [*_BASELINES, *dict.fromkeys(options.methods)]
+
     with run.writing(survey.files):
-        results: dict[str, list[dict[str, Any]]] = {method: [] for method in methods}
-        for number, (fold, scored) in enumerate(folds):
-            print(f"Leaving out {', '.join(scored)} ({number + 1} of {len(folds)})", file=sys.stderr)
+        scores_by_name: dict[str, list[FoldScores]] = {}
+        for number, (fold, left_out) in enumerate(folds):
+            print(f"Leaving out {', '.join(left_out)} ({number + 1} of {len(folds)})", file=sys.stderr)
             calibrated = calibrate(fold)
             prior_model = LowFrequencyModel(calibrated)
             for method in methods:
                 work = run.folder.progress / f"{number}-{method}"
-                results[method].append(
-                    _scored(method, options, calibrated, prior_model, scored, work, timed=number == 0)
-                )
+                scores = _scored(method, options, calibrated, prior_model, left_out, work, timed=number == 0)
+                scores_by_name.setdefault(scores["name"], []).append(scores)
+
         report, _ = survey_report("Comparison", whole, whole_prior)
-        report.metrics["comparison"] = table = {rows[0]["name"]: _summary(rows) for rows in results.values()}
-        errors = {rows[0]["name"]: [np.array(x) for row in rows for x in row["errors"]] for rows in results.values()}
-        best = ranking(errors)
-        best_rows = next(rows for rows in results.values() if rows[0]["name"] == best["least_error"])
-        best["missed_beds"] = worst_first([bed for row in best_rows for bed in row.get("missed_beds", ())])
-        report.metrics["best_method"] = best
+        table = {name: _summary(scores) for name, scores in scores_by_name.items()}
+        report.metrics["comparison"] = table
+        report.metrics["best_method"] = _best_method(scores_by_name)
         report.figures = {"Methods at the wells that were left out": comparison(table), **report.figures}
         return run.finish(report)
+
+
+def _best_method(scores_by_name: dict[str, list[FoldScores]]) -> dict[str, Any]:
+    """The methods ranked by their errors of brittleness, with the beds that even the best of them missed."""
+    errors = {}
+    for name, folds in scores_by_name.items():
+        errors[name] = [np.array(at_well) for fold in folds for at_well in fold["errors"]]
+    best = ranking(errors)
+    best_folds = scores_by_name[best["least_error"]]
+    best["missed_beds"] = worst_first([bed for fold in best_folds for bed in fold.get("missed_beds", ())])
+    return best
 
 
 def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]:
@@ -70,10 +85,14 @@ def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]
     training = [well.name for well in survey.wells if not well.blind]
     scored = [well for well in survey.wells if well.name not in repeated and not well.estimated]
     blind = [well.name for well in scored if well.blind]
-    folds = [(survey.with_blind(w.name), [w.name]) for w in scored if not w.blind and len(training) > 1]
-    if not folds and not blind:
+    folds = []
+    if len(training) > 1:  # or no well would be left to tie
+        folds = [(survey.with_blind(well.name), [well.name]) for well in scored if not well.blind]
+    if blind:
+        folds.append((survey, blind))
+    if not folds:
         raise InputError(survey.origin, "has no well with measured logs that can be left out. Add a second to `wells`.")
-    return [*folds, *([(survey, blind)] if blind else [])]
+    return folds
 
 
 def _scored(
@@ -84,8 +103,11 @@ def _scored(
     names: list[str],
     work: Path,
     timed: bool,
-) -> dict[str, Any]:
-    """One method in one fold. It is kept in `work`, for an interrupted comparison to carry on from."""
+) -> FoldScores:
+    """One method's scores at the blind wells of these `names`, and with `timed` its speed.
+
+    They are kept in the folder `work`, for an interrupted comparison to carry on from.
+    """
     saved = work / "scores.json"
     if not saved.exists():
         work.mkdir(exist_ok=True)
@@ -108,25 +130,30 @@ def _scored(
 def _inverter(
     method: str, options: CompareOptions, survey: CalibratedSurvey, prior_model: LowFrequencyModel, work: Path
 ) -> Inverter:
+    """The method of this name, set up on one fold. The network is trained here, with its checkpoints in `work`."""
     if method in _BASELINES:
         return _BASELINES[method]()
     if method == "transunet":
-        return NetworkInverter(fit(survey, prior_model, options, options.seed, work)[0], survey, device=options.device)
+        trained, _ = fit(survey, prior_model, options, options.seed, work)
+        return NetworkInverter(trained, survey, device=options.device)
     return build_solver(getattr(options, method), survey, prior_model, True, options.seed)
 
 
 def _speed(inverter: Inverter, survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> float:
-    """Over the block that holds the first well, read but not written."""
-    stacks, lines = survey.stacks, survey.wells[0].well.lines
+    """Traces a second, over the block that holds the first well. Reading counts, and nothing is written."""
+    stacks = survey.stacks
+    lines = survey.wells[0].well.lines
     tiles = stacks.index.tiles(stacks.grid, inverter.block_traces(survey))
-    tile, started = next(tile for tile in tiles if lines in tile), time.perf_counter()
+    tile = next(tile for tile in tiles if lines in tile)
+    started = time.perf_counter()
     with torch.no_grad():
         block = Block.read(survey, prior_model, tile, inverter.halo)
         inverter.invert(block)
     return int(block.wanted.sum()) / (time.perf_counter() - started)
 
 
-def _summary(folds: list[dict[str, Any]]) -> dict[str, Any]:
+def _summary(folds: list[FoldScores]) -> dict[str, Any]:
+    """One method's row of the table: its scores at each well and their mean, its set-up time and its speed."""
     wells = {name: scores for fold in folds for name, scores in fold["wells"].items()}
     return {
         "mean": mean_scores(list(wells.values())),

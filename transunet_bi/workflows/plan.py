@@ -17,30 +17,39 @@ from transunet_bi.workflows.steps import Metrics, Run
 
 
 def plan(options: PlanOptions) -> Metrics:
-    run, opened = Run(options), InDepth.open(options)
-    survey, conversion, window = opened.survey, opened.conversion, opened.conversion.velocity_model.window
+    """Write each planned well's curves, stages and landing scan, and a report on them all."""
+    run = Run(options)
+    opened = InDepth.open(options)
+    survey = opened.survey
+    conversion = opened.conversion
     _require_planned_wells(survey)
     cutoff = options.brittle_cutoff or conversion.result.metrics.get("brittle_cutoff")
     if cutoff is None:
         raise InputError(options.result, "does not say from which E/λ rock is brittle. Give `brittle_cutoff=`.")
+    window = conversion.velocity_model.window
+    horizon_names = [horizon.name for horizon in survey.horizons]
+    file_stems = file_names([well.name for well in survey.planned_wells])
+
     with run.writing(opened.inputs, [WELLS]):
-        report, folder = opened.report("Well plan"), run.folder.staged / WELLS
+        report = opened.report("Well plan")
         report.metrics |= {"brittle_cutoff": cutoff, "planned_wells": {}}
+        folder = run.folder.staged / WELLS
         folder.mkdir(exist_ok=True)
-        stems, findings = file_names([well.name for well in survey.planned_wells]), list[str]()
-        for number, (well, stem) in enumerate(zip(survey.planned_wells, stems, strict=True)):
+        findings: list[str] = []
+        for number, well in enumerate(survey.planned_wells):
             lateral = Lateral.of(well, conversion, opened.stress, cutoff, options.depth_error_m)
-            times = window.start + window.interval * lateral.samples[:, 0].double().numpy()
-            rows = stages(lateral, options.stage_m, times, [horizon.name for horizon in survey.horizons])
+            two_way_times = window.start + window.interval * lateral.samples[:, 0].double().numpy()
+            rows = stages(lateral, options.stage_m, two_way_times, horizon_names)
             landing = Landing.of(lateral)
-            write_plan(folder / stem, lateral, times, rows, landing)
+            write_plan(folder / file_stems[number], lateral, two_way_times, rows, landing)
+
             report.metrics["planned_wells"][well.name] = {"stages": rows, "landing": landing and landing.metrics()}
             report.metrics["warnings"] += _warnings(lateral, rows)
             findings += _findings(lateral, rows, landing)
-            if number < MAX_WELLS // 2 and lateral.inside.any():
+            if number < MAX_WELLS // 2 and lateral.inside.any():  # each well takes two figures
                 report.figures[f"{well.name}: section"] = plan_figures.section(lateral, rows, conversion)
                 report.figures[f"{well.name}: curves"] = plan_figures.curves(lateral, rows, landing)
-        report.metrics["findings"][:0] = findings
+        report.metrics["findings"] = findings + report.metrics["findings"]
         if not lateral.has_error_bars:
             report.metrics["warnings"].append(
                 "The result has no P10 and P90, so those of the plan hold the error of depth alone, and there is no "
@@ -50,6 +59,7 @@ def plan(options: PlanOptions) -> Metrics:
 
 
 def _require_planned_wells(survey: Survey) -> None:
+    """Raise unless the survey has planned wells, each with a depth datum if the drilled wells have one."""
     if not survey.planned_wells:
         example = "`planned_wells: [{name: NAME, deviation: FILE, x: X, y: Y, datum_m: HEIGHT}]`"
         raise InputError(survey.origin, f"has no planned well. Add {example}.")
@@ -60,16 +70,20 @@ def _require_planned_wells(survey: Survey) -> None:
 
 
 def _warnings(lateral: Lateral, rows: Sequence[Stage]) -> Iterator[str]:
+    """A warning if some or all of the stages lie outside the result."""
+    outside = [str(row["stage"]) for row in rows if row["status"] != "inside"]
     if not lateral.inside.any():
         yield f"Planned well {lateral.name} never enters the result. Check its place, `datum_m` and its path's unit."
-    elif outside := [str(row["stage"]) for row in rows if row["status"] != "inside"]:
+    elif outside:
         yield f"Planned well {lateral.name} leaves the result in stages {', '.join(outside)}. It has no values there."
 
 
 def _findings(lateral: Lateral, rows: Sequence[Stage], landing: Landing | None) -> Iterator[str]:
-    if known := [row for row in rows if row["status"] != "outside"]:
+    """A sentence on the well's stages, and one on where to land it."""
+    known = [row for row in rows if row["status"] != "outside"]
+    if known:
         best = max(known, key=lambda row: row["brittleness"])
-        likely = sum(row.get("brittle_probability", row["brittleness"] > lateral.cutoff) > 0.5 for row in known)
+        likely = sum(_is_likely_brittle(row, lateral.cutoff) for row in known)
         yield (
             f"{lateral.name}: {likely} of {len(rows)} stages are likely to have an E/λ above {lateral.cutoff:g}. "
             f"The most brittle is stage {best['stage']}, at {best['brittleness']:.2f}. "
@@ -86,5 +100,16 @@ def _findings(lateral: Lateral, rows: Sequence[Stage], landing: Landing | None) 
         )
 
 
-def _moved(offset: float) -> str:
-    return f"{abs(offset):g} m {'deeper' if offset > 0 else 'shallower'} than planned" if offset else "as planned"
+def _is_likely_brittle(stage: Stage, cutoff: float) -> bool:
+    """Whether the stage's E/λ is more likely above the cutoff than below. Without error bars, its estimate decides."""
+    if "brittle_probability" in stage:
+        return stage["brittle_probability"] > 0.5
+    return stage["brittleness"] > cutoff
+
+
+def _moved(offset_m: float) -> str:
+    """A shift of the landing depth, positive downward, in words."""
+    if not offset_m:
+        return "as planned"
+    direction = "deeper" if offset_m > 0 else "shallower"
+    return f"{abs(offset_m):g} m {direction} than planned"
