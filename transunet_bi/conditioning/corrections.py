@@ -17,14 +17,34 @@ from transunet_bi.physics.spectra import analytic, correlation, gaussian_windows
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.velocities import lateral_interpolation
 
-_LATERAL_TRACES, _WINDOW = 4.0, 0.05
-"""The Gaussians, in traces and in seconds, over which moveout, gain and spectra are measured."""
+_LATERAL_TRACES = 4.0
+"""The standard deviation, in traces, of the Gaussian over which moveout and gain are measured."""
+
+_WINDOW = 0.05
+"""Seconds: the width of the Gaussian windows in which moveout and spectra are measured."""
+
 _DAMPING = 0.1
 """Pulls the moveout toward zero where reflections have under this share of their usual energy."""
-_HIGHEST_Q, _LARGEST_LN_GAIN = 1000, 1.5
+
+_MOVEOUT_ITERATIONS = 2
+"""Gauss-Newton steps. Each measures what moveout the steps before it have left."""
+
+_HIGHEST_Q = 1000
+"""Attenuation that is weaker than this quality factor's is not worth correcting."""
+
+_LARGEST_LN_GAIN = 1.5
+"""No correction changes an amplitude by more than e to this power, which is 4.5 times."""
+
+_SPECTRUM_TRACES = 256
+"""About this many lattice nodes give the spectra from which Q is measured."""
+
+_NOISE_FLOOR = 0.02
+"""The share of a spectrum's peak power that is taken for noise."""
 
 
 class Correction:
+    """A change to the stacks that is measured once, and applied to each block as it is read."""
+
     key: ClassVar[str]
     """Its name in the survey file."""
 
@@ -34,7 +54,7 @@ class Correction:
         raise NotImplementedError
 
     def apply(self, traces: Tensor, live: Tensor, grid: Grid, axis: TimeAxis) -> Tensor:
-        """To (inline, crossline, stack, time)."""
+        """The corrected (inline, crossline, stack, time) traces, which lie on `grid` and `axis`."""
         raise NotImplementedError
 
 
@@ -44,40 +64,43 @@ class Moveout(Correction):
 
     key = "moveout"
     nodes: Grid
+    """The places at which τ is measured."""
     knots: TimeAxis
+    """The times at which τ is measured."""
     delay: Tensor
     """τ in seconds: (inline, crossline, knot)."""
-    reach: Tensor
-    """tan²θ of each stack, less the nearest's."""
+    relative_tan_squared: Tensor
+    """(stack,): tan²θ of each stack, less that of the nearest."""
     rms: float
+    """The RMS delay of the furthest stack, in seconds."""
 
     @classmethod
     def measure(cls, lattice: Lattice, angles: Sequence[tuple[float, float]]) -> "Moveout":
-        """From the phase of the product of each stack's analytic trace with that of the next nearer."""
-        reach = tan_squared(angles)
-        axis, order = lattice.axis, reach.argsort(stable=True)
+        """τ by damped least squares, from the instantaneous phase difference of each stack from the next nearer."""
+        tangents = tan_squared(angles)
+        by_angle = tangents.argsort(stable=True)
+        tangent_steps = tangents[by_angle].diff()[:, None]
+        axis = lattice.axis
         knots, windows = gaussian_windows(axis, _WINDOW)
-        steps, delay = reach[order].diff()[:, None], torch.zeros(*lattice.live.shape, knots.count)
-        found = cls(lattice.nodes, knots, delay, reach - reach.min(), 0.0)
-        traces = lattice.traces / lattice.traces.square().mean((0, 2), keepdim=True).sqrt()
-        traces = traces * (traces * traces[:, order[:1]]).sum((0, 2), keepdim=True).sign()
-        for _ in range(2):
-            signal = analytic(found._undone(traces, delay[lattice.live], axis))[:, order]
-            cross = lattice.smoothed(signal[:, 1:] * signal[:, :-1].conj() @ windows.to(signal), _LATERAL_TRACES)
-            frequency = (signal[..., 1:] * signal[..., :-1].conj()).sum((0, 2)).angle() / axis.interval
-            slope = steps * (frequency[1:] + frequency[:-1])[:, None] / 2
+        delay = torch.zeros(*lattice.live.shape, knots.count)
+        moveout = cls(lattice.nodes, knots, delay, tangents - tangents.min(), rms=0.0)
+
+        balanced = lattice.traces / lattice.traces.square().mean((0, 2), keepdim=True).sqrt()
+        polarity = (balanced * balanced[:, by_angle[:1]]).sum((0, 2), keepdim=True).sign()
+        traces = balanced * polarity
+        for _ in range(_MOVEOUT_ITERATIONS):
+            signal = analytic(moveout._undone(traces, delay[lattice.live], axis))[:, by_angle]
+            products = signal[:, 1:] * signal[:, :-1].conj()
+            cross = lattice.smoothed(products @ windows.to(signal), _LATERAL_TRACES)
+            angular_frequency = (signal[..., 1:] * signal[..., :-1].conj()).sum((0, 2)).angle() / axis.interval
+            phase_per_delay = tangent_steps * (angular_frequency[1:] + angular_frequency[:-1])[:, None] / 2
             weight = cross.real.clamp(min=0)
-            damping = _DAMPING * (weight * slope**2).sum(-2)[lattice.live].median()
-            delay = delay - ((weight * slope * cross.angle()).sum(-2) + damping * delay) / (
-                (weight * slope**2).sum(-2) + damping + 1e-20
-            )
-        return cls(
-            lattice.nodes,
-            knots,
-            delay,
-            found.reach,
-            float(delay[lattice.live].square().mean().sqrt() * found.reach.max()),
-        )
+            curvature = (weight * phase_per_delay**2).sum(-2)
+            damping = _DAMPING * curvature[lattice.live].median()
+            gradient = (weight * phase_per_delay * cross.angle()).sum(-2) + damping * delay
+            delay = delay - gradient / (curvature + damping + 1e-20)
+        rms = delay[lattice.live].square().mean().sqrt() * moveout.relative_tan_squared.max()
+        return replace(moveout, delay=delay, rms=float(rms))
 
     @classmethod
     def agreement(cls, lattice: Lattice, angles: Sequence[tuple[float, float]]) -> float:
@@ -85,13 +108,14 @@ class Moveout(Correction):
 
         Real moveout is in both. What noise or AVO makes look like it is not. With under three stacks it is zero.
         """
-        order = tan_squared(angles).argsort(stable=True).tolist()
-        if len(order) < 3:
+        by_angle = tan_squared(angles).argsort(stable=True).tolist()
+        if len(by_angle) < 3:
             return 0.0
         delays = []
-        for pair in (order[:2], order[-2:]):
-            found = cls.measure(replace(lattice, traces=lattice.traces[:, pair]), [angles[n] for n in pair])
-            delay = found.delay[lattice.live].flatten()
+        for pair in (by_angle[:2], by_angle[-2:]):
+            two_stacks = replace(lattice, traces=lattice.traces[:, pair])
+            moveout = cls.measure(two_stacks, [angles[stack] for stack in pair])
+            delay = moveout.delay[lattice.live].flatten()
             delays.append(delay - delay.mean())
         return float(correlation(*delays))
 
@@ -103,35 +127,39 @@ class Moveout(Correction):
         return self._undone(traces, lateral_interpolation(self.delay, self.nodes, grid), axis)
 
     def _undone(self, traces: Tensor, delay: Tensor, axis: TimeAxis) -> Tensor:
-        delay = interpolate(delay, torch.from_numpy((axis.times - self.knots.start) / self.knots.interval))
-        return warp(traces, delay[..., None, :] * self.reach[:, None] / axis.interval)
+        """(..., stack, time) traces without the moveout of a (..., knot) τ in seconds."""
+        knot_positions = torch.from_numpy((axis.times - self.knots.start) / self.knots.interval)
+        at_samples = interpolate(delay, knot_positions)
+        return warp(traces, at_samples[..., None, :] * self.relative_tan_squared[:, None] / axis.interval)
 
 
 @dataclass(frozen=True, eq=False)
 class Gain(Correction):
-    """Lateral amplitude balancing."""
+    """Lateral amplitude balancing: each stack is divided by its smoothed RMS amplitude."""
 
     key = "gain"
     nodes: Grid
+    """The places at which the gain is measured."""
     ln_gain: Tensor
-    """(inline, crossline, stack)."""
-    reading: str
+    """(inline, crossline, stack): the logarithm of the gain that is taken out."""
+    description: str
 
     @property
     def size(self) -> str:
-        return self.reading
+        return self.description
 
     @classmethod
     def candidates(cls, lattice: Lattice) -> list["Gain"]:
-        """Rock changes the amplitude of reflections too, so only its change from stack to stack may be gain."""
-        signal = lattice.traces.square().mean(-1).clamp(min=1e-30).log() / 2
-        signal = signal - signal.mean(0)
-        readings = {"the RMS amplitude": signal, "the stacks against each other": signal - signal.mean(1, keepdim=True)}
-        found = []
-        for name, reading in readings.items():
-            gain = lattice.smoothed(reading, _LATERAL_TRACES).clamp(-_LARGEST_LN_GAIN, _LARGEST_LN_GAIN)
-            found.append(cls(lattice.nodes, gain, f"{float(gain[lattice.live].std()):.0%} RMS, from {name}"))
-        return found
+        """All of the change in RMS amplitude, and only its change from stack to stack, since rocks change it too."""
+        ln_rms = lattice.traces.square().mean(-1).clamp(min=1e-30).log() / 2
+        ln_rms = ln_rms - ln_rms.mean(0)
+        sources = {"the RMS amplitude": ln_rms, "the stacks against each other": ln_rms - ln_rms.mean(1, keepdim=True)}
+        gains = []
+        for source, measured in sources.items():
+            ln_gain = lattice.smoothed(measured, _LATERAL_TRACES).clamp(-_LARGEST_LN_GAIN, _LARGEST_LN_GAIN)
+            spread = float(ln_gain[lattice.live].std())
+            gains.append(cls(lattice.nodes, ln_gain, f"{spread:.0%} RMS, from {source}"))
+        return gains
 
     def apply(self, traces: Tensor, live: Tensor, grid: Grid, axis: TimeAxis) -> Tensor:
         return traces * lateral_interpolation(-self.ln_gain, self.nodes, grid).exp()[..., None]
@@ -143,37 +171,38 @@ class Bandwidth(Correction):
 
     key = "bandwidth"
     q: float
+    """The quality factor that it undoes."""
     matrix: Tensor
+    """(time, time): the time-varying filter."""
 
     @classmethod
     def candidates(cls, lattice: Lattice, window: TimeAxis) -> list["Bandwidth"]:
-        """Q from the fall of the centroid frequency with time, and twice that, since rocks move the centroid too."""
-        axis, (knots, windows) = lattice.axis, gaussian_windows(lattice.axis, _WINDOW)
-        traces = lattice.traces[:: len(lattice.traces) // 256 + 1].flatten(0, 1)
-        power = torch.stack([torch.fft.rfft(traces * taper).abs().square().mean(0) for taper in windows.T])
-        frequencies = torch.fft.rfftfreq(axis.count, axis.interval)
-        power = (power - 0.02 * power.amax(1, keepdim=True)).clamp(min=0)
-        power = power / power.sum(1, keepdim=True).clamp(min=1e-30)
+        """Q by the centroid frequency shift (Quan and Harris 1997), and twice that, since rocks move the centroid too.
+
+        The filters are for traces on `window`. There are none where the centroid hardly falls with time.
+        """
+        times, frequencies, power = _windowed_spectra(lattice)
         centroid = power @ frequencies
         variance = float((power @ frequencies**2 - centroid**2).mean())
-        loss = -np.polyfit(knots.times, centroid.numpy(), 1)[0] / (2 * math.pi * variance + 1e-20)
-        if not loss > 1 / _HIGHEST_Q:
+        hz_per_second = np.polyfit(times, centroid.numpy(), 1)[0]
+        inverse_q = -hz_per_second / (2 * math.pi * variance + 1e-20)
+        if not inverse_q > 1 / _HIGHEST_Q:
             return []
-        highest = float(frequencies[power.mean(0) > 0].max())
-        own = cosine_frequencies(window.count, window.interval).float()
-        since = torch.from_numpy(window.times - window.times.mean()).float()
-        shape = interpolate(power.mean(0)[None], own / frequencies[1])[0] * (own <= highest)
-        found = []
-        for q in (1 / loss, 2 / loss):
-            gain = torch.exp(
-                (math.pi / q * (own.clamp(max=highest) - centroid.mean())[:, None] * since).clamp(
-                    -_LARGEST_LN_GAIN, _LARGEST_LN_GAIN
-                )
-            )
-            gain = gain * (shape @ gain**-2 / shape.sum()).sqrt()
-            basis = cosine_basis(window.count, torch.float32)
-            found.append(cls(q, basis.T @ (basis * gain)))
-        return found
+
+        mean_power = power.mean(0)
+        highest_hz = float(frequencies[mean_power > 0].max())
+        basis = cosine_basis(window.count, torch.float32)
+        basis_hz = cosine_frequencies(window.count, window.interval).float()
+        basis_power = interpolate(mean_power[None], basis_hz / frequencies[1])[0] * (basis_hz <= highest_hz)
+        above_centroid_hz = basis_hz.clamp(max=highest_hz) - centroid.mean()
+        from_the_middle = torch.from_numpy(window.times - window.times.mean()).float()
+        filters = []
+        for q in (1 / inverse_q, 2 / inverse_q):
+            ln_gain = (math.pi / q * above_centroid_hz)[:, None] * from_the_middle
+            gain = ln_gain.clamp(-_LARGEST_LN_GAIN, _LARGEST_LN_GAIN).exp()
+            attenuated_rms = (basis_power @ gain**-2 / basis_power.sum()).sqrt()
+            filters.append(cls(q, basis.T @ (basis * (gain * attenuated_rms))))
+        return filters
 
     @property
     def size(self) -> str:
@@ -181,3 +210,13 @@ class Bandwidth(Correction):
 
     def apply(self, traces: Tensor, live: Tensor, grid: Grid, axis: TimeAxis) -> Tensor:
         return traces @ self.matrix
+
+
+def _windowed_spectra(lattice: Lattice) -> tuple[np.ndarray, Tensor, Tensor]:
+    """The times (s) of Gaussian windows, frequencies (Hz), and (window, frequency) power spectra that sum to one."""
+    knots, windows = gaussian_windows(lattice.axis, _WINDOW)
+    traces = lattice.traces[:: len(lattice.traces) // _SPECTRUM_TRACES + 1].flatten(0, 1)
+    power = torch.stack([torch.fft.rfft(traces * window).abs().square().mean(0) for window in windows.T])
+    power = (power - _NOISE_FLOOR * power.amax(1, keepdim=True)).clamp(min=0)
+    frequencies = torch.fft.rfftfreq(lattice.axis.count, lattice.axis.interval)
+    return knots.times, frequencies, power / power.sum(1, keepdim=True).clamp(min=1e-30)

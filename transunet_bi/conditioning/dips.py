@@ -1,4 +1,4 @@
-"""The local dip of the seismic, by plane-wave destruction."""
+"""The local dip of the seismic, by plane-wave destruction (Claerbout 1992)."""
 
 import math
 from functools import lru_cache
@@ -27,8 +27,10 @@ def local_dips(stacks: Tensor, live: Tensor) -> Tensor:
     derivative, smoother = _time_operators(stacks.shape[-1])
     mean = (stacks[1:] + stacks[:-1]) * (live[1:] & live[:-1])[..., None, None] / 2
     slope = mean @ derivative.to(stacks)
-    products = torch.stack([(a * b).sum(-2) for a, b in ((stacks.diff(dim=0), slope), (slope, slope), (mean, mean))])
-    cross, steepness, energy = running_sum(running_sum(products, DIP_RADIUS, 1), DIP_RADIUS, 2) @ smoother.to(stacks)
+    change = stacks.diff(dim=0)
+    products = torch.stack([(change * slope).sum(-2), (slope * slope).sum(-2), (mean * mean).sum(-2)])
+    with_neighbours = running_sum(running_sum(products, DIP_RADIUS, 1), DIP_RADIUS, 2)
+    cross, steepness, energy = with_neighbours @ smoother.to(stacks)
     steepness = steepness + 1e-20
     frequency = (steepness / (energy + 1e-20)).sqrt()
     return (2 / frequency * torch.atan(-frequency * cross / (2 * steepness))).clamp(-MAX_DIP, MAX_DIP)

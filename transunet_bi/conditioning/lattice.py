@@ -16,71 +16,92 @@ from transunet_bi.physics.filters import resample
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stacks import Stacks
 
-_SIDE, _MOST_SAMPLES, _MOST_NODES = 3, 2**19, 2**17
-_TILE = 2**12
-_DENSE = 5
-"""Up to this spacing, reading all traces is quicker than seeking some."""
+_SIDE = 3
+"""Each node averages a square of this many traces a side."""
+
+_MOST_SAMPLES = 2**19
+"""Nodes times samples that the lattice holds of each stack."""
+
+_MOST_NODES = 2**17
+"""Nodes of the lattice, live or not. A ragged survey fills little of its rectangle."""
+
+_TRACES_AT_ONCE = 2**12
+"""About this many traces are read at a time."""
+
+_DENSE_SPACING = 5
+"""Up to this many traces between nodes, reading all traces is quicker than seeking some."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
+    """Mean traces at evenly spaced nodes of a survey."""
+
     nodes: Grid
     spacing: np.ndarray
-    """In traces, along each axis."""
+    """Traces from node to node, along inlines and crosslines."""
     axis: TimeAxis
     live: Tensor
-    """(inline, crossline) of `nodes`."""
+    """(inline, crossline): which of the `nodes` have a live trace around them."""
     traces: Tensor
     """(live node, stack, time): the mean of the 3 × 3 traces around each."""
 
     @classmethod
     def read(cls, stacks: Stacks, axis: TimeAxis) -> "Lattice":
-        grid, sides = stacks.grid, np.minimum(stacks.grid.shape, _SIDE)
-        crowding = max(len(stacks.index) * axis.count / _MOST_SAMPLES, grid.shape[0] * grid.shape[1] / _MOST_NODES)
-        stride = max(math.ceil(crowding ** (1 / max((sides > 1).sum(), 1))), _SIDE)
+        """The lattice of a whole survey, resampled to `axis`."""
+        grid = stacks.grid
+        sides = np.minimum(grid.shape, _SIDE)
+        dimensions = int((sides > 1).sum())
+        traces_per_node = max(len(stacks.index) * axis.count / _MOST_SAMPLES, math.prod(grid.shape) / _MOST_NODES)
+        stride = max(math.ceil(traces_per_node ** (1 / max(dimensions, 1))), _SIDE)
         nodes = grid.between(_moved(grid.first, grid, sides // 2), grid.last).coarser(stride)
-        live, found = torch.zeros(nodes.shape, dtype=torch.bool), dict[tuple[int, ...], Tensor]()
-        tiles = stacks.index.tiles(grid, _TILE * stride ** int((sides > 1).sum()) // 9)
-        parts = [part for tile in tiles if min((part := nodes.between(tile.first, tile.last)).shape)]
-        for part in parts:
-            traces, alive = _around(stacks, part, sides, stride)
-            kept = alive.any(-1)
-            means = resample(traces[kept].sum(1) / alive[kept].sum(1)[:, None, None], axis.count)
-            live[nodes.slices(part)] = kept
-            found |= dict(zip(map(tuple, part.lines()[kept.numpy()].tolist()), means, strict=True))
-        rows = [found[key] for key in sorted(found)]
-        means = torch.stack(rows) if rows else torch.zeros(0, len(stacks.angles), axis.count)
+
+        live = torch.zeros(nodes.shape, dtype=torch.bool)
+        mean_at: dict[tuple[int, ...], Tensor] = {}
+        for tile in stacks.index.tiles(grid, _TRACES_AT_ONCE * stride**dimensions // _SIDE**2):
+            part = nodes.between(tile.first, tile.last)
+            if 0 in part.shape:
+                continue
+            traces, live_traces = _around(stacks, part, sides, stride)
+            live_nodes = live_traces.any(-1)
+            live[nodes.slices(part)] = live_nodes
+            means = traces[live_nodes].sum(1) / live_traces[live_nodes].sum(1)[:, None, None]
+            lines = part.lines()[live_nodes.numpy()].tolist()
+            mean_at.update(zip(map(tuple, lines), resample(means, axis.count), strict=True))
+        in_grid_order = [mean_at[place] for place in sorted(mean_at)]
+        means = torch.stack(in_grid_order) if in_grid_order else torch.zeros(0, len(stacks.angles), axis.count)
         return cls(nodes, np.divide(nodes.step, grid.step), axis, live, means)
 
     def smoothed(self, values: Tensor, traces: float) -> Tensor:
         """From (live node, ...) to (inline, crossline, ...): a Gaussian mean over this many traces."""
-        full = values.new_zeros(*self.live.shape, *values.shape[1:])
-        full[self.live] = values
+        on_grid = values.new_zeros(*self.live.shape, *values.shape[1:])
+        on_grid[self.live] = values
         sigma = np.maximum(traces / self.spacing, 0.5)
-        total, weight = (
-            torch.from_numpy(gaussian_filter(x.numpy(), sigma, mode="constant", axes=(0, 1)))
-            for x in (full, self.live.float())
-        )
-        return total / weight.clamp(min=1e-12).view(*weight.shape, *[1] * (values.ndim - 1))
+
+        def blurred(field: Tensor) -> Tensor:
+            return torch.from_numpy(gaussian_filter(field.numpy(), sigma, mode="constant", axes=(0, 1)))
+
+        weight = blurred(self.live.float()).clamp(min=1e-12)
+        return blurred(on_grid) / weight.view(*weight.shape, *[1] * (values.ndim - 1))
 
 
 def _moved(lines: tuple[int, int], grid: Grid, traces: np.ndarray) -> tuple[int, int]:
+    """The line numbers that lie so many `traces` further along each axis of the grid."""
     inline, crossline = (lines + traces * grid.step).tolist()
     return inline, crossline
 
 
 def _around(stacks: Stacks, nodes: Grid, sides: np.ndarray, stride: int) -> tuple[Tensor, Tensor]:
-    """As `Stacks.read`, with a third axis for the traces around each node."""
-    grid, offsets = stacks.grid, np.array(list(np.ndindex(*sides)))
-    if stride > _DENSE:
-        read = [stacks.read(replace(nodes, first=_moved(nodes.first, grid, x - sides // 2))) for x in offsets]
+    """(inline, crossline, trace, stack, time) in a rectangle of `sides` around each node, and which are live."""
+    grid = stacks.grid
+    corner = _moved(nodes.first, grid, -(sides // 2))
+    offsets = np.array(list(np.ndindex(*sides)))
+    if stride > _DENSE_SPACING:
+        reads = [stacks.read(replace(nodes, first=_moved(corner, grid, offset))) for offset in offsets]
     else:
-        steps = np.floor_divide(nodes.step, grid.step)
-        rows, columns = (steps * np.subtract(nodes.shape, 1) + sides).tolist()
-        whole = stacks.read(Grid(_moved(nodes.first, grid, -(sides // 2)), grid.step, (rows, columns)))
-        parts = [
-            tuple(slice(x, x + n * s, s) for x, n, s in zip(at, nodes.shape, steps, strict=True)) for at in offsets
-        ]
-        read = [(whole[0][part], whole[1][part]) for part in parts]
-    traces, alive = (torch.stack(x, 2) for x in zip(*read, strict=True))
-    return traces, alive
+        row_step, column_step = np.floor_divide(nodes.step, grid.step).tolist()
+        rows = row_step * (nodes.shape[0] - 1) + 1
+        columns = column_step * (nodes.shape[1] - 1) + 1
+        traces, live = stacks.read(Grid(corner, grid.step, (rows + int(sides[0]) - 1, columns + int(sides[1]) - 1)))
+        parts = [np.s_[row : row + rows : row_step, column : column + columns : column_step] for row, column in offsets]
+        reads = [(traces[part], live[part]) for part in parts]
+    return torch.stack([traces for traces, _ in reads], 2), torch.stack([live for _, live in reads], 2)

@@ -14,12 +14,12 @@ from transunet_bi.rockphysics.well import ModelledWell
 
 
 def gardner_density(vp: np.ndarray) -> np.ndarray:
-    """Gardner, Gardner and Gregory (1974)."""
+    """Density in g/cm³ from Vp in km/s, by the relation of Gardner, Gardner and Gregory (1974)."""
     return 1.74 * vp**0.25
 
 
 def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.ndarray:
-    """Vs wherever there is Vp, from the shale model with its default settings and the empirical relations."""
+    """Vs in km/s wherever there is Vp, by the shale model with its default settings. `curves` are by meaning."""
     well = ModelledWell(depth, dict(curves), ShaleSettings())
     return well.on_depth(well.elastic[1] if well.logged.any() else np.nan)
 
@@ -27,7 +27,10 @@ def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.nd
 def estimate_missing(
     depth: np.ndarray, ln_elastic: np.ndarray, other_curves: Callable[[], dict[str, np.ndarray]] = dict
 ) -> tuple[str, ...]:
-    """Fills in each curve that is wholly missing, and names them."""
+    """Fill in, in place, each of (3, depth) ln Vp, ln Vs and ln ρ that is wholly missing, and return their names.
+
+    `other_curves` gives gamma ray, porosity and the like by meaning. It is called only if Vs is missing.
+    """
     missing = tuple(name for name, log in zip(CURVES, ln_elastic, strict=True) if np.isfinite(log).sum() < 2)
     if "vs" in missing:
         vp, _, density = np.exp(ln_elastic)

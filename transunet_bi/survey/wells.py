@@ -16,6 +16,10 @@ from transunet_bi.survey.geometry import Grid, Pair
 from transunet_bi.survey.horizons import Horizon
 
 SHORTEST_LOG = 0.06
+"""Seconds of unbroken Vp, Vs and density, below which a well can be neither tied nor scored."""
+
+_MOSTLY = 0.75
+"""The share of a time sample that a log must cover, to count as measured there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +29,10 @@ class Track:
     grid: Grid
     """The smallest rectangle that holds them all."""
     lines: np.ndarray
-    """(time, 2)."""
+    """(time, 2): the inline and crossline at each time."""
 
     def mask(self, grid: Grid) -> Tensor:
+        """(inline, crossline): the nodes of `grid` that it passes through."""
         on_track = torch.zeros(grid.shape, dtype=torch.bool)
         on_track[tuple(grid.nodes(self.lines).T)] = True
         return on_track
@@ -45,13 +50,17 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class Wellbore:
+    """A drilled well on the seismic. Depths are in metres, and two-way times in seconds."""
+
     name: str
     blind: bool
+    """Whether it is for scoring and nothing else."""
     depth: np.ndarray
-    """Measured depth."""
+    """The measured depth of each log sample."""
     time: np.ndarray
+    """The two-way time of each log sample."""
     ln_elastic: np.ndarray
-    """(3, depth sample), with NaN in the gaps."""
+    """(3, depth sample): ln Vp and ln Vs in km/s, and ln density in g/cm³, with NaN in the gaps."""
     estimated: tuple[str, ...]
     """Which of vs and density were not logged, and come from rock physics."""
     fractures: np.ndarray | None
@@ -59,7 +68,9 @@ class Wellbore:
     time_depth: np.ndarray
     """Two-way time, and vertical depth below the well's own zero, from the seismic datum down: (2, sample)."""
     repairs: dict[str, int]
+    """How many log samples each kind of cleaning touched."""
     choices: tuple[Choice, ...]
+    """How its files were read."""
     path: np.ndarray
     """The line numbers of the trace nearest to each depth sample: (depth sample, 2)."""
     lines: Pair
@@ -77,16 +88,21 @@ class Wellbore:
         return self.time_depth[1, -len(self.depth) :]
 
     def mistie(self, horizon: Horizon, depth: float) -> float:
-        """How much later this depth is than the horizon there. NaN outside the logs."""
-        lines = self.path[min(int(np.searchsorted(self.depth, depth)), len(self.depth) - 1)]
-        return float(np.interp(depth, self.depth, self.time, np.nan, np.nan) - horizon.at_lines(lines[None])[0])
+        """Seconds by which this measured depth is later than the horizon there. NaN outside the logs."""
+        sample = min(int(np.searchsorted(self.depth, depth)), len(self.depth) - 1)
+        time = np.interp(depth, self.depth, self.time, left=np.nan, right=np.nan)
+        return float(time - horizon.at_lines(self.path[sample][None])[0])
 
     def shifted(self, shift: float) -> "Wellbore":
+        """The well with its logs `shift` seconds later."""
         return replace(self, time=self.time + shift)
 
     def track(self, grid: Grid, axis: TimeAxis) -> Track:
-        lines = self.path[np.searchsorted(self.time, axis.times).clip(max=len(self.time) - 1)]
-        (top, left), (bottom, right) = lines.min(0).tolist(), lines.max(0).tolist()
+        """The trace that it is nearest to at each time of `axis`. Past its ends it keeps the first or the last."""
+        samples = np.searchsorted(self.time, axis.times).clip(max=len(self.time) - 1)
+        lines = self.path[samples]
+        top, left = lines.min(0).tolist()
+        bottom, right = lines.max(0).tolist()
         return Track(grid.between((top, left), (bottom, right)), lines)
 
     def along(self, grid: Grid, axis: TimeAxis, read: Callable[[Grid], Tensor]) -> Tensor:
@@ -102,7 +118,8 @@ class Wellbore:
 
     def too_short_in(self, axis: TimeAxis) -> str | None:
         """What is wrong, where there is too little log in the window to tie."""
-        if any(unbroken(all_three(self.sample(axis)[1]), round(SHORTEST_LOG / axis.interval))):
+        _, measured = self.sample(axis)
+        if any(unbroken(all_three(measured), round(SHORTEST_LOG / axis.interval))):
             return None
         complete = 1000 * self.time[np.isfinite(self.ln_elastic).all(0)]
         where = f"at {complete[0]:.0f}-{complete[-1]:.0f} ms" if len(complete) else "nowhere"
@@ -111,13 +128,16 @@ class Wellbore:
 
 def _is_measured(axis: TimeAxis, time: np.ndarray, curves: np.ndarray) -> np.ndarray:
     """(curve, time): the cells that a curve covers for the most part."""
-    return _cell_means(axis, time, np.isfinite(curves) * 1.0, 0).numpy() > 0.75
+    return _cell_means(axis, time, np.isfinite(curves) * 1.0, 0).numpy() > _MOSTLY
 
 
 def _cell_means(axis: TimeAxis, time: np.ndarray, curves: np.ndarray, beyond: float = np.nan) -> Tensor:
     """From (curve, log sample) to (curve, time). Gaps are bridged, and past its ends a curve is level or `beyond`."""
     edges = axis.start + axis.interval * (np.arange(axis.count + 1) - 0.5)
-    time = np.r_[min(edges[0], time[0]) - 1, time[0] - 1e-9, time, time[-1] + 1e-9, max(edges[-1], time[-1]) + 1]
+    # Two more samples at each end make a step there, and carry the curve past the axis.
+    before = [min(edges[0], time[0]) - 1, time[0] - 1e-9]
+    after = [time[-1] + 1e-9, max(edges[-1], time[-1]) + 1]
+    time = np.r_[before, time, after]
     padded = [fill_gaps(curve, time) for curve in np.pad(curves, ((0, 0), (2, 2)), constant_values=beyond)]
     totals = [np.interp(edges, time, total) for total in cumulative_trapezoid(padded, time, initial=0)]
     return torch.from_numpy(np.diff(totals) / axis.interval)
@@ -129,8 +149,9 @@ class PlannedWell:
 
     name: str
     depth: np.ndarray
-    """Measured depth, in even steps."""
+    """Measured depth in metres, in even steps."""
     vertical: np.ndarray
+    """The true vertical depth of each sample, in metres below its depth zero."""
     lines: np.ndarray
     """(depth sample, 2): fractional line numbers, and NaN where it is off a 2-D line."""
     datum: float | None
@@ -139,20 +160,23 @@ class PlannedWell:
 
 @dataclass(frozen=True, eq=False)
 class OffsetWell:
-    """A well outside the survey, which only teaches what the rocks are like."""
+    """A well that is not tied, as one outside the survey, which only teaches what the rocks are like."""
 
     name: str
     depth: np.ndarray
+    """Metres, which are taken as vertical."""
     ln_elastic: np.ndarray
-    """(3, depth sample), with NaN in the gaps."""
+    """(3, depth sample): ln Vp and ln Vs in km/s, and ln density in g/cm³, with NaN in the gaps."""
     choices: tuple[Choice, ...] = ()
 
     def sample(self, interval: float) -> tuple[Tensor, np.ndarray]:
-        """As `Wellbore.sample`, over all of it, in the time that its sonic log gives."""
-        time = cumulative_trapezoid(0.002 / np.exp(fill_gaps(self.ln_elastic[0], self.depth)), self.depth, initial=0)
+        """The (3, time) mean of each log over cells of `interval` seconds of sonic time, and where it is measured."""
+        vp = np.exp(fill_gaps(self.ln_elastic[0], self.depth))
+        time = cumulative_trapezoid(0.002 / vp, self.depth, initial=0)
         axis = TimeAxis(interval / 2, interval, max(int(time[-1] / interval), 1))
         return _cell_means(axis, time, self.ln_elastic), _is_measured(axis, time, self.ln_elastic)
 
 
 def all_three(measured: np.ndarray) -> np.ndarray:
+    """From a (3, time) mask of Vp, Vs and density to the times that have them all."""
     return measured[0] & measured[1] & measured[2]
