@@ -23,49 +23,84 @@ from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.wells import Track, Wellbore, all_three
 
-POOR_TIE, _CHANCE_TIE, _SURE_TIE = 0.5, 0.35, 0.85
+POOR_TIE = 0.5
+"""The correlation between a well's synthetics and the stacks, below which its tie is poor."""
+
+_CHANCE_TIE = 0.35
+"""The correlation that the best of many shifts can reach by chance."""
+
+_SURE_TIE = 0.85
+"""The correlation above which no far shift could tie a well clearly better."""
+
+_NOTABLE_SHIFT = 0.8 * MAX_SHIFT
+"""Seconds: a shift so near the end of the search that the user is warned."""
+
 NO_WELL_TIES = "No well ties"
+"""The words by which the verdict knows the warning that every tie is poor."""
+
 SHORTEST_PIECE = 8
 """Samples, at the working interval, of the shortest piece of log that statistics are taken from."""
 
 
 @dataclass(frozen=True)
 class Trial:
+    """The record of one correction to the stacks that was tried at the wells."""
+
     correction: str
+    """Its name, which is its key under `conditioning` in the survey file if it has one."""
     size: str
+    """How large it is, in words for the report."""
     kept: bool
     forced: bool
+    """Whether the user asked for it, whatever the ties say."""
     tie_before: float
+    """The mean correlation at the wells without it."""
     tie_after: float
-    """Mean correlations at the wells."""
+    """The mean correlation at the wells with it."""
 
 
 @dataclass(frozen=True, eq=False)
 class TiedWell:
+    """A well beside the seismic along it, over the window at the input's interval and in units of reflectivity."""
+
     well: Wellbore
-    """Already shifted."""
+    """Its times are already shifted."""
     shift: float
+    """Seconds that were added to its times."""
     observed: Tensor
+    """(stack, time): the stacks along it, corrected but not denoised."""
     synthetic: Tensor
-    """(stack, time) over the window, at the input's interval."""
+    """(stack, time): the stacks that its logs predict."""
     complete: np.ndarray
-    """Where all three logs were measured."""
+    """(time,): true where all three logs were measured."""
 
     @property
     def correlations(self) -> list[float]:
+        """The correlation of each stack with its synthetic, where the logs are complete."""
         return correlation(self.observed[:, self.complete], self.synthetic[:, self.complete]).tolist()
+
+    @property
+    def mean_correlation(self) -> float:
+        """The quality of the tie: the mean of `correlations` over the stacks."""
+        return float(np.mean(self.correlations))
 
 
 @dataclass(frozen=True, eq=False)
 class CalibratedSurvey:
+    """A survey as every method sees it: with its wavelets, gains and noise, and its stacks conditioned."""
+
     source: Survey
+    """The survey as it was loaded."""
     stacks: ConditionedStacks
+    """The stacks with their corrections and denoising, in the files' amplitudes and at the input's interval."""
     ties: tuple[StackTie, ...]
+    """The wavelet and the gain of each stack."""
     wells: tuple[TiedWell, ...]
-    """Those that calibrate and train. None is blind, and none has an estimated log unless all have."""
+    """The wells that calibrate and train. None is blind, and none has an estimated log unless all have."""
     axis: TimeAxis
     """The window at the working interval, which is as coarse as the wavelets allow."""
     trends: RockTrends | None = None
+    """How shear and density follow Vp in this survey, where gaps in logs are filled."""
     trials: tuple[Trial, ...] = ()
     """The corrections to the stacks that were tried."""
     structure: tuple[Horizon, ...] = ()
@@ -77,13 +112,13 @@ class CalibratedSurvey:
 
     @cached_property
     def forward(self) -> ForwardModel:
-        stacks = self.stacks
-        return ForwardModel(
-            stacks.angles, tuple(t.wavelet for t in self.ties), self.axis.interval, stacks.axis.interval
-        )
+        """The forward model with this survey's angles and wavelets, at the working interval."""
+        wavelets = tuple(tie.wavelet for tie in self.ties)
+        return ForwardModel(self.stacks.angles, wavelets, self.axis.interval, self.stacks.axis.interval)
 
     @cached_property
     def noise(self) -> Noise:
+        """What the well ties leave unexplained, with and without denoising."""
         signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
         signal_rms = float(signal.square().mean().sqrt())
         denoised = residual_spectrum(self.tie_residuals(denoised=True), signal_rms, self.axis.interval)
@@ -102,10 +137,14 @@ class CalibratedSurvey:
     @cached_property
     def model_error(self) -> float:
         """The share of a stack's signal that the forward model gets wrong away from the wells."""
-        return model_error([(t.observed[:, t.complete], t.synthetic[:, t.complete]) for t in self.wells])
+        ties = [(tied.observed[:, tied.complete], tied.synthetic[:, tied.complete]) for tied in self.wells]
+        return model_error(ties)
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
-        """As `Stacks.read`, but conditioned, in units of reflectivity and at the working interval."""
+        """The corrected stacks as (inline, crossline, stack, time), and which (inline, crossline) traces are live.
+
+        They are in units of reflectivity and at the working interval.
+        """
         traces, live = self.stacks.resampled(grid, self.axis.count)
         return self.calibrated(traces), live
 
@@ -124,14 +163,16 @@ class CalibratedSurvey:
         return traces / self.gains
 
     def working(self, masks: np.ndarray) -> np.ndarray:
-        """From (curve, time) at the input's interval."""
-        return np.array([np.interp(self.axis.times, self.stacks.axis.times, mask) for mask in masks]) > 0.5
+        """(curve, time) true-or-false masks at the working interval, from masks at the input's interval."""
+        interpolated = [np.interp(self.axis.times, self.stacks.axis.times, mask) for mask in masks]
+        return np.array(interpolated) > 0.5
 
     def complete(self, tied: TiedWell) -> np.ndarray:
-        """`TiedWell.complete` at the working interval."""
+        """(time,) at the working interval: true where all three logs of a well were measured."""
         return self.working(tied.complete[None])[0]
 
     def track(self, well: Wellbore) -> Track:
+        """The trace that a well is in at each working sample."""
         return well.track(self.stacks.grid, self.axis)
 
     @cached_property
@@ -142,38 +183,48 @@ class CalibratedSurvey:
 
     @cached_property
     def blind_wells(self) -> list[TiedWell]:
-        """Shifted to match the seismic, for scoring."""
+        """The blind wells, each shifted to match the seismic so that it can be scored."""
         return self.shifted([well for well in self.source.wells if well.blind])
 
     def shifted(self, wells: Sequence[Wellbore]) -> list[TiedWell]:
-        """Wells that have no say in the wavelets.
+        """Tie wells that have no say in the wavelets, by a shift alone.
 
         The best of many shifts matches noise a little, so one that ties poorly takes the other wells' usual shift.
         """
-        wells = [self.trends.filled(well) for well in wells] if self.trends else wells
-        usual = float(np.median([tied.shift for tied in self.wells]))
-        found = map(self.tied, wells, tie_shifts(wells, self.stacks, self.ties) if wells else [])
-        pairs = zip(wells, found, strict=True)
-        return [tied if np.mean(tied.correlations) >= _CHANCE_TIE else self.tied(well, usual) for well, tied in pairs]
+        if not wells:
+            return []
+        if self.trends:
+            wells = [self.trends.filled(well) for well in wells]
+        usual_shift = float(np.median([tied.shift for tied in self.wells]))
+        found = []
+        for well, shift in zip(wells, tie_shifts(wells, self.stacks, self.ties), strict=True):
+            tied = self.tied(well, shift)
+            found.append(tied if tied.mean_correlation >= _CHANCE_TIE else self.tied(well, usual_shift))
+        return found
 
     def tied(self, well: Wellbore, shift: float) -> TiedWell:
-        stacks, well = self.stacks, well.shifted(shift)
-        forward = self.forward.at(stacks.axis.interval)
-        ln_elastic, measured = well.sample(stacks.axis.padded(forward.reach))
+        """A well with `shift` seconds added to its times, beside the seismic along it and its own synthetic."""
+        well = well.shifted(shift)
+        axis = self.stacks.axis
+        forward = self.forward.at(axis.interval)
+        # Reflections from just beyond the window reach into it.
+        ln_elastic, measured = well.sample(axis.padded(forward.reach))
         window = slice(forward.reach, -forward.reach)
-        observed = seismic_at(well, stacks) / self.gains
-        return TiedWell(
-            well, shift, observed, forward.synthetic(ln_elastic)[:, window].float(), all_three(measured)[window]
-        )
+        observed = seismic_at(well, self.stacks) / self.gains
+        synthetic = forward.synthetic(ln_elastic)[:, window].float()
+        return TiedWell(well, shift, observed, synthetic, all_three(measured)[window])
 
     @property
     def tie_correlation(self) -> float:
+        """The mean correlation of the ties, over the calibrating wells and the stacks."""
         return float(np.mean([tied.correlations for tied in self.wells]))
 
     def warnings(self) -> list[str]:
+        """Sentences for the user on the survey, its stacks and the ties of the wells that are not blind."""
         found = [*self.source.warnings, *self.stacks.warnings(), *self._common_causes()]
         for tied in (*self.wells, *self.supporting_wells):
-            name, mean = tied.well.name, float(np.mean(tied.correlations))
+            name = tied.well.name
+            mean = tied.mean_correlation
             if missing := " or ".join(CURVE_LABELS[log] for log in tied.well.estimated):
                 use = "calibrates the result, so do not trust its values" if tied in self.wells else "only ties it"
                 found.append(f"Well {name} has no {missing} log. An estimate {use}.")
@@ -181,23 +232,25 @@ class CalibratedSurvey:
                 found.append(f"Well {name} leaves the live traces. It is tied to the nearest, as far as one is near.")
             if mean < POOR_TIE:
                 found.append(f"Well {name} ties poorly (correlation {mean:.2f}). Check its place, logs and checkshots.")
-            if abs(tied.shift) > 0.8 * MAX_SHIFT:
+            if abs(tied.shift) > _NOTABLE_SHIFT:
                 found.append(f"Well {name} needs a shift of {1000 * tied.shift:.0f} ms. Check its checkshots' datum.")
         return found
 
     def _common_causes(self) -> list[str]:
-        """Of bad ties. Where every tie is too good to be far bettered, nothing is scanned."""
+        """Warnings of a wrong datum, or of another fault that all ties share. Very good ties are not searched."""
         wells = (*self.wells, *self.supporting_wells)
-        best, worst = (end(np.mean(tied.correlations) for tied in wells) for end in (max, min))
-        if worst > _SURE_TIE:
+        correlations = [tied.mean_correlation for tied in wells]
+        if min(correlations) > _SURE_TIE:
             return []
         forward = self.forward.at(self.axis.interval)
-        observed = (resample(tied.observed, self.axis.count).double().numpy() for tied in wells)
-        scans = [
-            LagScan.of(t.well.shifted(-t.shift), x, self.axis, forward) for t, x in zip(wells, observed, strict=True)
-        ]
-        if (found := far_tie_warnings(scans)) or best >= POOR_TIE or len(wells) == 1:
-            return found
+        scans = []
+        for tied in wells:
+            observed = resample(tied.observed, self.axis.count).double().numpy()
+            scans.append(LagScan.of(tied.well.shifted(-tied.shift), observed, self.axis, forward))
+        if warnings := far_tie_warnings(scans):
+            return warnings
+        if max(correlations) >= POOR_TIE or len(wells) == 1:
+            return []
         causes = "that the stacks are in time and not depth, their line numbers and start (`headers`)"
         return [f"{NO_WELL_TIES}, so suspect what they share. Check {causes}, `seismic_datum_m`, and one-way times."]
 
