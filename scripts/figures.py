@@ -10,15 +10,24 @@ from pathlib import Path
 import numpy as np
 from benchmarks.accuracy import LINE
 from benchmarks.bench import NETWORK, Bench
+from benchmarks.fractures import survey_file as fractured_survey_file
 from benchmarks.scoring import Volume
 from benchmarks.surveys import demo_survey
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from transunet_bi.rockphysics.indices import brittleness_indices
+from transunet_bi.rockphysics.media import MINERALS
+from transunet_bi.rockphysics.options import ShaleSettings
+from transunet_bi.rockphysics.shale import Composition, ShaleModel
+
 ROOT = Path(__file__).resolve().parents[1]
 
 SECTION = np.array([(120, crossline) for crossline in range(201, 261)])
 """The inline and crossline of each trace on the demo's line through both channels and the lobe."""
+
+FRACTURED_SECTION = np.array([(110, crossline) for crossline in range(201, 231)])
+"""The inline and crossline of each trace on the middle line of the fractured survey, which meets no well."""
 
 BLIND_WELL = np.array([(120, 231)])
 """Where W5 meets the sand channel."""
@@ -82,6 +91,47 @@ def solver(*methods: str) -> Callable[[Bench], Figure]:
     return draw
 
 
+def fractures(bench: Bench) -> Figure:
+    """True and inverted fracture density and gas indicator, on one line of the benchmark's survey with SNR 20."""
+    survey = fractured_survey_file(bench, "SNR 20")
+    folders = {"Truth": survey.parent / "truth", "admm": bench.on_survey("fractures", survey).folder}
+    labels = {"fracture_density": "Fracture density e", "gas_indicator": "Gas indicator GFI"}
+    figure = Figure(figsize=(10, 3.2), layout="constrained")
+    panels = figure.subplots(1, 4, sharey=True)
+    for pair, (name, label) in zip(panels.reshape(2, 2), labels.items(), strict=True):
+        volumes = {title: Volume.read(folder / f"{name}.sgy") for title, folder in folders.items()}
+        highest = volumes["Truth"].at(FRACTURED_SECTION).max()
+        for panel, (title, volume) in zip(pair, volumes.items(), strict=True):
+            section = volume.at(FRACTURED_SECTION).T
+            image = panel.pcolormesh(FRACTURED_SECTION[:, 1], volume.time_ms, section, vmin=0, vmax=highest)
+            panel.set(title=title, xlabel="Crossline")
+        figure.colorbar(image, ax=pair, label=label)
+    panels[0].set_ylabel("Two-way time (ms)")
+    panels[0].invert_yaxis()
+    return figure
+
+
+def rockphysics(bench: Bench) -> Figure:
+    """Vp/Vs and brittleness of the shale model against porosity, for three clay contents, wet and with gas."""
+    porosity = np.linspace(0.01, 0.2, 40)
+    figure = Figure(figsize=(8.5, 3.2), layout="constrained")
+    ratio_panel, brittleness_panel = figure.subplots(1, 2)
+    for colour, clay in enumerate((0.2, 0.4, 0.6)):
+        minerals = dict.fromkeys(MINERALS, np.array(0.0)) | {"quartz": np.array(1 - clay), "clay": np.array(clay)}
+        for fluid, water_saturation, style in (("brine", 1.0, "-"), ("70% gas", 0.3, "--")):
+            rock = Composition(minerals, porosity, np.array(water_saturation))
+            shale = ShaleModel(rock, ShaleSettings(hydrocarbon="gas")).at(aspect_ratio=0.1)
+            brittleness = brittleness_indices(shale.vp, shale.vs, np.asarray(shale.density))[-1]
+            ratio_panel.plot(
+                100 * porosity, shale.vp / shale.vs, f"C{colour}{style}", label=f"{clay:.0%} clay, {fluid}"
+            )
+            brittleness_panel.plot(100 * porosity, brittleness, f"C{colour}{style}")
+    ratio_panel.set(xlabel="Porosity (%)", ylabel="Vp/Vs")
+    brittleness_panel.set(xlabel="Porosity (%)", ylabel="Brittleness (E/λ)")
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
 FIGURES: dict[str, Callable[[Bench], Figure]] = {
     "methods/transunet": transunet,
     "methods/paper-recipe": paper_recipe,
@@ -89,6 +139,8 @@ FIGURES: dict[str, Callable[[Bench], Figure]] = {
     "methods/admm": solver("admm"),
     "methods/qpso": solver("qpso"),
     "methods/mcmc": solver("mcmc"),
+    "fractures": fractures,
+    "rockphysics": rockphysics,
 }
 """What draws each figure, by its path under docs/ without `.png`."""
 

@@ -31,7 +31,7 @@ def fractures(bench: Bench) -> None:
     """fractures with admm on whole surveys, and with mcmc on one line."""
     header("Survey", *CORRELATION_COLUMNS, "Normal azimuth", "Settled by")
     for label in SURVEYS:
-        survey = _survey(bench, label)
+        survey = survey_file(bench, label)
         result = bench.on_survey("fractures", survey)
         method = result.metrics["method"]
         scores = score_simulated(result.folder, survey, SCORED)
@@ -39,7 +39,7 @@ def fractures(bench: Bench) -> None:
 
     coverage_columns = ("e within P10-P90", "GFI within P10-P90", "E/λ within P10-P90")
     header("Prior", *CORRELATION_COLUMNS, *coverage_columns, "R-hat", "Effective samples")
-    survey = _survey(bench, "SNR 20")
+    survey = survey_file(bench, "SNR 20")
     for prior in ("gaussian", "cauchy"):
         result = bench.on_survey("fractures", survey, "method=mcmc", f"method.prior={prior}", "inlines=[110,110]")
         method = result.metrics["method"]
@@ -49,7 +49,7 @@ def fractures(bench: Bench) -> None:
     _fluid_at_wells()
 
 
-def _survey(bench: Bench, label: str) -> Path:
+def survey_file(bench: Bench, label: str) -> Path:
     """The survey file of one of `SURVEYS`, which is written unless it was before."""
     folder = bench.work / f"fractured-{list(SURVEYS).index(label) + 1}" / "survey"
     return folder / "survey.yaml" if (folder / "survey.yaml").exists() else SURVEYS[label].write(folder)
