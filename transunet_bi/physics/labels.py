@@ -20,11 +20,17 @@ class Label:
         return f"{self.name} ({self.unit})"
 
 
-# Each unit in the three spellings of a `Label`.
 _GPA = ("GPa", "GPa", "GPA")
+"""The unit of a modulus, in the three spellings of a `Label`."""
+
 _SPEED = ("m/s", "m/s", "M/S")
+"""The unit of a velocity, in the three spellings of a `Label`."""
+
 _IMPEDANCE = ("m/s·g/cm³", "m/s g/cm3", "M/S*G/C3")
+"""The unit of an impedance, in the three spellings of a `Label`."""
+
 _TIMES_DENSITY = ("GPa·g/cm³", "GPa g/cm3", "GPA*G/C3")
+"""The unit of a modulus times density, in the three spellings of a `Label`."""
 
 DERIVED = {
     "vp": Label("Vp", *_SPEED),

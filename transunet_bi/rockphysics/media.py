@@ -15,6 +15,7 @@ Values = np.ndarray | float
 """One number, or one for each of many rocks."""
 
 _DEFAULTS = ShaleSettings()
+"""Holds the default moduli of clay and brine, which a user may change."""
 
 
 @dataclass(frozen=True, eq=False)
