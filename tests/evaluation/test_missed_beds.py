@@ -71,7 +71,8 @@ def test_a_spike_is_no_bed_and_a_long_mild_miss_is_one():
 
 
 def test_a_sound_survey_has_no_missed_bed(tmp_path):
-    spread_out = {"W1": (1, 1, 6.0), "W2": (6, 8, -5.0), "W3": (1, 6, 0.0), "W4": (6, 3, 0.0), "B": (4, 0, 3.0)}
+    # B lies beyond the others, where kriging leaves the stacks something to add.
+    spread_out = {"W1": (1, 1, 6.0), "W2": (4, 0, -5.0), "W3": (1, 6, 0.0), "W4": (6, 3, 0.0), "B": (6, 8, 3.0)}
     metrics = metrics_of(make_survey(tmp_path, wells=spread_out).path)
     assert metrics["evidence"]["missed_beds"] == []
     assert metrics["verdict"]["grade"] == "good"

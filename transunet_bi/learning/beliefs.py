@@ -8,6 +8,7 @@ from transunet_bi.settings import Factor, Milliseconds, PositiveFactor, Settings
 
 
 def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    """The two limits of a range, which must not fall."""
     if limits[0] > limits[1]:
         raise ValueError("give [smallest, largest]")
     return limits
@@ -34,21 +35,21 @@ class Facies(Settings):
     )
     """How often a bed is of shale, sandstone, limestone and dolomite."""
     unmet_share: Share = 0.3
-    """The weight of those shares. The rest goes to the shares among the survey's logs."""
+    """The weight of `lithologies`. The rest goes to the shares among the survey's logs."""
     vp_offsets: tuple[LnOffset, LnOffset, LnOffset, LnOffset] = (-0.1, -0.05, 0.1, 0.15)
-    """The mean of each one's ln Vp about the trend of the logs."""
+    """The mean of each lithology's ln Vp about the trend of the logs."""
     vp_scatter: Factor = 0.15
-    """The standard deviation about that mean."""
+    """The standard deviation of a bed's ln Vp about the mean of its lithology."""
     anchoring: Share = 0.75
     """How far the mean of all facies is moved from the empirical trends to the trend of the logs."""
     k_scatter: Factor = 0.02
     """The standard deviation of (Vs/Vp)² about a lithology's trend."""
     density_scatter: Factor = 0.025
-    """The same, of ln ρ."""
+    """The standard deviation of ln ρ about a lithology's trend."""
     well_offset: Factor = 0.5
-    """How far the trends differ from well to well, over those two scatters."""
+    """How far the trends differ from well to well, over `k_scatter` and `density_scatter`."""
     charged_share: Share = 0.4
-    """Of sandstones that hold oil or gas."""
+    """The share of sandstones that hold oil or gas."""
 
 
 class Geology(Settings):
@@ -56,13 +57,13 @@ class Geology(Settings):
     stretch: Range = (0.7, 1.4)
     """Factors by which a log is squeezed or stretched in time."""
     warp: Factor = 0.2
-    """The standard deviation of the logarithm of that factor within one pseudo-well."""
+    """The standard deviation of the logarithm of the stretch within one pseudo-well."""
     warp_length_ms: Milliseconds = 80
-    """The time over which it changes."""
+    """The time over which the stretch of a pseudo-well changes."""
     slide: Share = 1.0
     """The middle share of a log on which a pseudo-well may be centred. Past the log's ends, its beds are mirrored."""
     inverted_share: Share = 0.3
-    """Of pseudo-wells whose beds come in the reverse order."""
+    """The share of pseudo-wells whose beds come in the reverse order."""
     splice_share: Share = 0.6
     """The chance that each splice, an interval from elsewhere in the logs, is present."""
     splice_thickness_ms: TimeRange = (30, 500)
@@ -74,7 +75,7 @@ class Geology(Settings):
     lens_threshold: Range = (0.5, 2.5)
     """A lens lies where a Gaussian field passes this many standard deviations."""
     lens_sharpness: Range = (1.5, 6)
-    """How fast a lens takes over, per standard deviation of that field."""
+    """How fast a lens takes over, per standard deviation of its Gaussian field."""
     lens_source_ms: TimeRange = (10, 150)
     """How far above or below a lens its rock is taken from."""
     gas_thickness_ms: TimeRange = (8, 90)
@@ -82,21 +83,21 @@ class Geology(Settings):
     connected_porosity: Range = (0.7, 1.0)
     """The share of the density porosity whose brine is replaced."""
     reservoir_porosity: Range = (0.03, 0.4)
-    """Limits of that porosity, as a fraction."""
+    """Limits of a hydrocarbon bed's porosity, as a fraction."""
     fluid_modulus_gpa: Range = (0.02, 1.2)
     """Bulk modulus of the hydrocarbon, from dry gas to oil."""
     fluid_density: Range = (0.15, 0.75)
-    """Its density in g/cm³ at zero modulus."""
+    """The hydrocarbon's density in g/cm³ at zero modulus."""
     fluid_density_per_gpa: Factor = 0.4
-    """The g/cm³ that each GPa of its modulus adds."""
+    """The g/cm³ that each GPa of the hydrocarbon's modulus adds."""
     heaviest_fluid: PositiveFactor = 0.95
-    """The limit of its density, in g/cm³."""
+    """The limit of the hydrocarbon's density, in g/cm³."""
     softest_frame: Range = (1.0, 1.8)
     """The least ratio of bulk to shear modulus of the dry rock."""
     prior_error: PositiveFactor = 1.2
     """The prior is wrong by up to this many times its error at a well left out."""
     unseen_error: Factor = 1.2
-    """To that is added a Gaussian error of up to this many times the same size."""
+    """A Gaussian error is added, of up to this many times the prior's error at a well left out."""
     low_frequency_error: Factor = 0.7
     """The share of the prior's error below 5 Hz that is Gaussian, as an amplitude. New beds bring the rest."""
     filled_log_error: Factor = 1.5
@@ -111,7 +112,7 @@ class Recording(Settings):
     gain_error: Factor = 0.04
     """The standard deviation of the logarithm of a gain that all stacks share."""
     stack_gain_error: Factor = 0.025
-    """The same, of each stack's own gain."""
+    """The standard deviation of the logarithm of each stack's own gain."""
     phase_error_degrees: float = Field(4, ge=0, le=360)
     """The standard deviation of the wavelet's phase."""
     noise_level: Range = (0.5, 1.5)

@@ -27,29 +27,50 @@ from transunet_bi.survey.fingerprint import Fingerprint
 from transunet_bi.survey.survey import Survey
 
 FORMAT_VERSION = 3
-DESCRIPTION, WEIGHTS = "model.json", "weights.safetensors"
-_SPECTRA = {"error": "error", "rocks": "logs", "noise": "noise"}
-"""The stored name of each of the `Statistics`."""
+"""The version of the saved form. docs/architecture.md says how the earlier ones are read."""
+
+DESCRIPTION = "model.json"
+"""The file that holds a trained model's settings."""
+
+WEIGHTS = "weights.safetensors"
+"""The file that holds a trained model's weights, wavelets and spectra."""
+
+STORED_SPECTRA = {"error": "error", "rocks": "logs", "noise": "noise"}
+"""The stored name of each spectrum of the linear answer's `Statistics`."""
+
+INTERVAL_TOLERANCE = 1.05
+"""A survey may be sampled this many times as coarsely as the network's working interval."""
 
 
 class _Description(Settings):
+    """What model.json holds. A default is what version 1 means by leaving that key out."""
+
     format_version: int
     network: NetworkSettings
     angles: tuple[tuple[float, float], ...]
+    """The least and the greatest angle of each stack, in degrees."""
     window_ms: tuple[float, float]
+    """The time window of the survey that it was trained on."""
     input_interval: float
+    """Seconds between the samples of that survey's stacks."""
     working_interval: float
+    """Seconds between the samples that the network sees."""
     wavelet_axes: tuple[TimeAxis, ...]
     k: float
+    """The (Vs/Vp)² about which the linear answer is linearised."""
     safeguard: Fallback
     model_error: float = 0.05
+    """The error of the forward model at the wells, as a share of the signal."""
     background_trust: float = 1.0
+    """The share of the network's low frequencies that is replaced."""
     learned_from: tuple[Fingerprint, ...] | None = None
-    """The defaults of these are what version 1 means by leaving them out."""
+    """The training wells, by which a blind well that is not truly blind is known."""
 
 
 @dataclass(frozen=True, eq=False)
 class TrainedModel:
+    """A trained network, with its physics and with how far to believe it."""
+
     predictor: Predictor
     fallback: Fallback
     window_ms: tuple[float, float]
@@ -60,18 +81,20 @@ class TrainedModel:
         """Tie a survey's wells with the wavelets that the network was trained for."""
         physics = self.predictor.physics
         if survey.stacks.angles != physics.angles:
-            theirs, ours = ([list(pair) for pair in angles] for angles in (survey.stacks.angles, physics.angles))
-            problem = f"its stacks have the angles {theirs}, and the model was trained on {ours}."
-            raise InputError(
-                survey.origin, f"{problem} List the same stacks in the same order, or train on this survey."
-            )
-        if survey.stacks.axis.interval > 1.05 * physics.interval:
+            given = [list(pair) for pair in survey.stacks.angles]
+            trained = [list(pair) for pair in physics.angles]
+            problem = f"its stacks have the angles {given}, and the model was trained on {trained}."
+            remedy = "List the same stacks in the same order, or train on this survey."
+            raise InputError(survey.origin, f"{problem} {remedy}")
+        if survey.stacks.axis.interval > INTERVAL_TOLERANCE * physics.interval:
             problem = f"its stacks are sampled more coarsely than the model's {1000 * physics.interval:.3g} ms."
             raise InputError(survey.origin, f"{problem} Train on this survey.")
         return calibrate(survey, physics.wavelets, physics.interval)
 
     def save(self, folder: Path) -> None:
-        physics, statistics = self.predictor.physics, self.predictor.statistics
+        """Write the description and the weights into a folder, both whole or neither."""
+        physics = self.predictor.physics
+        statistics = self.predictor.statistics
         description = _Description(
             format_version=FORMAT_VERSION,
             network=self.predictor.settings,
@@ -86,20 +109,22 @@ class TrainedModel:
             learned_from=self.learned_from,
             safeguard=self.fallback,
         )
-        tensors = self.predictor.state_dict() | {f"wavelet.{i}": w.samples for i, w in enumerate(physics.wavelets)}
-        tensors |= {f"spectrum.{key}": getattr(statistics, name).power for name, key in _SPECTRA.items()}
+        tensors = self.predictor.state_dict()
+        tensors |= {f"wavelet.{stack}": wavelet.samples for stack, wavelet in enumerate(physics.wavelets)}
+        tensors |= {f"spectrum.{key}": getattr(statistics, name).power for name, key in STORED_SPECTRA.items()}
         weights = save({name: tensor.contiguous().clone() for name, tensor in tensors.items()})
         write_whole({folder / WEIGHTS: weights, folder / DESCRIPTION: description.model_dump_json(indent=2).encode()})
 
     @classmethod
     def load(cls, folder: Path) -> "TrainedModel":
+        """The model in the folder of a run, of this format version or an earlier one."""
         saved = _read_description(folder)
         try:
             tensors = load(read_bytes(folder / WEIGHTS))
             wavelets = tuple(Wavelet(tensors.pop(f"wavelet.{i}"), axis) for i, axis in enumerate(saved.wavelet_axes))
             spectra = {
                 name: Spectrum(tensors.pop(f"spectrum.{key}"), 0.5 / saved.working_interval)
-                for name, key in _SPECTRA.items()
+                for name, key in STORED_SPECTRA.items()
             }
             physics = ForwardModel(saved.angles, wavelets, saved.working_interval, saved.input_interval)
             if saved.format_version < 3:
@@ -114,6 +139,7 @@ class TrainedModel:
 
 
 def model_files(folder: Path | None) -> list[Path]:
+    """The files of the model in a run's folder, or none where no run is given."""
     return [folder / DESCRIPTION, folder / WEIGHTS] if folder else []
 
 
@@ -125,7 +151,8 @@ def _migrate_inputs(tensors: dict[str, Tensor], saved: _Description) -> None:
     """
     stacks = len(saved.angles)
     levels = 3 if saved.network.neighbours else 1
-    mean, whitening = tensors["input_mean"], tensors["whitening"]
+    mean = tensors["input_mean"]
+    whitening = tensors["whitening"]
     split = levels * stacks
     mean = torch.cat([mean[:split].view(levels, stacks).mean(0), mean[split:]])
     whitening = torch.cat([whitening[:split].view(levels, stacks, -1).sum(0), whitening[split:]])
@@ -136,6 +163,7 @@ def _migrate_inputs(tensors: dict[str, Tensor], saved: _Description) -> None:
 
 
 def _read_description(folder: Path) -> _Description:
+    """A run's model.json, checked."""
     path = folder / DESCRIPTION
     if not path.is_file():
         remedy = "Give the `out` folder of `train`. If that was interrupted, run it again to finish it."

@@ -8,6 +8,7 @@ from transunet_bi.learning.beliefs import Geology, Recording
 from transunet_bi.settings import Factor, Milliseconds, PositiveFactor, Settings
 
 Channels = Annotated[int, Field(gt=0, le=4096)]
+"""The width of a layer."""
 
 
 class NetworkSettings(Settings):

@@ -1,25 +1,19 @@
 """Fitting a network to a survey, with checkpoints to resume from."""
 
-import logging
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import torch
-from lightning import Callback, LightningModule, Trainer
+from lightning import Callback, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
-from lightning.pytorch.loggers import CSVLogger, Logger, TensorBoardLogger
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from lightning.pytorch.utilities.exceptions import SIGTERMException
-from matplotlib.figure import Figure
-from torch import Tensor
-from tqdm import tqdm
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
@@ -31,13 +25,13 @@ from transunet_bi.learning.failures import StopAtDivergence, explaining_failures
 from transunet_bi.learning.fallback import Fallback
 from transunet_bi.learning.model import TrainedModel
 from transunet_bi.learning.module import InversionModule
+from transunet_bi.learning.monitors import Board, Progress, WellFigures, quieten_lightning
 from transunet_bi.learning.recipe import Recipe
 from transunet_bi.learning.share import HalfNetwork, measured_share
-from transunet_bi.progress import progress_bar
 from transunet_bi.survey.fingerprint import Fingerprint
 
 CHECKPOINT = "checkpoint.ckpt"
-_FIGURES_A_RUN = 3
+"""The name of the file from which a stopped training resumes."""
 
 HALF_NETWORK_STEPS = 1 / 6
 """The steps of each network that learns from half of the wells, over those of the main one."""
@@ -46,31 +40,9 @@ HALF_NETWORK_STEPS_IN_FINE_TUNING = 1 / 2
 """`HALF_NETWORK_STEPS` for a run that starts from another. They start afresh: that run may know the wells."""
 
 
-@dataclass(frozen=True)
-class Board:
-    """Where the logs of a training go."""
-
-    tensorboard: Path | None
-    """The folder of TensorBoard's logs, or None for no such logs."""
-    csv: Path | None
-    """The folder of the CSV logs, or None for no such logs."""
-    draw: Callable[[Tensor], Figure]
-    """Draws predicted logs for TensorBoard, from one trace for each training well."""
-
-    def loggers(self) -> list[Logger]:
-        """Lightning's loggers, with TensorBoard's first: that is the one that takes figures."""
-        loggers: list[Logger] = []
-        if self.tensorboard:
-            loggers.append(TensorBoardLogger(self.tensorboard, name="", version="", default_hp_metric=False))
-        if self.csv:
-            # Each start gets the next version, since the logger would delete the rows of an earlier one.
-            loggers.append(CSVLogger(self.csv, name=""))
-        return loggers
-
-
 @contextmanager
 def _one_thread() -> Iterator[None]:
-    """More threads gain little on layers this small, and would make the weights depend on the number of cores."""
+    """Keep torch to one thread. More gain little on such small layers, and make the weights depend on the cores."""
     threads = torch.get_num_threads()
     torch.set_num_threads(1)
     try:
@@ -81,7 +53,10 @@ def _one_thread() -> Iterator[None]:
 
 @contextmanager
 def _stoppable(trainer: Trainer) -> Iterator[None]:
-    """Lightning ends on SIGTERM with status 0, and on Ctrl-C with a bare exit that leaves further signals ignored."""
+    """Let SIGTERM and Ctrl-C end a training as they end any command.
+
+    Lightning ends on SIGTERM with status 0, and on Ctrl-C with a bare exit that leaves further signals ignored.
+    """
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
@@ -89,7 +64,9 @@ def _stoppable(trainer: Trainer) -> Iterator[None]:
         print("Training was stopped by SIGTERM, and has no model yet.", file=sys.stderr)
         raise SystemExit(128 + signal.SIGTERM) from None
     except SystemExit as stop:
-        raise stop.__context__ if isinstance(stop.__context__, KeyboardInterrupt) else stop from None
+        if isinstance(stop.__context__, KeyboardInterrupt):
+            raise stop.__context__ from None
+        raise
     finally:
         for process in getattr(trainer.strategy.launcher, "procs", ()):
             process.kill()
@@ -108,7 +85,17 @@ def fit(
     board: Board | None = None,
     start: TrainedModel | None = None,
 ) -> tuple[TrainedModel, dict[str, float]]:
-    """The trained network and its validation errors. A checkpoint in `work` is resumed from."""
+    """Train a network, and give it with its errors on new pseudo-wells and at the wells.
+
+    Args:
+        survey: The survey, with its wells tied.
+        prior_model: Its low-frequency model.
+        recipe: The network, the examples, the loss and the trainer.
+        seed: Chooses the first weights and every example.
+        work: A folder for the checkpoint. One that is there already is resumed from.
+        board: Where the logs go.
+        start: A trained model to go on from.
+    """
     data = SurveyData(survey, prior_model, recipe, seed)
     module = InversionModule(data)
     if start:
@@ -116,13 +103,20 @@ def fit(
     _train(module, data, "Training", work / CHECKPOINT if work else None, board)
     trained = finished(module, data, HALF_NETWORK_STEPS_IN_FINE_TUNING if start else HALF_NETWORK_STEPS)
     if start:
-        inherited = start.learned_from and tuple(dict.fromkeys((*start.learned_from, *(trained.learned_from or ()))))
-        trained = replace(trained, learned_from=inherited)
+        trained = replace(trained, learned_from=_wells_of_both(start, trained))
     with torch.no_grad():
         errors = module.errors(data.validation, 0) | module.errors(data.wells, 1)
     if module.best is not None:
         errors |= {"best_epoch": module.best.epoch, "best_loss": module.best.loss}
     return trained, {name: float(value) for name, value in errors.items()}
+
+
+def _wells_of_both(start: TrainedModel, trained: TrainedModel) -> tuple[Fingerprint, ...] | None:
+    """The wells that a fine-tuned network has learned from, or None where its first run did not record them."""
+    if not start.learned_from:
+        return start.learned_from
+    wells = (*start.learned_from, *(trained.learned_from or ()))
+    return tuple(dict.fromkeys(wells))
 
 
 @_one_thread()
@@ -166,13 +160,16 @@ def _train(
     available = gpus or max(os.cpu_count() or 1, 2)
     if settings.devices > available:
         raise InputError(f"trainer.devices={settings.devices}", f"this machine has {available}. Ask for no more.")
-    callbacks: list[Callback] = [_Progress(title), StopAtDivergence()]
+    callbacks: list[Callback] = [Progress(title), StopAtDivergence()]
     if board:
-        callbacks.append(_WellFigures(data, board))
+        callbacks.append(WellFigures(data, board))
     if checkpoint:
-        callbacks.append(_checkpoints(checkpoint))
+        saver = ModelCheckpoint(
+            checkpoint.parent, checkpoint.stem, save_on_train_epoch_end=True, enable_version_counter=False
+        )
+        callbacks.append(saver)
     with warnings.catch_warnings():
-        _quieten()
+        quieten_lightning()
         trainer = Trainer(
             devices=settings.devices,
             accelerator="cuda" if gpus else "cpu",
@@ -194,57 +191,3 @@ def _train(
         )
         with _stoppable(trainer), explaining_failures(data.recipe):
             trainer.fit(module, data, ckpt_path=resumable(checkpoint), weights_only=True)
-
-
-def _checkpoints(path: Path) -> ModelCheckpoint:
-    return ModelCheckpoint(path.parent, path.stem, save_on_train_epoch_end=True, enable_version_counter=False)
-
-
-def _quieten() -> None:
-    """Lightning's advice is for whoever writes a module, and not for whoever runs one."""
-    for name in ("lightning.pytorch", "lightning.fabric"):
-        logging.getLogger(name).setLevel(logging.ERROR)
-    warnings.filterwarnings("ignore", module="lightning")
-
-
-class _Progress(Callback):
-    def __init__(self, title: str) -> None:
-        self.title = title
-        self.bar: tqdm | None = None
-
-    def setup(self, trainer: Trainer, module: LightningModule, stage: str) -> None:
-        if trainer.world_size > 1:  # in a process of its own
-            _quieten()
-            torch.set_num_threads(1)
-
-    def on_train_start(self, trainer: Trainer, module: LightningModule) -> None:
-        if trainer.is_global_zero:
-            self.bar = progress_bar(self.title, trainer.max_steps, "step", trainer.global_step)
-
-    def on_train_batch_end(self, trainer: Trainer, *_: Any, **__: Any) -> None:
-        if self.bar is not None:
-            self.bar.update()
-
-    def teardown(self, trainer: Trainer, module: LightningModule, stage: str) -> None:
-        if self.bar is not None:
-            self.bar.close()
-
-    def on_exception(self, trainer: Trainer, module: LightningModule, exception: BaseException) -> None:
-        self.teardown(trainer, module, "fit")
-
-
-class _WellFigures(Callback):
-    def __init__(self, data: SurveyData, board: Board) -> None:
-        self.wells, self.draw = data.wells, board.draw
-        self.every = max(data.steps // data.recipe.trainer.checkpoint_steps // _FIGURES_A_RUN, 1)
-
-    def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
-        due = (trainer.current_epoch + 1) % self.every == 0 or trainer.global_step == trainer.max_steps
-        due = due and trainer.is_global_zero
-        if due and isinstance(trainer.logger, TensorBoardLogger) and isinstance(module, InversionModule):
-            wells = module.transfer_batch_to_device(self.wells, module.device, 0)
-            with torch.no_grad():
-                ln_elastic = module.predictor(wells.stacks, wells.prior).ln_elastic.cpu()
-            trainer.logger.experiment.add_figure(
-                "wells/prediction", self.draw(ln_elastic), trainer.global_step, close=False
-            )

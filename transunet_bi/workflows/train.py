@@ -15,7 +15,8 @@ from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.learning.inference import NetworkInverter
 from transunet_bi.learning.model import DESCRIPTION, WEIGHTS, TrainedModel, model_files
-from transunet_bi.learning.training import Board, fit
+from transunet_bi.learning.monitors import Board
+from transunet_bi.learning.training import fit
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import resample
