@@ -72,7 +72,7 @@ def _best_method(scores_by_name: dict[str, list[FoldScores]]) -> dict[str, Any]:
     for name, folds in scores_by_name.items():
         errors[name] = [np.array(at_well) for fold in folds for at_well in fold["errors"]]
     best = ranking(errors)
-    best_folds = scores_by_name[best["least_error"]]
+    best_folds = scores_by_name[str(best["least_error"])]
     best["missed_beds"] = worst_first([bed for fold in best_folds for bed in fold.get("missed_beds", ())])
     return best
 
