@@ -79,6 +79,10 @@ FORMS = {
     "units in the cells, between spaces": table("MD INC AZI", "{ft} ft {inc} {az}"),
     "a column of units": table("STATION_MD,STATION_MD_OUOM,INCLINATION,AZIMUTH", "{ft},FT,{inc},{az}"),
     "notes": table("MD INC AZI", "{md} {inc} {az}") + "\nClosure is 1400 m at 240\nTargets\n1 2 3 4 5\n",
+    "exponents": table("MD,INC,AZI", "{md},{inc}E+00,{az}E+00"),
+    "a header in cells of two lines": table('"MD\n(ft)","Incl\n(°)","Azim Grid\n(°)"', "{ft},{inc},{az}"),
+    "names with no spaces": table("Convergence: 2\nMeasuredDepth,Inclination,AzimuthTrue", ANGLES, 2),
+    "a north alone in a title": table("Survey (True North)\nConvergence: 2\nMD,INC,AZI", ANGLES, 2),
     "an RMS well": table(RMS_HEADER, "{x} {y} {tvd} 1 {md}"),
 }
 
@@ -112,6 +116,7 @@ def test_the_survey_file_gives_the_turn_that_a_path_does_not(tmp_path, header, t
         (table("MD,INC,True Azimuth", ANGLES), "true north.* 24 m.*grid_convergence_degrees"),
         (table("MD,INC,Magnetic Azimuth (deg)", ANGLES), "magnetic north.*declination_degrees"),
         (table("North Reference: Platform\nMD,INC,AZI", ANGLES), "`platform`.*north: grid"),
+        (table("MD,TVD,NS,EW", "{md},{tvd},{s} S,{w}"), "neither letters nor signs"),
         (table("MD (yd),INC,AZI", ANGLES), "`yd`"),
         (table("MD,INC,AZI", "{md},{inc},60 W"), "compass letters"),
         (table("MD,INC,AZI,TVD,NS,EW", ANGLES + ",{tvd},{s},{w}"), "up to 2800 m"),

@@ -12,9 +12,10 @@ from transunet_bi.formats import stated, topics
 from transunet_bi.formats.depth_columns import downwards, height_between, with_plain_depths
 from transunet_bi.formats.entries import DeviationEntry
 from transunet_bi.formats.north import North
+from transunet_bi.formats.path_checks import AGREEMENT_M, BY_ANGLES, CrossCheck, reach
 from transunet_bi.formats.path_columns import Pair, PathColumns, with_signed_directions
 from transunet_bi.formats.table import Table
-from transunet_bi.formats.trajectory import Trajectory, directions, minimum_curvature, turn_between, turned
+from transunet_bi.formats.trajectory import Trajectory, directions, minimum_curvature, turned
 from transunet_bi.formats.units import LENGTHS
 from transunet_bi.formats.well_tables import named_wells, read_well_table, refuse_several_runs
 
@@ -22,13 +23,6 @@ _STEEPEST_START_DEGREES = 5.0
 """A path that starts deep, at a greater inclination, cannot be taken as vertical above its first station."""
 _SHALLOW_M = 100.0
 """A first station above this depth is near enough to the head at any inclination."""
-_AGREEMENT_M = 3.0
-"""Two accounts of one path agree within this, plus `_AGREEMENT_SHARE` of its reach."""
-_AGREEMENT_SHARE = 0.003
-"""A map's scale factor, and angles that are rounded to 0.1°, each move a station by about 0.1% of the reach."""
-_OTHER_PATH = 25
-"""Offsets and angles that are this many times further apart are no longer one path: one may be mirrored."""
-_BY_ANGLES = "`deviation: {path: FILE, columns: [MD, INCLINATION, AZIMUTH]}`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +91,7 @@ class _Stations:
         self.convergence = convergence
         self.other_datum = datum
         self.said = table.statements(path)
-        kind_remedy = None if entry.depth or entry.columns else f"Correct it, or give {_BY_ANGLES}."
+        kind_remedy = None if entry.depth or entry.columns else f"Correct it, or give {BY_ANGLES}."
         unit_remedy = None if entry.unit else "Correct it, or give `deviation: {path: FILE, unit: m}` or `ft`."
         table = with_plain_depths(table, self.said, kind_remedy, unit_remedy)
         self.columns = PathColumns.find(path, table, entry)
@@ -147,9 +141,7 @@ class _Stations:
         map_unit = self._stated_map_unit()
         if columns.places:
             trajectory, unit = self._from_places(depth, columns.places, map_unit)
-            is_shown = (
-                columns.places == columns.coordinates and _reach(trajectory.position) > 0.1 * trajectory.depth[-1]
-            )
+            is_shown = columns.places == columns.coordinates and reach(trajectory.position) > 0.1 * trajectory.depth[-1]
             head_unit = map_unit or unit
             map_unit = map_unit or (unit if is_shown or (columns.offsets and unit != self.metres) else None)
         else:
@@ -211,7 +203,8 @@ class _Stations:
         direction = self._directions()
         position = minimum_curvature(depth, direction)
         position += (self._first_station(depth, np.degrees(np.arccos(direction[2, 0]))) - position[:, 0])[:, None]
-        turn = self._turn_to_grid(self.columns.azimuths[0], position) if self.columns.azimuths else 0.0
+        azimuths = self.columns.azimuths
+        turn = self._turn_to_grid(self.table.name(azimuths[0]), position) if azimuths else 0.0
         return Trajectory.along(depth, turned(position, turn), turned(direction, turn))
 
     def _directions(self) -> np.ndarray:
@@ -228,15 +221,15 @@ class _Stations:
         unit = self.said.about(topics.ANGLE_UNIT, "Export the angles in degrees.", self.table.name(column))
         return self.rows[:, column] * {"rad": 1.0, "gon": np.pi / 200}.get(unit or "deg", np.pi / 180)
 
-    def _north(self, column: int) -> North:
-        """That of a column of azimuths or offsets."""
-        return North.of(self.said, self.table.name(column), self.entry, self.convergence)
+    def _north(self, name: str) -> North:
+        """The north of the column of azimuths or offsets that has this name."""
+        return North.of(self.said, name, self.entry, self.convergence)
 
-    def _turn_to_grid(self, column: int, position: np.ndarray) -> float:
-        """Radians to add to the directions in a column, which give this (2 or 3, station) position."""
-        north = self._north(column)
+    def _turn_to_grid(self, name: str, position: np.ndarray) -> float:
+        """Radians to add to the directions in the column of this name, which give a (2 or 3, station) position."""
+        north = self._north(name)
         self.choices.append(north.choice)
-        return north.turn(self.said, _reach(position))
+        return north.turn(self.said, reach(position))
 
     def _first_station(self, depth: np.ndarray, inclination: float) -> np.ndarray:
         """Metres east of, north of and below the head, for a path of angles whose first is `inclination` degrees."""
@@ -302,27 +295,54 @@ class _Stations:
         """The path through a pair of coordinates or offsets, and the metres in the unit of that pair."""
         on_map = pair == self.columns.coordinates
         vertical = self._vertical(depth)
-        moved = self._moved(pair)
         by_angles = self._by_angles(depth)
+        offsets = self._offsets_beside_coordinates() if on_map else None
+        other_account = offsets if by_angles is None else by_angles.position
+
         own_unit = map_unit if on_map or (depth is None and not self.columns.coordinates) else None
         units = [own_unit or self._unit_in(pair[0]), LENGTHS["m"], LENGTHS["ft"]]
-        offsets = None
-        if on_map and self.columns.offsets and np.isfinite(self.rows[:, self.columns.offsets]).all():
-            offsets = self._moved(self.columns.offsets) * self._unit_in(self.columns.offsets[0])
-        other_account = offsets if by_angles is None else by_angles.position
-        if other_account is not None and _reach(other_account) > _AGREEMENT_M:
-            units = [_unit_by_reach(moved, other_account, units)]
-        unit = units[0] if depth is None else _unit_by_length(self.path, depth, moved, vertical, units)
-        horizontal = moved * unit
-        first = self._first_offsets(depth)[:, None] * (1 if on_map else unit / self._unit_in(pair[0]))
+        if other_account is not None and reach(other_account) > AGREEMENT_M:
+            units = [_unit_by_reach(self._moved(pair), other_account, units)]
+        unit = units[0] if depth is None else _unit_by_length(self.path, depth, self._moved(pair), vertical, units)
+        horizontal = self._moved(pair) * unit
+
+        azimuths = [self._radians(column) for column in self.columns.azimuths]
+        check = CrossCheck(self.path, by_angles, azimuths, self.doubts)
+        first = self._first_offsets(depth)[:, None]
         if on_map:
-            first = self._checked_against_the_map(horizontal, offsets, by_angles, first)
+            turn = check.against_coordinates(horizontal, offsets, self._known_turn())
+            horizontal = turned(first, turn) + horizontal
         else:
-            turn = self._turn_of_offsets(pair, horizontal, by_angles)
-            horizontal = turned(horizontal, turn)
-            first = turned(first, turn)
-        position = np.vstack([first + horizontal, vertical])
-        return self._joined(depth, position, by_angles), unit
+            turn = self._turn_of_offsets(pair, horizontal, check)
+            horizontal = turned(first * unit / self._unit_in(pair[0]) + horizontal, turn)
+        position = np.vstack([horizontal, vertical])
+        return self._without_depth(position) if depth is None else check.trajectory(depth, position), unit
+
+    def _offsets_beside_coordinates(self) -> np.ndarray | None:
+        """(2, station) metres from the first station, where every station has offsets."""
+        pair = self.columns.offsets
+        if pair is None or not np.isfinite(self.rows[:, pair]).all():
+            return None
+        return self._moved(pair) * self._unit_in(pair[0])
+
+    def _known_turn(self) -> float | None:
+        """Radians that turn the azimuths to the grid. None where that is open, as it may be beside coordinates."""
+        name = self.table.name(self.columns.azimuths[0]) if self.columns.azimuths else ""
+        try:
+            degrees = self._north(name).degrees
+        except InputError:
+            return None
+        return None if degrees is None else float(np.radians(degrees))
+
+    def _turn_of_offsets(self, pair: Pair, offsets: np.ndarray, check: CrossCheck) -> float:
+        """Radians that turn (2, station) offsets to the grid. Without a statement, they share an azimuth's north."""
+        titled = re.search(r"dx.{0,5}dy[a-z ]{1,20} (grid|true) north", self.table.titles)
+        own_north = topics.NORTH.in_name(self.table.name(pair[1])) or (titled[1] if titled else "")
+        if own_north or check.by_angles is None:
+            turn = self._turn_to_grid(own_north, offsets)
+            return check.against_offsets(offsets, self._known_turn(), [turn])
+        turn = self._turn_to_grid(self.table.name(self.columns.azimuths[0]), offsets)
+        return check.against_offsets(offsets, turn, check.possible_turns(turn))
 
     def _by_angles(self, depth: np.ndarray | None) -> Trajectory | None:
         """What the angles alone give, from the first station and their own north. None where some are missing."""
@@ -337,92 +357,13 @@ class _Stations:
         position = minimum_curvature(depth, direction)
         return Trajectory.along(depth, position - position[:, :1], direction)
 
-    def _turns(self, usual: float) -> list[float]:
-        """Radians that may turn offsets to the grid: none, the `usual` one, or that between two kinds of azimuth."""
-        azimuths = [self._radians(column) for column in self.columns.azimuths]
-        between = [np.angle(np.nansum(np.exp(1j * (azimuths[0] - other)))) for other in azimuths[1:]]
-        return [usual, 0.0, *(usual + float(turn) for turn in between)]
-
-    def _turn_of_offsets(self, pair: Pair, offsets: np.ndarray, by_angles: Trajectory | None) -> float:
-        """Radians that turn (2, station) offsets to the grid. Without a statement, they share the azimuths' north."""
-        titled = re.search(r"dx.{0,5}dy[a-z ]{1,20} (grid|true) north", self.table.titles)
-        named = topics.NORTH.in_name(self.table.name(pair[1])) or (titled and titled[1])
-        if named or by_angles is None:
-            north = North.of(self.said, named or "", self.entry, self.convergence)
-            self.choices.append(north.choice)
-            turn = north.turn(self.said, _reach(offsets))
-            turns = [turn]
-        if by_angles is None:
-            return turns[0]
-        if named:
-            degrees = self._north(self.columns.azimuths[0]).degrees
-            fitted = turn_between(by_angles.position, turned(offsets, turns[0]))
-            usual = fitted if degrees is None else np.radians(degrees)
-        else:
-            usual = self._turn_to_grid(self.columns.azimuths[0], offsets)
-            turns = self._turns(usual)
-        expected = turned(by_angles.position, usual)
-        turn = min(turns, key=lambda turn: _apart(turned(offsets, turn), expected))
-        apart = _apart(turned(offsets, turn), expected)
-        if apart > _OTHER_PATH * _tolerance(offsets):
-            problem = (
-                f"its offsets lie up to {apart:.0f} m from where its angles lead, as if they had lost their signs."
-            )
-            raise InputError(self.path, f"{problem} Correct them, or choose the angles with {_BY_ANGLES}.")
-        self._compare("angles", expected, "offsets", turned(offsets, turn))
-        return turn
-
-    def _checked_against_the_map(
-        self, on_map: np.ndarray, offsets: np.ndarray | None, by_angles: Trajectory | None, first: np.ndarray
-    ) -> np.ndarray:
-        """Note where offsets or angles leave the coordinates, and give the `first` offsets as they are on the map."""
-        column = self.columns.azimuths[0] if self.columns.azimuths else None
-        try:
-            degrees = North.of(
-                self.said, "" if column is None else self.table.name(column), self.entry, self.convergence
-            ).degrees
-        except InputError:  # the coordinates settle the direction, whatever the titles mean
-            degrees = None
-        if by_angles is not None:
-            turn = turn_between(by_angles.position, on_map) if degrees is None else np.radians(degrees)
-            self._compare("angles", turned(by_angles.position, turn), "map coordinates", on_map)
-        if offsets is None:
-            return first
-        turns = [turn_between(offsets, on_map)] if degrees is None else self._turns(np.radians(degrees))
-        turn = min(turns, key=lambda turn: _apart(turned(offsets, turn), on_map))
-        self._compare("offsets", turned(offsets, turn), "map coordinates", on_map)
-        return turned(first, turn)
-
-    def _compare(self, name: str, position: np.ndarray, used_name: str, used: np.ndarray) -> None:
-        """Note a doubt where two accounts of the (2 or 3, station) position, each from its first station, disagree."""
-        apart = _apart(position, used)
-        if apart <= _tolerance(used):
-            return
-        turn = turn_between(position, used)
-        is_turn = _apart(turned(position, turn), used) <= _tolerance(used)
-        cause = f", as another north would by {abs(np.degrees(turn)):.1f}°" if is_turn else ""
-        problem = f"the {name} in {self.path.name} lead up to {apart:.0f} m from its {used_name}{cause}."
-        self.doubts.append(f"{problem} The {used_name} are used")
-
-    def _joined(self, depth: np.ndarray | None, position: np.ndarray, by_angles: Trajectory | None) -> Trajectory:
-        """The path through stations at known positions. Their angles shape the arcs, where they fit the stations."""
-        if depth is None:
-            lengths = position[2, 0] + np.r_[0, np.cumsum(np.linalg.norm(np.diff(position), axis=0))]
-            depth, kept = np.unique(lengths, return_index=True)
-            if len(depth) < 2 or depth[0] < -_SHALLOW_M or depth[-1] <= 0:
-                raise self._no_path()
-            return Trajectory.through(depth, position[:, kept])
-        if by_angles is None:
-            return Trajectory.through(depth, position)
-        moved = position - position[:, :1]
-        deeper = float(np.abs(moved[2] - by_angles.position[2]).max())
-        if deeper > _tolerance(moved):
-            problem = f"the angles in {self.path.name} lead up to {deeper:.0f} m from its vertical depths."
-            self.doubts.append(f"{problem} The vertical depths are used")
-        turn = turn_between(by_angles.position, moved)
-        if max(deeper, _apart(turned(by_angles.position, turn), moved)) > _OTHER_PATH * _tolerance(moved):
-            return Trajectory.through(depth, position)
-        return Trajectory(depth, position, turned(by_angles.leaving, turn), turned(by_angles.arriving, turn))
+    def _without_depth(self, position: np.ndarray) -> Trajectory:
+        """The path through (3, station) positions, whose measured depth is the length of its chords."""
+        lengths = position[2, 0] + np.r_[0, np.cumsum(np.linalg.norm(np.diff(position), axis=0))]
+        depth, kept = np.unique(lengths, return_index=True)
+        if len(depth) < 2 or depth[0] < -_SHALLOW_M or depth[-1] <= 0:
+            raise self._no_path()
+        return Trajectory.through(depth, position[:, kept])
 
     def _height(self) -> float:
         """Metres above sea level of the well's datum, which depths below sea level need."""
@@ -435,22 +376,7 @@ class _Stations:
     def _no_path(self) -> InputError:
         """The refusal of values that no well has."""
         problem = "is no well path: it needs depths from zero down, and inclinations of 0-180°."
-        return InputError(self.path, f"{problem} Check it, or give {_BY_ANGLES}.")
-
-
-def _reach(position: np.ndarray) -> float:
-    """The greatest horizontal length among (2 or 3, station) positions."""
-    return float(np.linalg.norm(np.nan_to_num(position[:2]), axis=0).max())
-
-
-def _apart(first: np.ndarray, second: np.ndarray) -> float:
-    """The greatest horizontal distance between two accounts of the same stations."""
-    return _reach(first[:2] - second[:2])
-
-
-def _tolerance(position: np.ndarray) -> float:
-    """Metres within which another account of these positions agrees with them."""
-    return _AGREEMENT_M + _AGREEMENT_SHARE * _reach(position)
+        return InputError(self.path, f"{problem} Check it, or give {BY_ANGLES}.")
 
 
 def _starts_vertical(depth: np.ndarray, vertical: np.ndarray, datum: float | None) -> bool:
@@ -462,7 +388,7 @@ def _starts_vertical(depth: np.ndarray, vertical: np.ndarray, datum: float | Non
 
 def _unit_by_reach(places: np.ndarray, position: np.ndarray, units: list[float]) -> float:
     """The first of the `units`, in metres, that gives the `places` about the reach of a position in metres."""
-    misfits = [abs(np.log((unit * _reach(places) + 1) / (_reach(position) + 1))) for unit in units]
+    misfits = [abs(np.log((unit * reach(places) + 1) / (reach(position) + 1))) for unit in units]
     return next(unit for unit, misfit in zip(units, misfits, strict=True) if misfit <= min(misfits) + 0.1)
 
 
@@ -476,5 +402,5 @@ def _unit_by_length(
         errors.append(abs(chords.sum() - np.ptp(depth)))
     if min(errors) > 0.05 * np.ptp(depth):
         problem = f"its positions do not add up to its measured depth, by {min(errors):.0f} m."
-        raise InputError(path, f"{problem} Check its units, or choose the angles with {_BY_ANGLES}.")
+        raise InputError(path, f"{problem} Check its units, or choose the angles with {BY_ANGLES}.")
     return units[0 if errors[0] < min(errors) + 0.002 * np.ptp(depth) else int(np.argmin(errors))]

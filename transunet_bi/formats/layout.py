@@ -10,8 +10,10 @@ from transunet_bi.formats.stated import length_unit
 from transunet_bi.formats.units import LENGTHS, TIMES, unit_named
 
 NULL = re.compile(r"|nan|[-+]?inf(inity)?|#?n/?a|null|none|undef(ined)?|-+|\?", re.I)
+"""A cell with no value."""
 _NUMBER = re.compile(r"[-+]?(\d+([.,' ]\d+)*\.?|[.,]\d+)([ed][-+]?\d+)?", re.I)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+({1}\d+)?"
+"""A number with a mark between thousands. Its `format` takes that mark, and the decimal one."""
 _WORD = re.compile(r'"[^"]*"|\S+')
 _NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]{0,40}[)\]])?')
 _NAME_AND_DATUM = re.compile(
@@ -19,38 +21,44 @@ _NAME_AND_DATUM = re.compile(
 )
 _REMARKS = re.compile(r"\s\"?(remarks?|comments?|notes?|annotations?|description)\"?\s*$")
 _NUMBERED_NAME = re.compile(r"^\W*(?:column\s*)?(\d+)\s*:?\s+([a-z].*)", re.I)
+_BROKEN_CELL = re.compile(r'(?<![^\n,;\t|])"[^"\n]{0,200}(?:\n[^"\n]{0,200}){1,3}"(?=[\n,;\t|])')
+"""A quoted cell with line breaks in it, as spreadsheets write a header of two lines."""
 _SEPARATORS = (";", "|", "\t", None, ",")
 """None stands for white space. Of two that find as many numbers, the earlier wins."""
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The separator of a table's cells, which of its columns are numbers, and their decimal mark."""
+
     separator: str | None
+    """None for white space."""
     numeric: tuple[bool, ...]
-    """For each column."""
+    """For each column, whether it holds numbers."""
     decimal: str
 
     @classmethod
     def detect(cls, lines: Sequence[str]) -> "Layout | None":
-        """The separator and the pattern of columns that account for the most numbers."""
-        best, most = None, 0
+        """The separator and the pattern of columns that account for the most numbers. None where there are none."""
+        best = None
+        most = 0
         for separator in _SEPARATORS:
             rows = [split(line, separator) for line in lines if separator is None or separator in line]
-            headed = {len(cells) for cells in rows if not any(_pattern(cells))}
-            found: Counter[tuple[bool, ...]] = Counter()
+            header_widths = {len(cells) for cells in rows if not any(_pattern(cells))}
+            counts: Counter[tuple[bool, ...]] = Counter()
             for cells in reversed(rows):
-                found[_pattern(cells)] += _numbers_in(cells, len(cells) in headed)
-            for pattern, count in found.most_common(1):
+                counts[_pattern(cells)] += _numbers_in(cells, len(cells) in header_widths)
+            for pattern, count in counts.most_common(1):
                 kept = [cells for cells in rows if _pattern(cells) == pattern]
-                if count > most and not (separator == "," and _one_column_of_decimals(kept)):
-                    numbers = [cell for cells in kept for cell in cells if _NUMBER.fullmatch(cell)]
-                    best, most = (
-                        cls(separator, _with_sparse_text(pattern, rows, separator), _decimal_mark(numbers)),
-                        count,
-                    )
+                if count <= most or (separator == "," and _one_column_of_decimals(kept)):
+                    continue
+                numbers = [cell for cells in kept for cell in cells if _NUMBER.fullmatch(cell)]
+                best = cls(separator, _with_sparse_text(pattern, rows, separator), _decimal_mark(numbers))
+                most = count
         return best
 
     def fits(self, line: str) -> bool:
+        """Whether a line is a row of this table."""
         cells = self.cells(line)
         numbers = [cell for cell, numeric in zip(cells, self.numeric, strict=False) if numeric]
         filled = [cell for cell in numbers if _NUMBER.fullmatch(cell)]
@@ -75,14 +83,17 @@ class Layout:
         return starts_with_a_word and (words > 1 or ":" in line or "=" in line)
 
     def cells(self, line: str) -> list[str]:
-        """Empty cells at the end of a line may be missing, or surplus. A remark after the last is dropped."""
-        cells, count = split(line, self.separator), len(self.numeric)
+        """The cells of a line. Empty ones at its end may be missing, or surplus. A remark after the last is dropped."""
+        cells = split(line, self.separator)
+        count = len(self.numeric)
         if sum(self.numeric) > 1 and _is_remark(cells[count:]):
             return cells[:count]
-        return cells + [""] * (len(self.numeric) - len(cells)) if self.separator and self.separator in line else cells
+        if self.separator and self.separator in line:
+            return cells + [""] * (count - len(cells))
+        return cells
 
     def number(self, cell: str) -> float:
-        """Raises ValueError for a cell that is neither a number nor a null."""
+        """The value of a cell, and NaN for a null. Raises ValueError for any other text."""
         if NULL.fullmatch(cell):
             return float("nan")
         marks = "[,' ]" if self.decimal == "." else "[.' ]"
@@ -91,8 +102,9 @@ class Layout:
         return float(cell.replace(",", ".").lower().replace("d", "e"))
 
     def names(self, titles: Sequence[str]) -> tuple[str, ...]:
-        """From Petrel's header block, a numbered list, or a header row with or without a row of units below it."""
-        count, lines = len(self.numeric), [line.lower().strip(" ") for line in titles]
+        """The columns' names: from Petrel's header block, a numbered list, or a header with any units below it."""
+        count = len(self.numeric)
+        lines = [line.lower().strip(" ") for line in titles]
         if "begin header" in lines and "end header" in lines:
             block = lines[lines.index("begin header") + 1 : lines.index("end header")]
             if len(block) == count:
@@ -107,6 +119,7 @@ class Layout:
         return tuple(numbers.pop(0) if numeric else "" for numeric in self.numeric) if numbers else ()
 
     def _header_row(self, lines: Sequence[str], count: int) -> tuple[str, ...]:
+        """The names in the lowest line that divides into `count` of them, in one of several ways."""
         units = [""] * count
         for line in reversed(lines):
             line = re.sub(r"^[#!%]+\s*", "", line)
@@ -123,7 +136,13 @@ class Layout:
         return ()
 
 
+def with_whole_cells(text: str) -> str:
+    """The text with a space for each line break within a quoted cell."""
+    return _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", " "), text) if '"' in text else text
+
+
 def split(line: str, separator: str | None) -> list[str]:
+    """The cells of a line, without their quotes and without empty ones at its end."""
     if separator is None:
         return [cell.strip('"') for cell in _WORD.findall(line)]
     line = line.rstrip(f"{separator} \t")
@@ -132,25 +151,29 @@ def split(line: str, separator: str | None) -> list[str]:
 
 
 def _pattern(cells: Sequence[str]) -> tuple[bool, ...]:
+    """For each cell, whether it is a number or a null."""
     return tuple(bool(_NUMBER.fullmatch(cell) or NULL.fullmatch(cell)) for cell in cells)
 
 
 def _is_unit(name: str) -> bool:
-    """As in (m), deg/30m, m/s or ft RKB."""
+    """Whether a cell of a header is a unit, as (m), deg/30m, m/s and ft RKB are."""
     first = re.split(r"[\s/]", name)[0]
     with_datum = re.match(r"m(?!d)|ft", first) and length_unit(first)
     return bool(re.fullmatch(r"[(\[°].*|deg.*|rad|-*", name) or unit_named(first, LENGTHS | TIMES) or with_datum)
 
 
 def _is_remark(cells: Sequence[str]) -> bool:
-    """Words, and not one more value. They may start with a size, as in 9 5/8 casing."""
+    """Whether surplus cells are words, and not more values. They may start with a size, as in 9 5/8 casing."""
     return any(re.search(r"[^\W\d_]{2}", cell) and not NULL.fullmatch(cell) for cell in cells)
 
 
 def _with_sparse_text(
     pattern: tuple[bool, ...], rows: Sequence[Sequence[str]], separator: str | None
 ) -> tuple[bool, ...]:
-    """A column that is empty in some rows and text in others is text. Between spaces, only the last can be so."""
+    """The `pattern`, with text for each column that is empty in some rows and text in others.
+
+    Between spaces, only the last column can be so.
+    """
     kept = [cells for cells in rows if _pattern(cells) == pattern]
     plain = Counter(len(cells) for cells in rows if all(_pattern(cells)))
     for width in range(2, len(pattern) if separator is None else 0):  # a remark with numbers in it may have won
@@ -171,25 +194,30 @@ def _with_sparse_text(
 
 
 def _numbers_in(cells: Sequence[str], headed: bool) -> int:
-    """The words of `Well 7` count too, or white space would always find more than the true separator.
+    """How many numbers a row accounts for. `headed` says that a header has as many cells.
 
-    So do those of `1 200`, where a header has as many cells and so shows that they are one number.
+    The words of `Well 7` count too, or white space would always find more than the true separator. So do those of
+    `1 200` and of `9 5/8, cemented`, where the header shows that they are one cell.
     """
-    counted = [
-        cell for cell in cells if len(cell.split()) < 2 or cell[0].isalpha() or (headed and _NUMBER.fullmatch(cell))
-    ]
-    words = (word for cell in counted for word in cell.split())
-    return sum(bool(_NUMBER.fullmatch(word)) for word in words) if any(map(_NUMBER.fullmatch, cells)) else 0
+    if not any(map(_NUMBER.fullmatch, cells)):
+        return 0
+    count = 0
+    for cell in cells:
+        words = cell.split()
+        is_whole = headed and (_NUMBER.fullmatch(cell) or ("," in cell and _is_remark([cell])))
+        if len(words) < 2 or cell[0].isalpha() or is_whole:
+            count += sum(bool(_NUMBER.fullmatch(word)) for word in words)
+    return count
 
 
 def _one_column_of_decimals(rows: Sequence[Sequence[str]]) -> bool:
-    """0,05 is one number, since nobody writes five as 05."""
+    """Whether the commas of these rows are decimal ones: 0,05 is one number, since nobody writes five as 05."""
     whole = all(len(cells) == 2 and "." not in "".join(cells) for cells in rows)
     return whole and any(re.match(r"0\d", cells[1]) for cells in rows)
 
 
 def _decimal_mark(numbers: Sequence[str]) -> str:
-    """A comma, unless each could as well group thousands and some number has a decimal point."""
+    """The decimal mark: a comma, unless each could as well group thousands and some number has a point."""
     commas = [number for number in numbers if "," in number]
     grouping = all(re.fullmatch(_GROUPED.format(",", r"\."), number) for number in commas)
     return "." if grouping and (not commas or any("." in number for number in numbers)) else ","

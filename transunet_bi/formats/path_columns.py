@@ -28,7 +28,9 @@ _COORDINATES = (
 _REVERSED = r"\+[sw]/|[sw]\(?\+|^(?!.*(north|east)).*(south|west)"
 """The name of an offset that is positive to the south or the west."""
 _INCLINATION = word("inc", "incl", "inclination", "dev", "devi", "deviation", "drift", "hole angle")
-_AZIMUTH = word(r"azi?m?[gt]?", "azimuth", "hazi", "bearing", "direction")
+_AZIMUTH = word(
+    r"azi?m?[gt]?", r"(?:true|grid|mag|magnetic)?azimuth(?:true|grid|mag|magnetic)?", "hazi", "bearing", "direction"
+)
 _OTHER_DIRECTION = word("closure", "clos", "cl", "vs", "section", "tool", "toolface", "target", "rate")
 _LETTERS = {"north": "N", "south": "S", "east": "E", "west": "W", "n": "N", "s": "S", "e": "E", "w": "W"}
 
@@ -135,6 +137,8 @@ def with_signed_directions(path: Path, table: Table, columns: PathColumns) -> Ta
             values[:, column] = np.where(_has(letters[east_west[0]], "W"), 360 - from_north, from_north)
             used |= {north_south[0], east_west[0]}
     apart = [column for column in _letter_columns(table) if column not in used]
+    bearing_letters = set(used)
+    unsigned = []
     for column, axis in zip(columns.offsets or (), ("EW", "NS"), strict=False):
         # Between spaces, a letter that is typed before its number is found after the number on its left.
         own = _letters_near(letters, [column, column + 1, column - 1, *apart], axis)
@@ -145,6 +149,11 @@ def with_signed_directions(path: Path, table: Table, columns: PathColumns) -> Ta
             used.add(own[0])
         elif re.search(_REVERSED, table.name(column)):
             values[:, column] *= -1
+        elif np.nanmin(values[:, column]) >= 0 and np.nanmax(values[:, column]) > 0:
+            unsigned.append(table.name(column))
+    if len(unsigned) == 1 and used - bearing_letters and columns.places == columns.offsets:
+        problem = f"one offset has compass letters, and `{unsigned[0]}` has neither letters nor signs."
+        raise InputError(path, f"{problem} Export both alike.")
     for column in (column for column in columns.needed if column in table.letters and column not in used):
         if column not in (columns.coordinates or ()) or _has(letters[column], "[SW]").any():
             problem = f"column {column + 1} has compass letters that belong to no bearing and no offset."

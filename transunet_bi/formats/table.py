@@ -14,7 +14,7 @@ import numpy as np
 
 from transunet_bi.errors import InputError
 from transunet_bi.formats import cell_marks
-from transunet_bi.formats.layout import Layout
+from transunet_bi.formats.layout import Layout, with_whole_cells
 from transunet_bi.formats.stated import length_unit
 from transunet_bi.formats.statements import Statements
 from transunet_bi.formats.text import read_text
@@ -106,7 +106,7 @@ def parse_table(path: Path, text: str, skipped: int = 0, compass: bool = False) 
 
     With `compass`, numbers may be typed with compass letters.
     """
-    reader, body = _RowReader.start(path, _in_ascii(text), skipped, compass)
+    reader, body = _RowReader.start(path, _in_ascii(with_whole_cells(text)), skipped, compass)
     return reader.read(reader.without_notes(body))
 
 

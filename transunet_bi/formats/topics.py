@@ -17,7 +17,9 @@ _OTHER_UNITS = rf"{_TIME_UNITS}|deg|rad|°|\w+/\w|[-+.\d]"
 """Units that are no length, and numbers."""
 _GEODETIC = r"nad|wgs|ed ?\d|etrs|gda|agd|osgb|sirgas|cgcs|nzgd|epsg|utm|north am|european|world geo"
 """Datums of maps, which say nothing of depth."""
-MEASURED = word(r"(?:m|ft)?md(?:[rb]?kb|b?rt|d?f|rf|m?sl|ss|srd|b?gl|m|ft)?", "measured", "along.?hole", "ahd")
+MEASURED = word(
+    r"(?:m|ft)?md(?:[rb]?kb|b?rt|d?f|rf|m?sl|ss|srd|b?gl|m|ft)?", "measured(?:depth)?", "along.?hole", "ahd"
+)
 """The spellings of depth along the hole."""
 VERTICAL = r"tvd|vertical.?dep|true.?vert|sub.?sea"
 """The spellings of vertical depth."""
@@ -27,9 +29,9 @@ WAYS = {"two_way": word("twt", "twtt", "two.?way", "2.?way"), "one_way": word("o
 """The spellings of two-way and one-way time."""
 _ANGLES = {"deg": r"°|deg", "rad": word("rad", "radians?"), "gon": word("gons?", "grads?", "gradians?")}
 _NORTHS = {
-    "grid": word("grid", "gn", "map", r"azi?m?g"),
-    "true": word("true", "tn", "geographic", "geodetic", r"azi?m?t"),
-    "magnetic": word("mag", "magn", "magnetic", "mn"),
+    "grid": word("grid", "gn", "map", "azi?m?g", r"gridaz\w*", r"az\w*grid") + r"|[(°]g\)",
+    "true": word("true", "tn", "geographic", "geodetic", "azi?m?t", r"trueaz\w*", r"az\w*true") + r"|[(°]t\)",
+    "magnetic": word("mag", "magn", "magnetic", "mn", r"mag\w*az\w*", r"az\w*mag\w*") + r"|°m\)",
 }
 _NORTH_IN_PROSE = (
     r"(?:azi\w*|bearings?|directions?|referenced|relative|corrected|aligned)"
@@ -84,7 +86,12 @@ def _north(value: str) -> str | None:
 
 def _north_in_prose(titles: str) -> str | None:
     """As in `azimuths are from true north`. Several norths are all named, as `grid and true`."""
-    return " and ".join(sorted(set(re.findall(_NORTH_IN_PROSE, titles, re.M)))) or None
+    norths = set(re.findall(_NORTH_IN_PROSE, titles, re.M))
+    # With no such sentence, the only north that is mentioned, other than to give its angle, is that of the azimuths.
+    mentioned = set(re.findall(r"(grid|true|magnetic) north\b(?![ :=]*(?:is )?[-+\d])", titles))
+    if not norths and len(mentioned) == 1 and not re.search(r"north ?(?:->|to )|of \w+ north", titles):
+        norths = mentioned
+    return " and ".join(sorted(norths)) or None
 
 
 DEPTH_UNIT = Topic(
@@ -170,7 +177,9 @@ DOMAIN = Topic(
     "domain",
     keywords=r"domain|axis|type",
     subjects=r"z|vertical|data|sample|horizon|surface|grid",
-    meaning=one_of({"time": word(_TIME, "twtt"), "depth": word("depth", "tvd", "tvdss", "elevation", "subsea")}),
+    meaning=one_of(
+        {"time": word(_TIME, "twtt"), "depth": word("depth", "tvd", "tvdss", "elevation(?! time)", "subsea")}
+    ),
     vague=r"(?!z ).*type|axis",
 )
 """`time` or `depth`."""

@@ -14,6 +14,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.formats import cell_marks, stated
 from transunet_bi.formats.depth_columns import depth_kind, depth_unit
 from transunet_bi.formats.entries import TopsEntry
+from transunet_bi.formats.layout import with_whole_cells
 from transunet_bi.formats.statements import Statements
 from transunet_bi.formats.text import read_text
 from transunet_bi.formats.topics import MEASURED
@@ -26,7 +27,9 @@ _WELLS = (r"^well( ?_?(name|id))?$", r"well|borehole|" + word("uwi", "api", "wlb
 _SURFACES = (r"surface|horizon|formation|marker", word("tops?", "picks?", "zone", "unit", "member", "fm"), word("name"))
 _DEPTHS = (MEASURED, word("depth", "dept", "depths"), r"^(top|pick|value)s?( ?[(\[].*)?$")
 """The names of the columns of wells, surfaces and depths, the surest first."""
-_ABOUT_ANOTHER = word("type", "kind", "o?uom", "units", "ref", "reference", "datum", "source", "quality", "date")
+_ABOUT_ANOTHER = r"(depth|md|tvd).?unit|" + word(
+    "type", "kind", "o?uom", "units", "ref", "reference", "datum", "source", "quality", "date"
+)
 """A column whose name has one of these words describes another column."""
 _LOWER_EDGE = word("base", "bottom", "bot", "btm", "to", "total", "td")
 _ANY_DEPTH = rf"{MEASURED}|tvd\w*|" + word("depth", "dept", "z", "ss", "subsea", "elev", "elevation", "twt", "time")
@@ -186,8 +189,10 @@ def _depths(
 
 def _read_sheet(path: Path, entry: TopsEntry) -> _Sheet:
     """The cells of a file. Comments and notes among or below the rows join its titles."""
-    text = unicodedata.normalize("NFKC", read_text(path, _MAX_BYTES))
+    text = unicodedata.normalize("NFKC", with_whole_cells(read_text(path, _MAX_BYTES)))
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,|"-=_')]
+    if not lines:
+        raise InputError(path, "is empty. Export the tops again.")
     start, separator, header = _find_header(path, [line for _, line in lines[:_MAX_TITLES]], entry)
     titles = [line for _, line in lines[: max(start - 1, 0) if header else start]]
     sheet = _Sheet(path, "", header, [], [])
@@ -223,7 +228,9 @@ def _find_header(path: Path, lines: list[str], entry: TopsEntry) -> tuple[int, s
         return end + 1, None, plain_lines[plain_lines.index("begin header") + 1 : end]
     for is_header in (_names_three_columns, _names_a_column_of_labels):
         for number, line in enumerate(lines):
-            for separator in (*(mark for mark in "\t;|," if mark in line), None):
+            marks = [mark for mark in "\t;|," if mark in line]
+            next_line = "".join(lines[number + 1 : number + 2])
+            for separator in marks if any(mark in next_line for mark in marks) else [*marks, None]:
                 cells = _cells(line.lstrip("# "), separator)
                 rows = [_cells(row, separator) for row in lines[number + 1 : number + 4]]
                 if is_header([_spaced(cell) for cell in cells], rows):

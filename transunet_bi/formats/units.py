@@ -8,8 +8,11 @@ import numpy as np
 from transunet_bi.formats.entries import FOOT
 
 LENGTHS = {"m": 1.0, "ft": FOOT, "usft": 1200 / 3937, "0.1in": 0.00254, "km": 1000.0, "cm": 0.01}
+"""Metres in each unit of length."""
 TIMES = {"s": 1.0, "ms": 0.001}
+"""Seconds in each unit of time."""
 NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -32767.0, -32768.0, -99999.0, -999999.0)
+"""The values that stand for a missing one."""
 LENGTH_SPELLINGS = {
     "usft": r"(?:u\.?s\.?[ _-]?(?:survey[ _-]?)?|survey[ _-]?)(?:ft|feet|foot)|(?:ft|feet|foot)[ _(-]{0,2}us|sft",
     "m": r"met(?:er|re)s?|m",
@@ -18,6 +21,7 @@ LENGTH_SPELLINGS = {
     "km": r"kilomet(?:er|re)s?|km",
     "cm": r"centimet(?:er|re)s?|cm",
 }
+"""A pattern for each key of `LENGTHS`."""
 _SPELLINGS = LENGTH_SPELLINGS | {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|milliseconds?",
@@ -48,6 +52,7 @@ def unit_within(name: str, known: Iterable[str]) -> str | None:
 
 
 def without_nulls(values: np.ndarray) -> np.ndarray:
+    """The values with NaN for each of the `NULLS`, and for any that is as large as only a null is."""
     return np.where(np.isin(values, NULLS) | ~(np.abs(values) < 1e20), np.nan, values)
 
 
@@ -58,5 +63,5 @@ def typical(values: np.ndarray) -> float:
 
 
 def time_unit_of(times: np.ndarray) -> str:
-    """No well or horizon is 20 s deep, or 20 ms."""
+    """`s` or `ms`, by the size of the times: no well or horizon is as deep as 20 s, or as shallow as 20 ms."""
     return "ms" if typical(np.abs(times[times != 0])) > 20 else "s"
