@@ -64,3 +64,20 @@ def test_checkshots_that_name_another_well_of_the_survey_get_a_warning(copy):
     shots = copy.path.parent / "W1.txt"
     shots.write_text("# Well: W-2\n" + shots.read_text())
     assert "W1.txt says that it is that of W2" in load_survey(copy.path).warnings[0]
+
+
+def test_the_grid_convergence_turns_the_paths_of_drilled_and_planned_wells(copy):
+    def load(header, azimuth):
+        (copy.path.parent / "slant.dev").write_text(f"MD,INC,{header}\n0,2,{azimuth}\n3000,2,{azimuth}\n")
+        survey = load_survey(copy.path)
+        return survey.planned_wells[0].lines, survey.wells[0].path
+
+    def add_paths(survey):
+        first = survey["wells"][0]
+        first["deviation"] = "slant.dev"
+        place = {key: first[key] for key in ("inline", "crossline", "deviation")}
+        survey.update(planned_wells=[{"name": "plan", **place}], grid_convergence_degrees=90)
+
+    edit(copy.path, add_paths)
+    for turned, on_grid in zip(load("True Azimuth", 130), load("Grid Azimuth", 40), strict=True):
+        np.testing.assert_allclose(turned, on_grid)

@@ -141,9 +141,11 @@ class _Stations:
         map_unit = self._stated_map_unit()
         if columns.places:
             trajectory, unit = self._from_places(depth, columns.places, map_unit)
-            is_shown = columns.places == columns.coordinates and reach(trajectory.position) > 0.1 * trajectory.depth[-1]
             head_unit = map_unit or unit
-            map_unit = map_unit or (unit if is_shown or (columns.offsets and unit != self.metres) else None)
+            goes_far = reach(trajectory.position) > 0.1 * trajectory.depth[-1]
+            has_other_account = columns.offsets or columns.azimuths
+            if columns.places == columns.coordinates and (goes_far or (has_other_account and unit != self.metres)):
+                map_unit = head_unit
         else:
             assert depth is not None
             trajectory = self._from_depths(depth) if columns.inclination is None else self._from_angles(depth)

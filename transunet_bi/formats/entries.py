@@ -7,11 +7,14 @@ from pydantic import AfterValidator, Field, PositiveInt
 from transunet_bi.settings import FileEntry, Settings
 
 FOOT = 0.3048
+"""In metres."""
 POWERS_OF_TEN = (10, 100, 1000, 10_000)
+"""Those that SEG-Y allows as a scalar."""
 LengthUnit = Literal["m", "ft", "usft"]
 
 
 def _a_scalar(value: int) -> int:
+    """The value, which must be a scalar of SEG-Y."""
     if abs(value) not in (1, *POWERS_OF_TEN):
         raise ValueError("give a power of ten as SEG-Y has it: -100 divides by 100, and 10 multiplies by 10")
     return value
@@ -22,6 +25,8 @@ Scalar = Annotated[int, AfterValidator(_a_scalar)]
 
 
 class SegyOverrides(Settings):
+    """What a user says of a SEG-Y file in place of its headers."""
+
     format: Literal["ibm", "float32", "float64", "int32", "int16", "int8"] | None = None
     interval_ms: float | None = Field(None, ge=0.01, le=1000)
     start_ms: float | None = Field(None, ge=-32_000, le=32_000)
@@ -33,6 +38,8 @@ class SegyOverrides(Settings):
 
 
 class DeviationEntry(FileEntry):
+    """A well path's file. Each key overrides what is detected, and columns count from one."""
+
     columns: (
         tuple[PositiveInt, PositiveInt, PositiveInt] | tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt] | None
     ) = None
@@ -40,12 +47,16 @@ class DeviationEntry(FileEntry):
     map_unit: LengthUnit | None = None
     depth: Literal["tvd", "tvdss"] | None = None
     tie_in: tuple[float, float, float] | None = None
+    """TVD, east and north of the first station from the well head, in `unit`."""
     north: Literal["grid", "true", "magnetic"] | None = None
     declination_degrees: float | None = Field(None, ge=-180, le=180)
+    """A magnetic azimuth plus this is a true one."""
     well: str | None = None
 
 
 class HorizonEntry(FileEntry):
+    """A file of horizons. Each key overrides what is detected, and columns count from one."""
+
     columns: tuple[PositiveInt, PositiveInt, PositiveInt] | tuple[PositiveInt, PositiveInt] | None = None
     places: Literal["lines", "coordinates"] | None = None
     time_unit: Literal["s", "ms"] | None = None
@@ -55,6 +66,8 @@ class HorizonEntry(FileEntry):
 
 
 class TimeDepthEntry(FileEntry):
+    """A file of checkshots. Each key overrides what is detected, and datums are metres above sea level."""
+
     columns: tuple[PositiveInt, PositiveInt] | None = None
     depth: Literal["md", "tvd", "tvdss", "tvdsrd"] | None = None
     depth_unit: LengthUnit | None = None
@@ -66,5 +79,7 @@ class TimeDepthEntry(FileEntry):
 
 
 class TopsEntry(FileEntry):
+    """A file of tops. `columns` are those of the well, the surface and measured depth, from one."""
+
     columns: tuple[PositiveInt, PositiveInt, PositiveInt] | None = None
     depth_unit: LengthUnit | None = None

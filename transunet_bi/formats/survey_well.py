@@ -13,6 +13,7 @@ from transunet_bi.formats.logs import Logs
 from transunet_bi.formats.time_depth import commented_time_depth
 
 _ELASTIC = (("VP", "M/S", 1000, "P velocity"), ("VS", "M/S", 1000, "S velocity"), ("RHOB", "G/C3", 1, "Density"))
+"""Mnemonic, unit, the factor from km/s or g/cm³ to it, and description."""
 _BIT_SIZE = r"(BS|BIT|BITSIZE)(:\d+)?"
 
 
@@ -34,7 +35,7 @@ def measured_curves(las: LasFile, logs: Logs, caliper: str | None) -> list[Curve
 
 
 def write_survey_well(path: Path, source: LasFile, curves: Sequence[Curve]) -> None:
-    """With the name, depths and datum of `source`, and any checkshots in its comments."""
+    """Write `curves` as a LAS file with the name, depths and datum of `source`, and any checkshots in its comments."""
     write_las(path, source.well, source.depth, curves, source.reference, source.datum)
     lines = re.findall(r"^#.*", source.header, re.M) if commented_time_depth(source) else []
     if source.ground is not None:

@@ -10,10 +10,13 @@ from transunet_bi.errors import InputError
 from transunet_bi.formats.file_kinds import named_binary
 
 MAX_TEXT_BYTES = 2**27
+"""The size of a text file that is read whole."""
 _CHUNK = 2**22
+"""Characters that are decoded at a time."""
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
+    """The first `count` bytes of a file, or all. A file that cannot be read is an `InputError`."""
     try:
         if not path.is_file():
             raise InputError(path, "no such file. Check the path: those in a survey file are relative to that file.")
@@ -24,6 +27,7 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    """The whole of a text file of at most `limit` bytes, ending in one line break."""
     chunks = text_chunks(path)
     first = next(chunks, "")
     if path.stat().st_size > limit:
@@ -61,6 +65,7 @@ def file_names(names: Sequence[str], suffixes: Sequence[str] = ()) -> list[str]:
 
 
 def _utf16(head: bytes) -> str | None:
+    """The encoding of a file that starts with these bytes, if it is UTF-16: by its mark, or by its zero bytes."""
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):

@@ -13,12 +13,16 @@ from transunet_bi.formats.units import TIMES, unit_within
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.wavelet import Wavelet
 
-MAX_SAMPLES, MAX_SECONDS = 8001, 4
+MAX_SAMPLES = 8001
+MAX_SECONDS = 4
 _VALUE = r"([^\d\n]{0,24}?)([-+]?\d*[.,]?\d+(?:e[-+]?\d+)?)[ \t]*([a-zμ]*)"
+"""What follows a keyword: any words, a number, and any unit."""
 _INTERVAL = (r"^~sr|^sample-rate", r"\b(?:sampl\w+[ _-]?(?:rate|interval|freq\w*)|interval|dt\b)")
 _FIRST_TIME = (r"^wavelet-tfs", r"\b(?:start[ _]time|time of (?:the )?first sample|first sample time)")
 _ZERO_SAMPLE = (r"^~tz", r"\b(?:(?:time[ _]zero|zero[ _]time)(?: (?:is )?at)?[ _]sample|sample (?:at|of) time zero)")
-_FIRST_INDEX, _ZERO_TIME, _COUNT = (r"^index first sample",), (r"\b(?:time[ _]zero|zero[ _]time)",), (r"^~ns",)
+_FIRST_INDEX = (r"^index first sample",)
+_ZERO_TIME = (r"\b(?:time[ _]zero|zero[ _]time)",)
+_COUNT = (r"^~ns",)
 """The keywords of HampsonRussell (~), Petrel and OpendTect, and then plain words."""
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 
@@ -26,7 +30,11 @@ _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 def read_wavelet(
     path: Path, survey_interval: float, interval_ms: float | None = None, zero_ms: float | None = None
 ) -> tuple[Wavelet, list[Choice]]:
-    """Time and amplitude, or amplitude alone. `zero_ms` is how long after the first sample time zero comes."""
+    """The wavelet in a table of time and amplitude, or of amplitude alone, and how it was read.
+
+    `survey_interval`, in seconds, serves where the file gives none. `interval_ms` and `zero_ms` override the file:
+    the second is how long after the first sample time zero comes.
+    """
     table = read_table(path)
     values = table.values[:, table.numeric]
     count, columns = values.shape
@@ -40,23 +48,31 @@ def read_wavelet(
             raise InputError(path, "its times do not rise evenly. Give a column of times, and one of amplitudes.")
     if (stated := _stated(table, _COUNT)) and stated[0] != count:
         raise InputError(path, f"has {count} samples, and its header says {stated[0]:g}. Export one whole wavelet.")
-    interval, spaced = (interval_ms / 1000, GIVEN) if interval_ms else _interval(path, table, values, survey_interval)
+    if interval_ms:
+        interval = interval_ms / 1000
+        interval_reason = GIVEN
+    else:
+        interval, interval_reason = _interval(path, table, values, survey_interval)
     if not 1e-3 < interval * count <= MAX_SECONDS:
         raise InputError(path, f"is {interval * count:.3g} s long, which is no wavelet. Give `interval_ms`.")
     if zero_ms is None:
-        zero, placed = _stated_zero(table, values, interval) or _zero(values)
+        zero, zero_reason = _stated_zero(table, values, interval) or _zero(values)
     else:
-        zero, placed = zero_ms / 1000 / interval, GIVEN
-    if placed != GIVEN and not -count <= zero <= 2 * count:
+        zero = zero_ms / 1000 / interval
+        zero_reason = GIVEN
+    if zero_reason != GIVEN and not -count <= zero <= 2 * count:
         raise InputError(path, f"its time zero is {1000 * zero * interval:g} ms from its first sample. Give `zero_ms`.")
     choices = [
-        Choice("interval", f"{1000 * interval:g} ms", spaced, "wavelet: {interval_ms: …}"),
-        Choice("time zero", f"{1000 * zero * interval:g} ms after the first sample", placed, "wavelet: {zero_ms: …}"),
+        Choice("interval", f"{1000 * interval:g} ms", interval_reason, "wavelet: {interval_ms: …}"),
+        Choice(
+            "time zero", f"{1000 * zero * interval:g} ms after the first sample", zero_reason, "wavelet: {zero_ms: …}"
+        ),
     ]
     return Wavelet(torch.tensor(values[:, -1].copy()), TimeAxis(-zero * interval, interval, count)), choices
 
 
 def _even(times: np.ndarray) -> bool:
+    """Whether values rise in even steps, as a column of times does."""
     return bool(times[-1] > times[0] and np.allclose(np.diff(times), np.diff(times).mean(), rtol=0.05))
 
 
@@ -67,14 +83,18 @@ def _stated(table: Table, keywords: tuple[str, ...]) -> tuple[float, str] | None
 
 
 def _seconds(value: float, words: str, small: bool) -> float:
-    """With no unit, a time is in ms unless it is too `small` for that."""
+    """A time in seconds, by the unit among the `words` beside it. With none it is in ms, unless too `small`."""
     unit = "us" if re.search(r"\b([uμ]s|microsec)", words) else unit_within(words, TIMES)
     return value * _SECONDS[unit or ("s" if small else "ms")]
 
 
 def _interval(path: Path, table: Table, values: np.ndarray, survey_interval: float) -> tuple[float, str]:
+    """The sample interval in seconds, and the reason for it."""
     stated = _stated(table, _INTERVAL)
-    header = stated and stated[0] and (1 / stated[0] if "hz" in stated[1] else _seconds(*stated, stated[0] <= 0.05))
+    header = None
+    if stated and stated[0]:
+        value, words = stated
+        header = 1 / value if "hz" in words else _seconds(value, words, small=value <= 0.05)
     if values.shape[1] == 1:
         return (header, "its header") if header else (survey_interval, "that of the stacks, since the file gives none")
     step = float(np.diff(values[:, 0]).mean())
@@ -105,8 +125,10 @@ def _stated_zero(table: Table, values: np.ndarray, interval: float) -> tuple[flo
 
 
 def _zero(values: np.ndarray) -> tuple[float, str]:
-    """Time zero, in samples from the first."""
-    times, energy, middle = values[:, 0], np.square(values[:, -1] / np.abs(values[:, -1]).max()), (len(values) - 1) / 2
+    """Time zero in samples from the first, where no header gives it, and the reason for it."""
+    times = values[:, 0]
+    energy = np.square(values[:, -1] / np.abs(values[:, -1]).max())
+    middle = (len(values) - 1) / 2
     if values.shape[1] == 2 and times[0] < 0:
         return float(-times[0] / np.diff(times).mean()), "its column of times"
     centre = float(np.average(np.arange(len(values)), weights=energy))

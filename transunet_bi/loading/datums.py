@@ -19,6 +19,8 @@ _NAMES = {"sea": "sea level", "well": "the well's datum", "ground": "the ground"
 
 @dataclass(frozen=True)
 class SeismicDatum:
+    """The height of the stacks' time zero, and where it comes from."""
+
     height: float = 0.0
     reason: str | None = None
     """None where nothing states it, and sea level is assumed."""
@@ -43,16 +45,20 @@ class SeismicDatum:
 
     @property
     def choices(self) -> tuple[Choice, ...]:
+        """The height and its reason, for the report."""
         reason = self.reason or "no file states another"
         return (Choice("seismic datum above sea level (m)", f"{self.height:g}", reason, _KEY),)
 
 
 @dataclass(frozen=True)
 class WellDatums:
+    """The heights that one well's checkshots may count from."""
+
     entry: WellEntry
     path: Path
-    """Of the checkshots."""
+    """The file of the checkshots."""
     height: float | None
+    """Of the well's depth zero."""
     ground: float | None
     seismic: SeismicDatum
 
@@ -69,14 +75,16 @@ class WellDatums:
     def from_the_seismic_datum(self, table: TimeDepth) -> TimeDepth:
         """The table with its times from the stacks' time zero, by the replacement velocity between the two."""
         start = self.entry.time_depth.time_datum_m if self.entry.time_depth else None
-        level, velocity = table.datums.timed_from or "seismic", self.seismic.replacement_velocity
+        level = table.datums.timed_from or "seismic"
         if start is None and level == "seismic" and table.datums.seismic is None:
             return table
         source = _NAMES[level] if start is None else "`time_datum_m`"
         start = self._height_of(level, table, "time") if start is None else start
-        if abs(gap := self.seismic.height - start) <= SAME_HEIGHT_M:
+        gap = self.seismic.height - start
+        if abs(gap) <= SAME_HEIGHT_M:
             return table
-        if not (velocity := velocity or table.datums.replacement_velocity):
+        velocity = self.seismic.replacement_velocity or table.datums.replacement_velocity
+        if not velocity:
             problem = f"its times count from {source}, at {start:g} m, and the stacks' from {self.seismic.height:g} m."
             remedy = f"Correct `{_KEY}`, or add `replacement_velocity_m_per_s: VELOCITY` to shift the times."
             raise InputError(self.path, f"{problem} {remedy}")
@@ -85,7 +93,7 @@ class WellDatums:
         return replace(table, time=table.time + 2 * gap / velocity, choices=(*table.choices, shift))
 
     def doubt(self, table: TimeDepth) -> str | None:
-        """Of a table as it was read."""
+        """A warning where a table, as it was read, counts from a seismic datum that is only assumed."""
         assumed = table.reference.endswith("srd") and table.datums.seismic is None and self.seismic.reason is None
         if not assumed or (self.height or 0) <= _ON_LAND_M:
             return None
@@ -93,7 +101,8 @@ class WellDatums:
         return f"{problem} Each 100 m of error moves its logs some 50 ms: give `{_KEY}`"
 
     def _height_of(self, level: str, table: TimeDepth, quantity: str) -> float:
-        own, name = table.datums, self.entry.name
+        """The height of a `level` that the table's `quantity`, depth or time, counts from. Refused where unknown."""
+        own = table.datums
         if level == "sea":
             return 0.0
         if level == "seismic":
@@ -105,5 +114,5 @@ class WellDatums:
             remedy = f"Give it as `time_depth: {{path: FILE, {quantity}_datum_m: HEIGHT}}`."
             raise InputError(self.path, f"its {quantity}s count from the ground, whose height no file gives. {remedy}")
         where = "depths are below sea level or another datum" if quantity == "depth" else "times count from the rig"
-        problem = f"its {where}, and no file gives the height of well {name}'s datum."
+        problem = f"its {where}, and no file gives the height of well {self.entry.name}'s datum."
         raise InputError(self.path, f"{problem} Add `datum_m: HEIGHT` under this well.")

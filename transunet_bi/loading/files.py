@@ -79,7 +79,9 @@ def load_survey(
         wells.load_offset_wells(stacks)
         for entry in entries.planned_wells:
             with problems.noting():
-                planned, planned_choices = load_planned_well(entry, stacks, path, wells.depth_unit, warnings)
+                planned, planned_choices = load_planned_well(
+                    entry, stacks, path, wells.depth_unit, entries.grid_convergence_degrees, warnings
+                )
                 choices[f"planned well {entry.name}"] = planned_choices
                 planned_wells.append(planned)
     problems.raise_any()

@@ -16,5 +16,11 @@ def map_scale(places: np.ndarray, unit: float | None, given: bool, projection: M
     factor = unit / projection.unit
     if given:
         return factor
-    plain, scaled = (grid.holds(grid.nodes(projection.lines(places * f, reach=10))).sum() for f in (1.0, factor))
-    return factor if scaled > 2 * plain else 1.0
+    as_they_stand = _count_on_grid(places, projection, grid)
+    converted = _count_on_grid(places * factor, projection, grid)
+    return factor if converted > 2 * as_they_stand else 1.0
+
+
+def _count_on_grid(places: np.ndarray, projection: MapProjection, grid: Grid) -> int:
+    """How many of the (point, 2) map coordinates lie on the stacks' grid."""
+    return int(grid.holds(grid.nodes(projection.lines(places, reach=10))).sum())

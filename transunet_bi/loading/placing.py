@@ -24,6 +24,9 @@ _VERTICAL_REACH = 2
 _NEAR_PATH = 3
 """Traces. A given place this near to a path with its own coordinates is a point on it, and need not be its head."""
 _WIDEST_BIN_M = 50
+"""A path that stays this near to its head may be put on one trace."""
+_BESIDE_A_LINE = 10
+"""Trace spacings. A place this far to the side of a 2-D line is still projected onto it."""
 
 
 class OutsideSurvey(Exception):
@@ -150,51 +153,68 @@ def path_lines(
     source: Path,
     warnings: list[str],
 ) -> tuple[np.ndarray, str]:
-    """Fractional line numbers (depth sample, 2), and the reason for them."""
-    projection, grid, given = stacks.projection, stacks.grid, None
-    if entry.crossline is not None:
-        if entry.inline is None and grid.shape[0] > 1:
-            raise InputError(source, f"well {entry.name} has no `inline`, and the survey is 3-D. Add it.")
-        given = np.array([grid.first[0] if entry.inline is None else entry.inline, entry.crossline], float)
-        if deviation is None:
-            return np.tile(given, (len(depth), 1)), GIVEN
+    """The (depth sample, 2) fractional line numbers of a well at these measured depths, and the reason for them.
+
+    `source` is the survey file, which errors name.
+    """
+    projection = stacks.projection
+    grid = stacks.grid
+    given = _given_lines(entry, grid, source)
+    if given is not None and deviation is None:
+        return np.tile(given, (len(depth), 1)), GIVEN
     if grid.shape == (1, 1):
-        return np.tile(np.array(grid.first, float) if given is None else given, (len(depth), 1)), "the only trace"
+        only_trace = np.array(grid.first, float) if given is None else given
+        return np.tile(only_trace, (len(depth), 1)), "the only trace"
     if projection is None:
         return _without_a_map(entry, deviation, given, depth, source, warnings), f"{GIVEN}; there is no map grid"
-    if deviation and deviation.aimless and _reach(deviation, depth) > _WIDEST_BIN_M:
-        problem = f"the path of well {entry.name} has no azimuth and no x and y, so it cannot be put on the map."
-        raise InputError(
-            source, f"{problem} Add them, or give `deviation: {{path: FILE, columns: [MD, INC, AZIMUTH]}}`."
-        )
-    head = projection.coordinates(given) if given is not None else None
+
+    head = None if given is None else projection.coordinates(given)
     if head is None and None not in (entry.x, entry.y):
-        head = np.array([entry.x, entry.y]) * (LENGTHS[entry.map_unit] / projection.unit if entry.map_unit else 1)
-    reason, offsets = "its x and y, on the stacks' map grid", np.zeros((len(depth), 2))
-    if deviation:
-        reason, offsets = "its path, from a head at the given place", deviation.at(depth)[:2].T / projection.unit
-        if deviation.head is not None:
-            whole = _on_the_map(entry, deviation, np.r_[depth, np.linspace(0, depth[-1], 2000)], projection, grid)
-            spacing = np.linalg.norm(projection.matrix * np.array(grid.step)[:, None], axis=1).max()
-            apart = 0.0 if head is None else np.linalg.norm(whole - head, axis=1).min()
-            if deviation.tied_in or apart < _NEAR_PATH * spacing:
-                return projection.lines(whole[: len(depth)], reach=10), "the coordinates of its path"
-            problem = f"Well {entry.name} is placed {apart * projection.unit:.0f} m from the coordinates in its path"
-            warnings.append(
-                f"{problem}, which are not used. They may be in another map system; if not, drop its place."
-            )
+        scale = LENGTHS[entry.map_unit] / projection.unit if entry.map_unit else 1
+        head = np.array([entry.x, entry.y]) * scale
+    if deviation is None:
+        assert head is not None
+        places = np.tile(head, (len(depth), 1))
+        return projection.lines(places, reach=_BESIDE_A_LINE), "its x and y, on the stacks' map grid"
+
+    if deviation.aimless and _reach(deviation, depth) > _WIDEST_BIN_M:
+        problem = f"the path of well {entry.name} has no azimuth and no x and y, so it cannot be put on the map."
+        remedy = "Add them, or give `deviation: {path: FILE, columns: [MD, INC, AZIMUTH]}`."
+        raise InputError(source, f"{problem} {remedy}")
+    if deviation.head is not None:
+        from_the_head = np.linspace(0, depth[-1], 2000)
+        places = _on_the_map(entry, deviation, np.r_[depth, from_the_head], projection, grid)
+        spacing = np.linalg.norm(projection.matrix * np.array(grid.step)[:, None], axis=1).max()
+        apart = 0.0 if head is None else np.linalg.norm(places - head, axis=1).min()
+        if deviation.tied_in or apart < _NEAR_PATH * spacing:
+            return projection.lines(places[: len(depth)], reach=_BESIDE_A_LINE), "the coordinates of its path"
+        problem = f"Well {entry.name} is placed {apart * projection.unit:.0f} m from the coordinates in its path"
+        warnings.append(f"{problem}, which are not used. They may be in another map system; if not, drop its place.")
     if head is None:
         raise InputError(source, f"the path of well {entry.name} has no coordinates. Give its head as `x` and `y`.")
-    return projection.lines(head + offsets, reach=10), reason
+    places = head + deviation.at(depth)[:2].T / projection.unit
+    return projection.lines(places, reach=_BESIDE_A_LINE), "its path, from a head at the given place"
+
+
+def _given_lines(entry: PlacedEntry, grid: Grid, source: Path) -> np.ndarray | None:
+    """The inline and crossline that the survey file gives to a well's head. A 2-D line needs only the second."""
+    if entry.crossline is None:
+        return None
+    if entry.inline is None and grid.shape[0] > 1:
+        raise InputError(source, f"well {entry.name} has no `inline`, and the survey is 3-D. Add it.")
+    inline = grid.first[0] if entry.inline is None else entry.inline
+    return np.array([inline, entry.crossline], float)
 
 
 def _reach(deviation: Deviation, depth: np.ndarray) -> float:
+    """The furthest that a path goes from its head at these measured depths, in horizontal metres."""
     return float(np.linalg.norm(deviation.at(depth)[:2], axis=0).max())
 
 
 def _on_the_map(
     entry: PlacedEntry, deviation: Deviation, depth: np.ndarray, projection: MapProjection, grid: Grid
 ) -> np.ndarray:
+    """(depth, 2): x and y at these measured depths by the path's own coordinates, in the unit of the stacks' map."""
     assert deviation.head is not None
     places = deviation.head + deviation.at(depth)[:2].T / (deviation.map_unit or projection.unit)
     given = bool(entry.deviation and entry.deviation.map_unit)
@@ -209,7 +229,7 @@ def _without_a_map(
     source: Path,
     warnings: list[str],
 ) -> np.ndarray:
-    """A path still gives vertical depth, and the well stays on its given trace."""
+    """The line numbers of a well where the stacks have no coordinates: it stays on its `given` trace."""
     remedy = "Name the coordinate bytes with `headers: {x: BYTE, y: BYTE}`"
     if given is None or deviation is None:
         problem = f"well {entry.name} is placed on the map, but the stacks have no map grid."

@@ -27,8 +27,8 @@ def load_planned_well(
     stacks: FileStacks,
     survey_path: Path,
     usual_unit: str,
+    convergence: float | None,
     warnings: list[str],
-    convergence: float | None = None,
 ) -> tuple[PlannedWell, tuple[Choice, ...]]:
     """A planned well on the stacks, and how its path was read. With no path it is vertical.
 

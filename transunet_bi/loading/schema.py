@@ -19,35 +19,44 @@ from transunet_bi.formats.entries import (
 from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings, StressEntry
 
 FORMAT_VERSION = 1
-MAX_STACKS, MAX_HORIZONS, MAX_WELLS = 200, 200, 1000
+"""Of the survey file."""
+MAX_STACKS = 200
+MAX_HORIZONS = 200
+MAX_WELLS = 1000
 HeaderByte = Annotated[int, Field(ge=1, le=237)]
+"""A byte of a trace header, counted from one."""
 
 
 def _readable(version: int) -> int:
+    """The version of a survey file, which must be one that this release reads."""
     if version != FORMAT_VERSION:
         raise ValueError(f"this release reads version {FORMAT_VERSION}. Upgrade transunet-bi")
     return version
 
 
 def _window(window: tuple[float, float]) -> tuple[float, float]:
+    """A top and a base in ms, which must be in that order."""
     if not -1e5 < window[0] < window[1] < 1e5:
         raise ValueError("give [top, base] in ms, with the top first")
     return window
 
 
 def _depths(depths: tuple[float, float]) -> tuple[float, float]:
+    """A top and a base in metres, which must be in that order."""
     if depths[0] >= depths[1]:
         raise ValueError("give [top, base] in metres of measured depth, with the top first")
     return depths
 
 
 def _in_metres(metres: float | None, feet: float | None, key: str) -> float | None:
+    """The height that `KEY_m` or `KEY_ft` gives, in metres."""
     if None not in (metres, feet):
         raise ValueError(f"give `{key}_m` or `{key}_ft`, and not both")
     return metres if feet is None else feet * FOOT
 
 
 def _one_line(name: str) -> str:
+    """A name, which must be one line of printable text."""
     if any(ord(letter) < 32 or 0xD800 <= ord(letter) < 0xE000 for letter in name):
         raise ValueError("give a name on one line, with no control characters")
     return name
@@ -56,10 +65,13 @@ def _one_line(name: str) -> str:
 Parts = Annotated[
     tuple[Path, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x), Field(min_length=1, max_length=1000)
 ]
+"""One file, or several that hold the patches of one stack."""
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
 
 
 class WaveletEntry(Settings):
+    """A Ricker wavelet of a peak frequency, or a file. `zero_ms` is how long after its first sample time zero comes."""
+
     ricker_hz: float | None = Field(None, ge=2)
     path: Path | None = None
     interval_ms: float | None = Field(None, gt=0)
@@ -73,6 +85,8 @@ class WaveletEntry(Settings):
 
 
 class Headers(SegyOverrides):
+    """Where the trace headers hold line numbers and coordinates, and what else overrides a SEG-Y file."""
+
     inline: HeaderByte | None = None
     crossline: HeaderByte | None = None
     inline_scalar: Scalar | None = None
@@ -86,10 +100,13 @@ class Headers(SegyOverrides):
         return self.inline_scalar or 1, self.crossline_scalar or 1
 
     def over(self, others: "Headers") -> "Headers":
+        """These settings, with those of `others` for the ones that are not given."""
         return others.model_copy(update=self.model_dump(exclude_none=True))
 
 
 class StackEntry(Settings):
+    """One angle stack. `angles` are its smallest and largest angle of incidence, in degrees."""
+
     path: Parts
     angles: Angles
     azimuth: float | None = Field(None, ge=-360, le=360)
@@ -100,6 +117,8 @@ class StackEntry(Settings):
 
 
 class GathersEntry(Settings):
+    """Angle or offset gathers, and the ranges of angles in degrees to stack them into."""
+
     path: Path
     angles: tuple[Angles, ...] = Field(max_length=MAX_STACKS)
     angle_byte: HeaderByte | None = None
@@ -119,12 +138,16 @@ class GathersEntry(Settings):
 
 
 class BackgroundEntry(Settings):
+    """SEG-Y volumes that take the place of the low-frequency model from the wells."""
+
     vp: Path
     vs: Path
     density: Path
 
 
 class CurveNames(Settings):
+    """The mnemonics of a LAS file's curves, where they are not the usual ones."""
+
     vp: str | None = None
     vs: str | None = None
     density: str | None = None
@@ -133,6 +156,8 @@ class CurveNames(Settings):
 
 
 class VelocityEntry(Settings):
+    """A SEG-Y volume of seismic velocities in two-way time."""
+
     rms: Path | None = None
     interval: Path | None = None
     headers: Headers = Headers()
@@ -145,12 +170,15 @@ class VelocityEntry(Settings):
 
 
 class NamedWell(Settings):
+    """Any well, with the height of its depth zero above sea level."""
+
     name: Name
     datum_m: float | None = Field(None, gt=-1000, lt=9000)
     datum_ft: float | None = Field(None, gt=-3000, lt=29000)
 
     @property
     def datum(self) -> float | None:
+        """Metres above sea level of depth zero, where the survey file gives it."""
         return _in_metres(self.datum_m, self.datum_ft, "datum")
 
     @model_validator(mode="after")
@@ -160,6 +188,8 @@ class NamedWell(Settings):
 
 
 class OffsetWellEntry(NamedWell):
+    """A well outside the survey. `interval_m` is the measured depths to use."""
+
     las: Path
     interval_m: Annotated[tuple[float, float], AfterValidator(_depths)] | None = None
     curves: CurveNames = CurveNames()
@@ -167,6 +197,8 @@ class OffsetWellEntry(NamedWell):
 
 
 class PlacedEntry(NamedWell):
+    """A well on the survey: by the line numbers or coordinates of its head, or by its path."""
+
     inline: int | None = Field(None, gt=-(2**31), lt=2**31)
     crossline: int | None = Field(None, gt=-(2**31), lt=2**31)
     x: float | None = Field(None, gt=-1e12, lt=1e12)
@@ -182,6 +214,8 @@ class PlacedEntry(NamedWell):
 
 
 class WellEntry(PlacedEntry):
+    """A drilled well, with logs. A `blind` one is used for scoring alone."""
+
     las: Path
     time_depth: TimeDepthEntry | None = None
     curves: CurveNames = CurveNames()
@@ -214,16 +248,20 @@ class SurveyEntries(Settings):
     seismic_datum_ft: float | None = Field(None, gt=-3000, lt=29000)
     replacement_velocity_m_per_s: float | None = Field(None, ge=300, le=7000)
     grid_convergence_degrees: float | None = Field(None, ge=-180, le=180)
+    """A true azimuth less this is a grid azimuth."""
 
     @property
     def seismic_datum(self) -> float | None:
+        """Metres above sea level of time zero, where the survey file gives it."""
         return self.seismic_datum_m if self.seismic_datum_ft is None else self.seismic_datum_ft * FOOT
 
     @property
     def angles(self) -> tuple[tuple[float, float], ...]:
+        """The smallest and largest angle of each stack, in degrees."""
         return self.gathers.angles if self.gathers else tuple(stack.angles for stack in self.stacks)
 
     def faults(self) -> Iterator[str]:
+        """What keeps the entries from making a survey, each with its remedy."""
         if self.stacks and self.gathers:
             yield "has both `stacks` and `gathers`. Keep one."
         if None not in (self.seismic_datum_m, self.seismic_datum_ft):

@@ -11,13 +11,18 @@ from transunet_bi.errors import InputError, Problems
 from transunet_bi.formats.text import read_bytes, read_text
 from transunet_bi.loading.schema import SurveyEntries, paths_in
 
-MAX_BYTES, MAX_VALUES, MAX_NESTING = 2**20, 100_000, 16
+MAX_BYTES = 2**20
+MAX_VALUES = 100_000
+"""In a survey file with its aliases written out."""
+MAX_NESTING = 16
+"""Levels of lists and mappings."""
 
 
 class _TextLoader(yaml.BaseLoader):
     """Keeps every scalar as text for the schema to convert, so that wells may be named 007 or NO."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """Refuses a key that is given twice, and drops those with no value."""
         seen = set()
         for key, _ in node.value:
             if str(key.value) in seen:
@@ -38,6 +43,7 @@ def read_survey_file(path: Path, problems: Problems) -> SurveyEntries:
 
 
 def _load(path: Path) -> dict[str, Any]:
+    """The mapping in a YAML file, with every scalar as text."""
     text = read_text(path, MAX_BYTES)
     try:
         _check_size(path, text)
@@ -52,12 +58,15 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _check_size(path: Path, text: str) -> None:
-    """An alias counts as all that it stands for, in size and in depth."""
-    total, opened, anchors = 0, list[tuple[str | None, int]](), dict[str | None, tuple[int, int]]()
+    """Refuse YAML that is too large or too deep. An alias counts as all that it stands for."""
+    total = 0
     deepest = 0
+    opened: list[tuple[str | None, int]] = []  # the anchor of each open collection, and the total at its start
+    anchors: dict[str | None, tuple[int, int]] = {}  # the size and the depth of what each anchor stands for
     for event in yaml.parse(text, yaml.BaseLoader):
         size, depth = anchors.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
-        total, deepest = total + size, max(deepest, len(opened) + depth)
+        total += size
+        deepest = max(deepest, len(opened) + depth)
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, total))
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -69,7 +78,7 @@ def _check_size(path: Path, text: str) -> None:
 
 
 def _valid_part(values: dict[str, Any]) -> SurveyEntries:
-    """Drops each unknown key, and each stack, well or other entry that is wrong in another way."""
+    """The entries without each unknown key, and without each stack, well or other entry that is wrong."""
     for _ in range(50):
         try:
             return SurveyEntries.model_validate(values)
@@ -87,7 +96,7 @@ def _valid_part(values: dict[str, Any]) -> SurveyEntries:
 
 
 def refuse_evident_mistakes(path: Path) -> None:
-    """Those in the file's own text, and paths that lead nowhere, before any numerical library is loaded."""
+    """Refuse mistakes in the file's text, and paths that lead nowhere, before any numerical library is loaded."""
     problems = Problems(path)
     for name in paths_in(read_survey_file(path, problems)):
         with problems.noting():
