@@ -1,14 +1,14 @@
 """What both fracture inversions write and report."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from torch import Tensor
 
 from transunet_bi.fractures.impedance import NormalisedImpedance
 from transunet_bi.fractures.methods import SectorSettings
 from transunet_bi.fractures.problem import FractureProblem
-from transunet_bi.inverter import Estimate, Inverter
+from transunet_bi.inverter import Block, Estimate, Inverter
 from transunet_bi.physics.anisotropy import weaknesses
 from transunet_bi.physics.elastic import K_CAP
 from transunet_bi.physics.filters import resample
@@ -32,6 +32,12 @@ class FractureEstimate(Estimate):
     """The names of the further volumes in `values`."""
     value_bounds: tuple[Tensor, ...] = ()
     """P10 and P90 of `values`, or nothing if the method gives no error bars."""
+
+    def widened(self, factor: Tensor) -> "FractureEstimate":
+        """With every error bar multiplied by a (trace, 1, time) factor."""
+        bounds = self.bounds and (factor * self.bounds[0], factor * self.bounds[1])
+        value_bounds = tuple(bound + (factor - 1) * (bound - self.values) for bound in self.value_bounds)
+        return replace(self, bounds=bounds, value_bounds=value_bounds)
 
     def volumes(self, names: Sequence[str], count: int) -> dict[str, Tensor]:
         """The named volumes, each as (trace, time) with `count` samples.
@@ -76,6 +82,14 @@ class FractureInverter(Inverter):
         """The volumes that it writes, with P10 and P90 of the fracture volumes if it gives error bars."""
         bounds = (f"{name}_{percentile}" for percentile in PERCENTILES for name in self.extras if self.uncertainty)
         return [*super().volume_names, *bounds]
+
+    def checked_estimate(self, block: Block) -> Estimate:
+        """Where sectors are masked, the bars grow as the standard error of a mean over the remaining sectors does."""
+        estimate = super().checked_estimate(block)
+        if block.masked is None or not isinstance(estimate, FractureEstimate):
+            return estimate
+        sound = (~block.masked[block.wanted]).sum(1, keepdim=True)
+        return estimate.widened((block.masked.shape[2] / sound.clamp(min=1)).sqrt())
 
     def summarise(self, diagnostics: Sequence[Mapping[str, float]]) -> tuple[Mapping[str, float | str], list[str]]:
         """The figures for metrics.json, with the fractures' orientation, and warnings where the sectors say little."""
