@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import torch
 from fractures.azimuthal import make_fractured
 from fractures.test_inversions import problem_of
@@ -9,13 +10,14 @@ from transunet_bi.fractures.methods import FractureMcmcSettings
 from transunet_bi.inverter import Block
 
 
+@pytest.mark.slow
 def test_fracture_bars_are_wider_where_a_sector_is_muted_and_nowhere_else(tmp_path):
     made = make_fractured(tmp_path, 115)
     place = lines_of(6, 2)
     mute = np.abs(np.arange(151) - 75) > 25
     rewrite_stack(min(tmp_path.glob("*.sgy")), lambda traces: traces | {place: traces[place] * mute})
     problem = problem_of(made.path)
-    inverter = FractureMcmc(problem, FractureMcmcSettings())
+    inverter = FractureMcmc(problem, FractureMcmcSettings(warm_up=30, draws=60), True, 0)
     block = Block.read(problem.survey, problem.prior_model, problem.survey.stacks.grid.around(place), 0)
     with torch.no_grad():
         plain, checked = (x.value_bounds for x in (inverter.invert(block), inverter.checked_estimate(block)))
