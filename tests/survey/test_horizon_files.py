@@ -127,6 +127,12 @@ def test_a_statement_that_does_not_fit_is_refused_by_name(tmp_path, stacks, text
         load(tmp_path, stacks, text)
 
 
+def test_a_name_in_another_case_is_the_same_horizon(tmp_path, stacks):
+    text = "Horizon,IL,XL,Z\nTop,10,100,1100\nTOP.,13,104,1110\nBase,10,100,1200\nBase,13,104,1210\n"
+    found, _ = load(tmp_path, stacks, text)
+    assert sorted((round(time[0, 0]), round(time[-1, -1])) for time in found.values()) == [(1100, 1110), (1200, 1210)]
+
+
 def test_a_horizon_may_state_the_surveys_datum(tmp_path, stacks):
     assert load(tmp_path, stacks, table("# Datum: 300 m\nIL,XL,Z", TOP), SeismicDatum(300, "given"))[0]
 

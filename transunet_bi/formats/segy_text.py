@@ -72,13 +72,15 @@ _DEPTH_HINT = re.compile(
     rf"|\bdepth[ -](?:domain|converted|volume|cube|stack|section)\b|\b{_DATA}\W+(?:in|vs|versus|against)\W+depth\b"
     r"|\b(?:converted|stretched) to depth\b"
 )
+_SAMPLED_IN_TIME = re.compile(rf"{_SAMPLING}[^a-z]*(?:ms|msec|milli\w+|us|micro\w+|s|secs?|seconds)\b")
 _TIME_HINT = re.compile(
-    rf"{_SAMPLING}[^a-z]*(?:ms|msec|milli\w+|us|micro\w+|s|secs?|seconds)\b"
-    r"|\btwt\b|\btwo[ -]way\b|\b(?:to|in)[ -]time\b|\btime[ -](?:domain|converted|conversion|stretch)|\bd2t\b"
+    r"(?<!from )\btwt\b|(?<!from )\btwo[ -]way\b|\b(?:to|in)[ -]time\b"
+    r"|\btime[ -](?:domain|converted|conversion|stretch)|\bd2t\b"
 )
 _DEPTH_WORD = re.compile(
     r"(?<!water )(?<!source )(?<!shot )(?<!gun )(?<!cable )(?<!streamer )(?<!receiver )(?<!hole )(?<!for )(?<!to.)"
     r"\bdepth\b(?! (?:conver|of ))|\b(?:a?p(?:re)?sdm|tvd(?:ss)?|v\(z\))(?!\w)"
+    rf"|\b(?:z|vertical|sample) units?\W+{_LENGTH}"
 )
 _ONE_WAY = re.compile(r"\bone[ -]way[ -](?:travel ?)?time|\bowt\b")
 _TWO_WAY = re.compile(r"\btwo[ -]way\b|\btwt\b")
@@ -89,7 +91,8 @@ _DATUM_FILLER = r"(?:\W+(?:elev\w*|height|level|plane|srd|of|is|at)|elevation|le
 _SEA_LEVEL = r"(?:a?msl|(?:mean )?sea ?level)"
 _BELOW = r"(?P<below>\W+(?:below|bm?sl|sub ?sea))?"
 _DATUM_HEIGHTS = (
-    re.compile(rf"{_DATUM}{_DATUM_FILLER}[ :=.)]*(?:{_SEA_LEVEL} ?)?(?P<height>[-+]? ?{_NUMBER}) ?{_LENGTH}{_BELOW}"),
+    re.compile(rf"{_DATUM}{_DATUM_FILLER}(?:[ :=.)]|- )*(?P<height>{_NUMBER}) ?{_LENGTH}{_BELOW}"),
+    re.compile(rf"{_DATUM}{_DATUM_FILLER}\W+{_SEA_LEVEL} ?(?P<height>[-+] ?{_NUMBER}) ?{_LENGTH}{_BELOW}"),
     re.compile(rf"{_DATUM}{_DATUM_FILLER}\W+(?:in )?{_LENGTH}(?: a?m?sl)?[ :=)\]]+(?P<height>{_NUMBER}){_BELOW}"),
     re.compile(rf"(?<![\d.,-])(?P<height>{_NUMBER}) ?{_LENGTH}{_BELOW}(?: a?m?sl| flat| final| fixed| seismic)* datum"),
     re.compile(
@@ -97,7 +100,7 @@ _DATUM_HEIGHTS = (
         rf"{_BELOW}(?=$| (?!byte)[a-z])"
     ),
 )
-"""As in `DATUM: 300 M`, `DATUM (FT): 1000`, `300 M DATUM` and `DATUM: 300`."""
+"""As in `DATUM: 300 M`, `DATUM: MSL + 300 M`, `DATUM (FT): 1000`, `300 M DATUM` and `DATUM: 300`."""
 _DATUM_AT_SEA = re.compile(rf"{_DATUM}{_DATUM_FILLER}\W+{_SEA_LEVEL}\b|\b{_SEA_LEVEL} datum")
 _UNEVEN_LEVEL = (
     r"(?:floating|topograph\w*|(?:smooth\w* |ground )?surface|ground|sea ?(?:floor|bed)|mud ?line|water bottom|r?kb\b)"
@@ -163,13 +166,19 @@ class TextHeader:
         """The card that puts the samples in depth. Depth migration does not: its stacks are often stretched to time."""
         if self._card(_TIME_AXIS):
             return None
-        return self._card(_DEPTH_AXIS) or (None if self._hints_at_time else self._card(_DEPTH_HINT))
+        hints_at_time = self._card(_TIME_HINT) or self._card(_SAMPLED_IN_TIME)
+        return self._card(_DEPTH_AXIS) or (None if hints_at_time else self._card(_DEPTH_HINT))
 
     @property
     def depth_mention(self) -> str | None:
-        """A card that speaks of depth or depth migration at all, in a header that says nothing of time."""
-        if self._card(_TIME_AXIS) or self._hints_at_time:
+        """A card that speaks of depth or depth migration at all, in a header that does not put its samples in time.
+
+        Much software writes the sampling in ms whatever the domain, so that outweighs only a passing mention.
+        """
+        if self._card(_TIME_AXIS) or self._card(_TIME_HINT):
             return None
+        if self._card(_SAMPLED_IN_TIME):
+            return self._card(_DEPTH_HINT)
         return next((card for card in self.cards if _DEPTH_WORD.search(_ORIGIN.sub("", card))), None)
 
     @property
@@ -237,10 +246,6 @@ class TextHeader:
             if found:
                 return found
         return []
-
-    @property
-    def _hints_at_time(self) -> bool:
-        return any(_TIME_HINT.search(re.sub(r"from (?:twt|two.way)", "", card)) for card in self.cards)
 
     def _card(self, pattern: re.Pattern[str]) -> str | None:
         """The first card that holds this pattern."""

@@ -48,6 +48,7 @@ class PickReader:
         self.datums: set[float] = set()
         """The heights of time zero that the file states, in metres above sea level."""
         self.warnings: tuple[str, ...] = ()
+        self._spellings: dict[str, str] = {}
 
     def read(self, chunks: Iterable[Picks]) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
         """A name, and the (pick, 2) nodes and the times in s of some of its picks.
@@ -58,19 +59,24 @@ class PickReader:
         for picks in chunks:
             if not len(picks.time):
                 continue
-            names, name_numbers = np.unique([""] if picks.names is None else picks.names, return_inverse=True)
-            self._note(picks, names.tolist())
+            spellings, name_numbers = np.unique([""] if picks.names is None else picks.names, return_inverse=True)
+            names = [self._first_spelling(name) for name in spellings.tolist()]
+            self._note(picks, names)
             how = decided[picks.columns] = decided.get(picks.columns) or self._interpret(picks)
             if how is None:
                 continue
             nodes = self._nodes(picks, how.kind, how.map_scale)
             times = how.sign * TIMES[how.time_unit] * picks.time
             kept = self.stacks.grid.holds(nodes) & self._possible(times)
-            for number, name in enumerate(names.tolist()):
+            for number, name in enumerate(names):
                 own = kept & (name_numbers == number)
                 if own.any():
                     self.choices[name] = self._choices(picks, how)
                     yield name, nodes[own], times[own]
+
+    def _first_spelling(self, name: str) -> str:
+        """Names that differ only in case or in a last full stop are of one horizon, which keeps the first that came."""
+        return self._spellings.setdefault(name.casefold().rstrip(". "), name)
 
     def _note(self, picks: Picks, names: list[str]) -> None:
         """Keeps the names, datum and warnings that come with these picks."""
