@@ -29,6 +29,7 @@ def about(topic, titles="", column="", **columns):
         (topics.DEPTH_UNIT, "Logging unit: 3021\nUnit: Blue truck\nTime units: ms", None),
         (topics.DEPTH_DATUM, "Geo Datum: ED50\nSystem Datum: Mean Sea Level\nDatum: NAD27", None),
         (topics.DEPTH_DATUM, "Project: A TVD Reference: Rig 7 @ 30.0m", "well"),
+        (topics.DEPTH_DATUM, "Reference: Zero offset VSP", None),
         (topics.DEPTH_AXIS, "Depth type: TVDSS", "tvd"),
         (topics.TIME_DATUM, "Datum: KB\nTime datum: MSL", "sea"),
         (topics.DOMAIN, "C 4 DATA TYPE: STACK     DOMAIN: DEPTH", "depth"),

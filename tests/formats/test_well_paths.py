@@ -79,6 +79,10 @@ FORMS = {
     "units in the cells, between spaces": table("MD INC AZI", "{ft} ft {inc} {az}"),
     "a column of units": table("STATION_MD,STATION_MD_OUOM,INCLINATION,AZIMUTH", "{ft},FT,{inc},{az}"),
     "notes": table("MD INC AZI", "{md} {inc} {az}") + "\nClosure is 1400 m at 240\nTargets\n1 2 3 4 5\n",
+    "a column of quadrants": table("MD,INC,AZI,Quadrant", "{md},{inc},60,SW"),
+    "no letters where it is vertical": table("MD,TVD,NS,NS Dir,EW,EW Dir", "{md},{tvd},{s},S,{w},W").replace(
+        "0.000,S,0.000,W", "0,V,0,N/A"
+    ),
     "exponents": table("MD,INC,AZI", "{md},{inc}E+00,{az}E+00"),
     "a header in cells of two lines": table('"MD\n(ft)","Incl\n(°)","Azim Grid\n(°)"', "{ft},{inc},{az}"),
     "names with no spaces": table("Convergence: 2\nMeasuredDepth,Inclination,AzimuthTrue", ANGLES, 2),
@@ -117,6 +121,7 @@ def test_the_survey_file_gives_the_turn_that_a_path_does_not(tmp_path, header, t
         (table("MD,INC,Magnetic Azimuth (deg)", ANGLES), "magnetic north.*declination_degrees"),
         (table("North Reference: Platform\nMD,INC,AZI", ANGLES), "`platform`.*north: grid"),
         (table("MD,TVD,NS,EW", "{md},{tvd},{s} S,{w}"), "neither letters nor signs"),
+        (table("MD,TVD,NS,NS Dir,EW,EW Dir", "{md},{tvd},{s},Sud,{w},Ouest"), "`sud` for a direction"),
         (table("MD (yd),INC,AZI", ANGLES), "`yd`"),
         (table("MD,INC,AZI", "{md},{inc},60 W"), "compass letters"),
         (table("MD,INC,AZI,TVD,NS,EW", ANGLES + ",{tvd},{s},{w}"), "up to 2800 m"),

@@ -32,7 +32,12 @@ _AZIMUTH = word(
     r"azi?m?[gt]?", r"(?:true|grid|mag|magnetic)?azimuth(?:true|grid|mag|magnetic)?", "hazi", "bearing", "direction"
 )
 _OTHER_DIRECTION = word("closure", "clos", "cl", "vs", "section", "tool", "toolface", "target", "rate")
-_LETTERS = {"north": "N", "south": "S", "east": "E", "west": "W", "n": "N", "s": "S", "e": "E", "w": "W"}
+_LETTERS = {"north": "N", "south": "S", "east": "E", "west": "W"} | {
+    letters.lower(): letters for letters in ("N", "S", "E", "W", "NE", "SE", "SW", "NW")
+}
+"""The compass letters that a cell of text may stand for."""
+_NO_DIRECTION = ("", "v", "vert", "vertical", "n/a", "na", "0")
+"""What a column of compass letters may have where the hole is vertical."""
 
 Pair = tuple[int, int]
 """The columns of east and north."""
@@ -124,25 +129,28 @@ def with_signed_directions(path: Path, table: Table, columns: PathColumns) -> Ta
 
     Compass letters may be typed with a number, or stand in a column of their own.
     """
-    letters = _letter_columns(table) | table.letters
+    letter_columns = _letter_columns(path, table)
+    letters = letter_columns | table.letters
     values = table.values.copy()
     used: set[int] = set()
     for column in columns.azimuths:
-        north_south = _letters_near(letters, [column, column - 1], "NS")
-        east_west = _letters_near(letters, [column, column + 1], "EW")
+        quadrants = [near for near, cells in letter_columns.items() if _has(cells, "[NS][EW]").any()]
+        quadrants = [near for near in quadrants if abs(near - column) == 1 and np.nanmax(values[:, column]) <= 90]
+        north_south = _letters_near(letters, [column, column - 1, *quadrants], "NS")
+        east_west = _letters_near(letters, [column, column + 1, *quadrants], "EW")
         if north_south and east_west:
             if np.nanmax(values[:, column]) > 90:
                 raise InputError(path, f"the bearings in `{table.name(column)}` pass 90°. Export them as azimuths.")
             from_north = np.where(_has(letters[north_south[0]], "S"), 180 - values[:, column], values[:, column])
             values[:, column] = np.where(_has(letters[east_west[0]], "W"), 360 - from_north, from_north)
             used |= {north_south[0], east_west[0]}
-    apart = [column for column in _letter_columns(table) if column not in used]
+    apart = [column for column in letter_columns if column not in used]
     bearing_letters = set(used)
     unsigned = []
     for column, axis in zip(columns.offsets or (), ("EW", "NS"), strict=False):
         # Between spaces, a letter that is typed before its number is found after the number on its left.
         own = _letters_near(letters, [column, column + 1, column - 1, *apart], axis)
-        own = [near for near in own if near in (column, column - 1) or near in apart]
+        own = [near for near in own if near in apart or (near <= column and near in table.letters)]
         if own:
             is_negative = _has(letters[own[0]], axis[1])
             values[is_negative, column] = -np.abs(values[is_negative, column])
@@ -161,12 +169,18 @@ def with_signed_directions(path: Path, table: Table, columns: PathColumns) -> Ta
     return replace(table, values=values)
 
 
-def _letter_columns(table: Table) -> dict[int, np.ndarray]:
-    """The columns of text that hold compass letters, or those words, and nothing else."""
+def _letter_columns(path: Path, table: Table) -> dict[int, np.ndarray]:
+    """The columns of text that hold compass letters, or those words. One that has other words too is refused."""
     found = {}
     for column, cells in table.labels.items():
         words = [cell.lower().strip(" .-") for cell in cells]
-        if any(words) and all(text in _LETTERS for text in words if text):
+        known = [text for text in words if text in _LETTERS]
+        unknown = [text for text in words if text not in _LETTERS and text not in _NO_DIRECTION]
+        is_named = re.search(word("dir", "direction", "quad", "quadrant", "n.?s", "e.?w"), table.name(column))
+        if unknown and (is_named or len(known) > len(unknown)):
+            problem = f"column {column + 1} (`{table.name(column)}`) has `{unknown[0]:.20}` for a direction."
+            raise InputError(path, f"{problem} Write N, S, E or W, or export signed offsets and remove that column.")
+        if known and not unknown:
             found[column] = np.array([_LETTERS.get(text, "") for text in words])
     return found
 

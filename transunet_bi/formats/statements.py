@@ -17,6 +17,10 @@ _FILLERS = {"of", "in", "for", "the", "and", "all", "used", "name", "code", "id"
 _LABEL = re.compile(r"((?:[a-z][a-z_./-]{0,30} ?){1,6})(?:[(\[][^)\]\n]{0,20}[)\]])?[ \t\"]{0,60}(?:[:=]|(?=[,;|\t]))")
 _VALUE = re.compile(r"[ \t,;|\":=]*((?:(?!  )[^\t,;|\"])*)")
 _BLANK = re.compile(r"[\W_]*|n/?a|nan|none|null|unknown|undef(ined)?|unspecified|not .*|default")
+_OTHER_QUANTITY = re.compile(
+    r"elev.*|height|kb|gl|ground|water|source|xy?|y|coord.*|map|east.*|north.*|ns|ew|offset|vel.*|thick.*|times?|twt|owt"
+)
+"""Words that show a column of text to be about something other than depth."""
 _LONGEST_TITLE = 400
 """Characters of a line that are searched."""
 
@@ -41,6 +45,8 @@ class Topic:
     """What the name of a column says of that column, as `md (ft)` does."""
     in_prose: Callable[[str], str | None] = lambda _: None
     """What titles say in a sentence, as `all depths are in feet` does."""
+    unmistakable: str = r"(?!)"
+    """Values that need no label: a column with nothing but these, such as `TVDSS`, speaks under any name."""
     needs_subject: bool = False
     """Whether a keyword alone means another topic: `Datum` is that of depth, and only `Time datum` that of time."""
 
@@ -136,7 +142,17 @@ class Statements:
                 continue
             if keywords and all(re.fullmatch(topic.subjects, word) for word in others):
                 found.append(_Statement(f"the column `{name}`", words, cells))
-        return _closest(found, column)
+        return _closest(found, column) + ([] if found else self._unlabelled(topic))
+
+    def _unlabelled(self, topic: Topic) -> list[_Statement]:
+        """The columns of text that speak of a topic by their values alone."""
+        found = []
+        for name, cells in self.columns.items():
+            values = {cell.strip().lower() for cell in cells} - {""}
+            speaks = values and all(re.fullmatch(topic.unmistakable, value) for value in values)
+            if speaks and not any(map(_OTHER_QUANTITY.fullmatch, words_of(name))):
+                found.append(_Statement(f"the column `{name}`", words_of(name), cells))
+        return found
 
     def _titles_about(self, topic: Topic) -> Iterator[_Statement]:
         """Reports put several fields on a line, so a label is the run of known words before a colon or a cell."""
@@ -154,7 +170,13 @@ class Statements:
                 has_keyword = any(re.fullmatch(topic.keywords, word) for word in own)
                 has_subject = any(re.fullmatch(topic.subjects, word) for word in own)
                 value = _VALUE.match(line, label.end())
-                if value and has_keyword and (has_subject or (start == 0 and not topic.needs_subject)):
+                is_citation = own in (("reference",), ("ref",)) and value and not topic.meaning(value[1].strip())
+                if (
+                    value
+                    and has_keyword
+                    and not is_citation
+                    and (has_subject or (start == 0 and not topic.needs_subject))
+                ):
                     yield _Statement(f"the title `{' '.join(own)}: {value[1].strip():.40}`", own, [value[1]])
 
     def _meanings(self, statement: _Statement, topic: Topic, remedy: str) -> list[str]:

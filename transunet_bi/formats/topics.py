@@ -87,6 +87,8 @@ def _north(value: str) -> str | None:
 def _north_in_prose(titles: str) -> str | None:
     """As in `azimuths are from true north`. Several norths are all named, as `grid and true`."""
     norths = set(re.findall(_NORTH_IN_PROSE, titles, re.M))
+    if re.search(r"(not|un)[a-z ]{0,10}corrected for (magnetic )?declination", titles):
+        norths.add("magnetic")
     # With no such sentence, the only north that is mentioned, other than to give its angle, is that of the azimuths.
     mentioned = set(re.findall(r"(grid|true|magnetic) north\b(?![ :=]*(?:is )?[-+\d])", titles))
     if not norths and len(mentioned) == 1 and not re.search(r"north ?(?:->|to )|of \w+ north", titles):
@@ -103,6 +105,7 @@ DEPTH_UNIT = Topic(
     unrelated=_OTHER_UNITS,
     in_name=stated.length_unit,
     in_prose=stated.titled_depth_unit,
+    unmistakable=r"ft|feet|usft|ftus|met(er|re)s?",
 )
 """A key of `units.LENGTHS`."""
 
@@ -135,6 +138,7 @@ DEPTH_AXIS = Topic(
     vague=rf"{_KIND}|.*\b({_REFERENCE})\b.*",
     unrelated=rf".*{word(stated.ANY_LEVEL)}",
     in_name=lambda name: "tvd" if re.search(VERTICAL, name) else "md" if re.search(MEASURED, name) else None,
+    unmistakable=r"md|tvd|tvd ?ss|sstvd|tvdmsl",
 )
 """`md` along the hole, or `tvd`."""
 
@@ -146,6 +150,7 @@ DEPTH_DATUM = Topic(
     vague=rf"origin|.*\b({_KIND})\b.*",
     unrelated=rf"{MEASURED}|{VERTICAL}|driller|logger|{_GEODETIC}|{'|'.join(WAYS.values())}|.*\d",
     in_name=stated.level,
+    unmistakable=r"tvd ?ss|sstvd|tvdmsl|msl|sub-?sea|(mean )?sea level",
 )
 """What depth counts from: `well`, `sea`, `seismic` or `ground`."""
 
@@ -192,6 +197,7 @@ NORTH = Topic(
     vague=r"north|(?!.*(north|az|bearing)).*",
     in_name=one_of(_NORTHS),
     in_prose=_north_in_prose,
+    needs_subject=True,
 )
 """What azimuths count from: `grid`, `true` or `magnetic`."""
 

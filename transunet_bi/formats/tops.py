@@ -17,7 +17,7 @@ from transunet_bi.formats.entries import TopsEntry
 from transunet_bi.formats.layout import with_whole_cells
 from transunet_bi.formats.statements import Statements
 from transunet_bi.formats.text import read_text
-from transunet_bi.formats.topics import MEASURED
+from transunet_bi.formats.topics import MEASURED, TIME_WAY
 from transunet_bi.formats.units import LENGTHS, without_nulls, word
 
 _MAX_BYTES = 2**24
@@ -28,7 +28,7 @@ _SURFACES = (r"surface|horizon|formation|marker", word("tops?", "picks?", "zone"
 _DEPTHS = (MEASURED, word("depth", "dept", "depths"), r"^(top|pick|value)s?( ?[(\[].*)?$")
 """The names of the columns of wells, surfaces and depths, the surest first."""
 _ABOUT_ANOTHER = r"(depth|md|tvd).?unit|" + word(
-    "type", "kind", "o?uom", "units", "ref", "reference", "datum", "source", "quality", "date"
+    "type", "kind", "o?uom", "units", "ref", "reference", "datum", "source", "quality", "date", "from"
 )
 """A column whose name has one of these words describes another column."""
 _LOWER_EDGE = word("base", "bottom", "bot", "btm", "to", "total", "td")
@@ -165,7 +165,8 @@ def _split_name(heading: str) -> tuple[str, str]:
 def _require_measured_depth(said: Statements, name: str, alone: bool) -> None:
     """Refuse a column of this name unless it is measured depth from the well's datum, as far as the file says."""
     remedy = f"Export measured depth from the well's datum. If it is that, give {_COLUMNS}."
-    kind = "times" if re.search(word("twt", "time"), name) else depth_kind(name, said, remedy, alone) or "md"
+    is_time = re.search(word("twt", "time"), name) or (alone and said.in_columns(TIME_WAY, remedy))
+    kind = "times" if is_time else depth_kind(name, said, remedy, alone) or "md"
     if kind != "md":
         raise InputError(said.path, f"its depths are {kind.upper()}. {remedy}")
 
