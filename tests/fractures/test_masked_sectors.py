@@ -15,7 +15,7 @@ def test_fracture_bars_are_wider_where_a_sector_is_muted_and_nowhere_else(tmp_pa
     made = make_fractured(tmp_path, 115)
     place = lines_of(6, 2)
     mute = np.abs(np.arange(151) - 75) > 25
-    rewrite_stack(min(tmp_path.glob("*.sgy")), lambda traces: traces | {place: traces[place] * mute})
+    rewrite_stack(tmp_path / "far0.sgy", lambda traces: traces | {place: traces[place] * mute})
     problem = problem_of(made.path)
     inverter = FractureMcmc(problem, FractureMcmcSettings(warm_up=30, draws=60), True, 0)
     block = Block.read(problem.survey, problem.prior_model, problem.survey.stacks.grid.around(place), 0)
