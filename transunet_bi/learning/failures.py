@@ -19,7 +19,9 @@ from transunet_bi.learning.recipe import Recipe, TrainerSettings
 class StopAtDivergence(Callback):
     """Ends training at the first loss that is not finite, before a checkpoint keeps the spoilt weights."""
 
-    def on_train_batch_end(self, trainer: Trainer, module: LightningModule, outputs: Any, *_: Any, **__: Any) -> None:
+    def on_train_batch_end(
+        self, trainer: Trainer, pl_module: LightningModule, outputs: Any, batch: Any, batch_idx: int
+    ) -> None:
         if not outputs["loss"].isfinite():
             raise FloatingPointError(f"the loss is not finite at step {trainer.global_step}")
 

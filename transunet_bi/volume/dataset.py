@@ -58,7 +58,7 @@ def lazily(shape: tuple[int, ...], dtype: type, read: Reader) -> indexing.Memory
 
     It is wrapped as `xarray.open_dataset` wraps its own: once loaded it stays in memory, where it can be assigned to.
     """
-    lazy = indexing.LazilyIndexedArray(_ReadOnDemand(shape, dtype, read))
+    lazy: Any = indexing.LazilyIndexedArray(_ReadOnDemand(shape, dtype, read))
     return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))
 
 
