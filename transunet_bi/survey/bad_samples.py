@@ -149,10 +149,11 @@ class Screen:
         changes[..., :-1] = traces[..., 1:] != traces[..., :-1]
         starts = ~_spread(changes, earlier=repeats - 1, later=0)
         muted = _spread(starts, earlier=0, later=repeats) & ~wild
-        if self.zero_is_null:
-            muted |= traces == 0
         margin = round(MARGIN / self.interval)
-        return BadSamples(wild, muted, _spread(wild | muted, margin, margin))
+        masked = _spread(wild | muted, margin, margin)
+        if self.zero_is_null:  # a null has no taper, so the samples beside it are sound
+            muted |= traces == 0
+        return BadSamples(wild, muted, masked | muted)
 
     def _wild(self, traces: Tensor) -> Tensor:
         """The mask of the wild samples of (trace, stack, time)."""
