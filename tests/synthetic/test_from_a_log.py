@@ -5,7 +5,7 @@ import pytest
 from surveys import SHARED, needs_shared, read_segy, write_las
 
 import transunet_bi as bi
-from transunet_bi.synthetic.log_column import read_column
+from transunet_bi.loading.log_column import read_column
 
 SOFT = (2.5, 1.2, 2.2)
 HARD = (4.0, 2.2, 2.5)

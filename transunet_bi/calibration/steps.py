@@ -9,7 +9,7 @@ import torch
 from transunet_bi.calibration.missing_shear import with_calibrated_shear
 from transunet_bi.calibration.rock_trends import RockTrends
 from transunet_bi.calibration.survey import SHORTEST_PIECE, CalibratedSurvey
-from transunet_bi.calibration.tie import StackTie, tie_wells
+from transunet_bi.calibration.tie import tie_wells
 from transunet_bi.calibration.trials import best_stacks, denoising_trial
 from transunet_bi.conditioning.denoising import Denoiser
 from transunet_bi.conditioning.lattice import Lattice
@@ -91,7 +91,8 @@ def _tie(
     ties, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey))
     if not all(math.isfinite(tie.gain) and tie.gain for tie in ties):
         raise InputError(survey.origin, "the wells' logs reflect nothing in the window. Check their curves and times.")
-    axis = _working_axis(survey, window, working_interval or _working_interval(ties, window))
+    interval = working_interval or coarsest_interval([tie.wavelet for tie in ties], window.interval)
+    axis = _working_axis(survey, window, interval)
     untied = CalibratedSurvey(survey, stacks, ties, (), axis, trends)
     calibrated = replace(untied, wells=tuple(map(untied.tied, wells, shifts)))
     too_short = [tied.well for tied in calibrated.wells if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE))]
@@ -103,11 +104,11 @@ def _tie(
     return calibrated
 
 
-def _working_interval(ties: Sequence[StackTie], window: TimeAxis) -> float:
+def coarsest_interval(wavelets: Sequence[Wavelet], input_interval: float) -> float:
     """Seconds: the coarsest of 1, 2, 4 ms and so on that samples the wavelets well, but no finer than the input."""
-    highest_hz = max(tie.wavelet.band(_BAND_EDGE)[1] for tie in ties)
+    highest_hz = max(wavelet.band(_BAND_EDGE)[1] for wavelet in wavelets)
     coarsest_ms = 1000 / (_SAMPLES_A_PERIOD * highest_hz)
-    return max(0.001 * 2 ** math.floor(math.log2(coarsest_ms)), window.interval)
+    return max(0.001 * 2 ** math.floor(math.log2(coarsest_ms)), input_interval)
 
 
 def _working_axis(survey: Survey, window: TimeAxis, interval: float) -> TimeAxis:

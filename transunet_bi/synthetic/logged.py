@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from transunet_bi.loading.log_column import LogColumn
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.synthetic.acquisition import Acquisition
 from transunet_bi.synthetic.bodies import Body
 from transunet_bi.synthetic.demo import DemoRecipe, demo_recipe
 from transunet_bi.synthetic.layered import Layering, layered_earth
-from transunet_bi.synthetic.log_column import LogColumn
 from transunet_bi.synthetic.survey import SyntheticSurvey
 from transunet_bi.synthetic.wells import BUILD_RADIUS_M
 

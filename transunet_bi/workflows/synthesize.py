@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from transunet_bi.errors import InputError
+from transunet_bi.loading.log_column import read_column
 from transunet_bi.physics.labels import CURVES
 from transunet_bi.synthetic.demo import demo_survey
-from transunet_bi.synthetic.log_column import read_column
 from transunet_bi.synthetic.logged import logged_survey
 from transunet_bi.synthetic.segy_model import read_earth
 from transunet_bi.synthetic.survey import SyntheticSurvey
