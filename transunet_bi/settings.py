@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from transunet_bi.errors import InputError
 
@@ -20,6 +20,27 @@ def _angle_range(angles: tuple[float, float]) -> tuple[float, float]:
     return angles
 
 
+def _as_limits(condition: object) -> object:
+    """A rock type's condition on a curve as [from, to]. A code is both, and `null` is no limit."""
+    if isinstance(condition, str | int | float):
+        return [condition, condition]
+    if not isinstance(condition, list | tuple) or len(condition) != 2:
+        raise ValueError("give [from, to], with null for no limit, as in `{GR: [null, 45]}`, or one code")
+    return [None if str(limit).lower() in ("", "~", "null", "none") else limit for limit in condition]
+
+
+def _rising_limits(limits: tuple[float | None, float | None]) -> tuple[float | None, float | None]:
+    """Refuse limits that no value can lie between."""
+    low, high = limits
+    if low is not None and high is not None and low > high:
+        raise ValueError("give [from, to], with the lower value first")
+    return limits
+
+
+Limits = Annotated[tuple[float | None, float | None], BeforeValidator(_as_limits), AfterValidator(_rising_limits)]
+"""The least and the greatest value of a curve, both included. None is no limit."""
+RockTypeRules = Mapping[str, Mapping[str, Limits]]
+"""The `rock_types` key of a survey file: for each type in order, the limits on each curve."""
 VelocityUnit = Literal["us/ft", "us/m", "km/s", "m/s", "ft/s"]
 """The unit of a sonic or velocity log."""
 Angles = Annotated[tuple[float, float], AfterValidator(_angle_range)]

@@ -12,7 +12,6 @@ from transunet_bi.cli.main import main
 from transunet_bi.fractures.dry_frame import LoggedFrame, logged_volumes
 from transunet_bi.fractures.fluid import FluidTemplate, GivenFrame, dry_normal_weakness, lame_constants
 from transunet_bi.loading.files import load_survey
-from transunet_bi.loading.well_petrophysics import load_petrophysics
 from transunet_bi.rockphysics import shale
 from transunet_bi.rockphysics.anisotropy import Weaknesses, isotropic, linear_slip
 from transunet_bi.rockphysics.media import MINERALS, Medium
@@ -133,7 +132,7 @@ def test_the_inverted_fluid_term_separates_gas_from_brine_in_one_sand(gas_sand, 
 
 
 def test_a_blind_wells_saturation_is_never_read(gas_sand):
-    curves, _ = load_petrophysics(gas_sand[0].path, load_survey(gas_sand[0].path))
+    curves = load_survey(gas_sand[0].path).petrophysics()
     assert set(curves) == {"W1", "W2", "W3"} and np.nanmin(curves["W1"]["water_saturation"]) == pytest.approx(0.3)
 
 

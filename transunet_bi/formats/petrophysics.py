@@ -81,6 +81,11 @@ def read_petrophysics(las: LasFile, chosen: Mapping[str, str | None]) -> tuple[d
     return found, warnings
 
 
+def is_fraction(meaning: str) -> bool:
+    """Whether `read_petrophysics` gives the curve of this meaning as a fraction, whatever its unit in the file."""
+    return _KINDS[meaning].per_cent_above is not None
+
+
 def _candidates(las: LasFile, kind: _Kind) -> list[Curve]:
     """The curves with values whose mnemonics are of this kind, the best first."""
     filled = [curve for curve in las.curves if curve.has_values]

@@ -112,6 +112,7 @@ def load_survey(
         offset_wells=tuple(wells.offset_wells),
         planned_wells=tuple(planned_wells),
         stress=entries.stress,
+        rock_types=entries.rock_types,
         seismic_datum=wells.datum.height,
         conditioning=entries.conditioning,
         files=(path, *named_files, *(cube.origin for cube in earlier or background)),

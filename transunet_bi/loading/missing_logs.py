@@ -4,7 +4,7 @@ Loading has nothing more to call. Which wells may teach depends on which are lef
 the shear estimate on the wells that have shear, each time that it calibrates.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -25,16 +25,16 @@ def estimate_shear(depth: np.ndarray, curves: Mapping[str, np.ndarray]) -> np.nd
 
 
 def estimate_missing(
-    depth: np.ndarray, ln_elastic: np.ndarray, other_curves: Callable[[], dict[str, np.ndarray]] = dict
+    depth: np.ndarray, ln_elastic: np.ndarray, other_curves: Mapping[str, np.ndarray] | None = None
 ) -> tuple[str, ...]:
     """Fill in, in place, each of (3, depth) ln Vp, ln Vs and ln ρ that is wholly missing, and return their names.
 
-    `other_curves` gives gamma ray, porosity and the like by meaning. It is called only if Vs is missing.
+    `other_curves` are gamma ray, porosity and the like, by meaning. They serve the estimate of Vs.
     """
     missing = tuple(name for name, log in zip(CURVES, ln_elastic, strict=True) if np.isfinite(log).sum() < 2)
     if "vs" in missing:
         vp, _, density = np.exp(ln_elastic)
-        ln_elastic[1] = np.log(estimate_shear(depth, other_curves() | {"vp": vp, "density": density}))
+        ln_elastic[1] = np.log(estimate_shear(depth, {**(other_curves or {}), "vp": vp, "density": density}))
     if "density" in missing:
         ln_elastic[2] = np.log(gardner_density(np.exp(ln_elastic[0])))
     return missing

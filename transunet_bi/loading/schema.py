@@ -16,13 +16,14 @@ from transunet_bi.formats.entries import (
     TimeDepthEntry,
     TopsEntry,
 )
-from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Settings, StressEntry
+from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Limits, Settings, StressEntry
 
 FORMAT_VERSION = 1
 """Of the survey file."""
 MAX_STACKS = 200
 MAX_HORIZONS = 200
 MAX_WELLS = 1000
+MAX_ROCK_TYPES = 12
 HeaderByte = Annotated[int, Field(ge=1, le=237)]
 """A byte of a trace header, counted from one."""
 
@@ -244,6 +245,8 @@ class SurveyEntries(Settings):
     planned_wells: tuple[PlacedEntry, ...] = Field((), max_length=MAX_WELLS)
     conditioning: Conditioning = Conditioning()
     stress: StressEntry | None = None
+    rock_types: dict[Name, dict[Name, Limits]] = Field({}, max_length=MAX_ROCK_TYPES)
+    """In order: a log sample has the first type whose conditions hold."""
     seismic_datum_m: float | None = Field(None, gt=-1000, lt=9000)
     seismic_datum_ft: float | None = Field(None, gt=-3000, lt=29000)
     replacement_velocity_m_per_s: float | None = Field(None, ge=300, le=7000)

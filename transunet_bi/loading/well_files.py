@@ -13,7 +13,6 @@ from transunet_bi.formats.caliper import read_enlargement
 from transunet_bi.formats.deviation import Deviation, read_deviation
 from transunet_bi.formats.las import LasFile
 from transunet_bi.formats.logs import Logs, read_logs
-from transunet_bi.formats.petrophysics import read_petrophysics
 from transunet_bi.formats.time_depth import TimeDepth, commented_time_depth, read_time_depth
 from transunet_bi.formats.well_names import identifiers, matching, owner
 from transunet_bi.loading.datums import SAME_HEIGHT_M, SeismicDatum, WellDatums
@@ -21,6 +20,7 @@ from transunet_bi.loading.depth_to_time import Sonic, rising
 from transunet_bi.loading.missing_logs import estimate_missing
 from transunet_bi.loading.schema import WellEntry
 from transunet_bi.loading.well_checks import checkshot_doubt, shear_doubt
+from transunet_bi.loading.well_curves import read_curves
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.labels import CURVE_LABELS
 from transunet_bi.survey.set_aside import CannotTie, Lack
@@ -102,7 +102,9 @@ class WellFiles:
         if np.isfinite(ln_elastic[0]).sum() < 2:
             problem = f"The P-wave log in {self.las.path.name} has no possible values."
             raise CannotTie(Lack.SONIC, f"{problem} Choose another with `curves: {{vp: NAME}}`.")
-        estimated = estimate_missing(depth, ln_elastic, self._other_curves)
+        curves = read_curves(self.las, depth)
+        by_meaning = {meaning: curve.values for meaning, curve in curves.by_meaning.items()}
+        estimated = estimate_missing(depth, ln_elastic, by_meaning)
 
         sonic = Sonic(np.maximum.accumulate(self.vertical(depth)), np.exp(ln_elastic[0]))
         readings = [self._in_vertical_depth(reading, seismic, depth) for reading in self.readings]
@@ -126,14 +128,16 @@ class WellFiles:
             estimated=estimated,
             fractures=self.logs.fractures,
             repairs=repairs,
+            curves=curves,
             choices=(*self.logs.choices, *estimates, *well.choices),
         )
 
     def checkshots_alone(self, seismic: SeismicDatum) -> list[Wellbore]:
-        """The well with no logs and no place, as far down as its checkshots go: once for each of its `readings`."""
+        """The well with no elastic logs and no place, as far down as its checkshots go: once for each reading."""
         datum = self._datum(self.readings[0], [])
         datums = self._datums(datum, seismic)
         logged_depth = self._measured_depth(datum)
+        curves = read_curves(self.las, logged_depth)
         wells = []
         for reading in self.readings:
             table = datums.from_the_seismic_datum(self._in_vertical_depth(reading, seismic, logged_depth))
@@ -144,7 +148,8 @@ class WellFiles:
             time = np.interp(vertical, shot_depth, shot_time, left=np.nan, right=np.nan)
             timed = time > 0
             if timed.sum() > 1:
-                wells.append(self._without_logs(depth[timed], time[timed], table, datum, seismic))
+                well = self._without_logs(depth[timed], time[timed], table, datum, seismic)
+                wells.append(replace(well, curves=curves))
         return wells
 
     def without_washouts(self, well: Wellbore, window: TimeAxis) -> Wellbore:
@@ -193,11 +198,6 @@ class WellFiles:
         """The heights from which this well's checkshots may count."""
         height = float(datum.value) if datum else None
         return WellDatums(self.entry, self.table_path, height, self.las.ground, seismic)
-
-    def _other_curves(self) -> dict[str, np.ndarray]:
-        """Gamma ray, porosity and the like, by their meaning."""
-        curves, _ = read_petrophysics(self.las, {})
-        return {name: curve.values for name, curve in curves.items()}
 
     def _measured_depth(self, datum: Choice | None) -> np.ndarray:
         """The measured depth of each log sample.

@@ -15,6 +15,7 @@ from transunet_bi.loading.schema import SurveyEntries
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.tops import with_tops
 from transunet_bi.loading.well_checks import agrees_with_tied_wells
+from transunet_bi.loading.well_curves import with_curves_on_the_seismic
 from transunet_bi.loading.well_files import WellFiles
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.set_aside import CannotTie, SetAsideWell, no_well_can_calibrate
@@ -144,7 +145,13 @@ class WellLoader:
         except CannotTie as why:
             self.cannot_tie[name] = why
             return
+        well = self._with_curves_on_the_seismic(well, files, stacks)
         self.wells.append(files.without_washouts(well, stacks.axis) if self.entries.conditioning.washouts else well)
+
+    def _with_curves_on_the_seismic(self, well: Wellbore, files: WellFiles, stacks: FileStacks) -> Wellbore:
+        """The placed well, without the parts of its curves that lie far from the window or from its traces."""
+        lines, _ = path_lines(files.entry, files.deviation, well.curves.depth, stacks, self.survey_path, [])
+        return with_curves_on_the_seismic(well, lines, stacks.grid, stacks.axis)
 
     def _path(self, files: WellFiles, depth: np.ndarray, stacks: FileStacks) -> np.ndarray:
         """(depth sample, 2): the line numbers of the node nearest to each measured depth, live or not."""
@@ -194,4 +201,5 @@ class WellLoader:
             path = self._path(files, well.depth, stacks)
         except OutsideSurvey:
             return aside
-        return replace(aside, for_depth=replace(well, path=path, lines=lines))
+        well = replace(well, path=path, lines=lines)
+        return replace(aside, for_depth=self._with_curves_on_the_seismic(well, files, stacks))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from transunet_bi.choice import Choice
 from transunet_bi.physics.wavelet import Wavelet
-from transunet_bi.settings import Conditioning, FractureEntry, StressEntry
+from transunet_bi.settings import Conditioning, FractureEntry, RockTypeRules, StressEntry
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.set_aside import Lack, SetAsideWell, no_well_can_calibrate
 from transunet_bi.survey.stacks import Stacks, Volume
@@ -53,6 +55,7 @@ class Survey:
     offset_wells: tuple[OffsetWell, ...] = ()
     planned_wells: tuple[PlannedWell, ...] = ()
     stress: StressEntry | None = None
+    rock_types: RockTypeRules = field(default_factory=dict)
     seismic_datum: float = 0.0
     """The height of time zero, in metres above sea level."""
     conditioning: Conditioning = field(default_factory=Conditioning)
@@ -72,6 +75,10 @@ class Survey:
         """The names of all wells: tied, set aside, offset and planned."""
         groups = (self.wells, self.set_aside, self.offset_wells, self.planned_wells)
         return [well.name for wells in groups for well in wells]
+
+    def petrophysics(self) -> dict[str, dict[str, np.ndarray]]:
+        """Curves such as porosity at the log depths of each tied well that is not blind, by well and by meaning."""
+        return {well.name: well.curves.petrophysics(well.depth) for well in self.wells if not well.blind}
 
     def setting_aside(self, wells: Sequence[Wellbore], lack: Lack, reason: str) -> Self:
         """The survey with these wells set aside too. It is an error if no well is then left to calibrate."""

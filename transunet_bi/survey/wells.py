@@ -12,6 +12,7 @@ from transunet_bi.choice import Choice
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import fill_gaps
 from transunet_bi.physics.spectra import unbroken
+from transunet_bi.survey.curves import WellCurves
 from transunet_bi.survey.geometry import Grid, Pair
 from transunet_bi.survey.horizons import Horizon
 
@@ -81,6 +82,8 @@ class Wellbore:
     """`ln_elastic`, with estimates in its gaps wherever there is a sonic log. They never count as measured."""
     datum: float | None = None
     """The height of its depth zero above sea level."""
+    curves: WellCurves = field(default_factory=WellCurves)
+    """All the curves of its LAS file, near the window."""
 
     @property
     def vertical(self) -> np.ndarray:

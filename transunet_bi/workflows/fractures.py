@@ -11,7 +11,6 @@ from transunet_bi.fractures.methods import FractureAdmmSettings
 from transunet_bi.fractures.sectors import Sectors
 from transunet_bi.inverter import Inverter
 from transunet_bi.loading.files import load_survey
-from transunet_bi.loading.well_petrophysics import load_petrophysics
 from transunet_bi.volume.outputs import refuse_others
 from transunet_bi.workflows.options import FractureOptions
 from transunet_bi.workflows.steps import Metrics, Run
@@ -32,8 +31,9 @@ def fractures(options: FractureOptions) -> Metrics:
         problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
         inverter = FractureAdmm(problem, settings, options.outputs)
     else:
-        petrophysics, warnings = load_petrophysics(options.survey, survey)  # for the fluid term
-        survey = replace(survey, warnings=(*survey.warnings, *warnings))
+        petrophysics = survey.petrophysics()  # for the fluid term
+        doubts = [doubt for well in survey.wells if not well.blind for doubt in well.curves.doubts]
+        survey = replace(survey, warnings=(*survey.warnings, *doubts))
         problem = tied_problem(calibrate(survey), sectors, settings.neighbours, settings.balance)
         inverter = FractureMcmc(problem, settings, options.needs_bounds, options.seed, options.outputs, petrophysics)
     evidence = Evidence.blind_only(inverter, problem.survey, problem.prior_model)
