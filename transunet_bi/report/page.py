@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,29 +18,49 @@ from transunet_bi.report.fonts import make_legible
 from transunet_bi.volume.folder import REPORT
 
 Drawing = Figure | Callable[[], Figure]
+"""A figure, or a function that makes one when it is needed."""
+
 MAX_PICTURE_BYTES = 800_000
-"""A report has at most 12 pictures, which take a third more as text."""
+"""The largest picture in a report. A dozen of them, which take a third more as text, stay under 15 MB."""
+
+_DOTS_AN_INCH = 100
+"""The resolution of pictures, and of the images within an SVG."""
+
+_CONTENTS = "<!-- contents -->"
+"""Where base.html takes its list of contents."""
 
 
 @dataclass
 class Report:
-    """The page's tables are drawn from `metrics`, so it always agrees with metrics.json."""
+    """A page of figures and tables. The tables are drawn from `metrics`, so they always agree with metrics.json."""
 
     title: str
     metrics: dict[str, Any]
     figures: dict[str, Drawing | bytes] = field(default_factory=dict)
-    """By caption: each still to be drawn, or a PNG."""
+    """By caption, in the order of the page: each still to be drawn, or the contents of a PNG or an SVG file."""
     template: str = "page.html"
+    """A file of this package that extends base.html."""
 
     def pictures(self) -> dict[str, bytes]:
-        """Every figure as a PNG, by caption. Each is drawn only once."""
+        """The contents of every figure's file, by caption. Those still to be drawn become PNG, and only once."""
         pictures = {}
         for caption, figure in self.figures.items():
             pictures[caption] = figure if isinstance(figure, bytes) else png(figure)
         self.figures.update(pictures)
         return pictures
 
+    def export(self, caption: str, path: Path) -> None:
+        """Write a figure that is still to be drawn as SVG. The page shows that same picture, unless it is too large."""
+        drawing = self.figures[caption]
+        assert not isinstance(drawing, bytes)
+        figure = _drawn(drawing)
+        picture = svg(figure)
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(picture)
+        self.figures[caption] = picture if len(picture) <= MAX_PICTURE_BYTES else png(figure)
+
     def write(self, folder: Path) -> None:
+        """Write report.html into a folder."""
         templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
         page = templates.get_template(self.template).render(
             title=self.title,
@@ -47,22 +68,53 @@ class Report:
             properties={name: LABELS[name] for name in QUANTITIES} | {"p_impedance": "P-impedance (km/s·g/cm³)"},
             figures={caption: _address(picture) for caption, picture in self.pictures().items()},
         )
-        (folder / REPORT).write_text(page, encoding="utf-8")
+        (folder / REPORT).write_text(_with_contents(page), encoding="utf-8")
 
 
 def png(drawing: Drawing) -> bytes:
-    figure, picture = drawing if isinstance(drawing, Figure) else drawing(), io.BytesIO()
+    """The contents of a figure's PNG file. It passes through TIFF, since Matplotlib's own compression is slow."""
+    uncompressed = io.BytesIO()
+    _drawn(drawing).savefig(uncompressed, format="tiff", dpi=_DOTS_AN_INCH)
+    compressed = io.BytesIO()
+    Image.open(uncompressed).convert("RGB").save(compressed, "PNG", compress_level=2)
+    return compressed.getvalue()
+
+
+def svg(drawing: Drawing) -> bytes:
+    """The contents of a figure's SVG file, in which lines and text can be edited."""
+    picture = io.BytesIO()
+    _drawn(drawing).savefig(picture, format="svg", dpi=_DOTS_AN_INCH, metadata={"Date": None})
+    return picture.getvalue()
+
+
+def _drawn(drawing: Drawing) -> Figure:
+    """The figure, with a font for each of its letters."""
+    figure = drawing if isinstance(drawing, Figure) else drawing()
     make_legible(figure)
-    figure.savefig(picture, format="tiff", dpi=100)
-    Image.open(picture).convert("RGB").save(smaller := io.BytesIO(), "PNG", compress_level=2)
-    return smaller.getvalue()
+    return figure
 
 
 def _address(picture: bytes) -> str:
-    """A busy picture becomes a JPEG, and then a smaller one, until it fits."""
-    kind, image = "png", None
+    """A picture as a `data:` address. A busy PNG becomes a JPEG, and then a smaller one, until it fits."""
+    kind = "svg+xml" if picture.startswith(b"<?xml") else "png"
+    image = None
     while len(picture) > MAX_PICTURE_BYTES:
         image = image.reduce(2) if image else Image.open(io.BytesIO(picture)).convert("RGB")
-        image.save(smaller := io.BytesIO(), "JPEG", quality=88)
-        kind, picture = "jpeg", smaller.getvalue()
+        smaller = io.BytesIO()
+        image.save(smaller, "JPEG", quality=88)
+        picture = smaller.getvalue()
+        kind = "jpeg"
     return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def _with_contents(page: str) -> str:
+    """The page with a link to each of its `<h2>` headings, in its list of contents."""
+    links = []
+
+    def anchored(heading: re.Match[str]) -> str:
+        anchor = f"section-{len(links) + 1}"
+        links.append(f'<a href="#{anchor}">{heading[1]}</a>')
+        return f'<a id="{anchor}"></a>{heading[0]}'
+
+    page = re.sub("<h2>([^<]*)</h2>", anchored, page)
+    return page.replace(_CONTENTS, "\n".join(links), 1)

@@ -1,0 +1,104 @@
+"""Names on a map that cover neither each other nor its symbols: greedy point-feature label placement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+FONT_SIZE = 8
+"""Points."""
+
+_LETTER_WIDTH = 0.68 * FONT_SIZE
+"""Points: a little more than the mean width of a letter. Measuring each text would take as long as drawing it."""
+
+_LINE_HEIGHT = 1.4 * FONT_SIZE
+"""Points."""
+
+_SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+"""Where a label may lie from its symbol, as steps right and up, in the order that cartographers prefer."""
+
+_NEAR = 4.5
+"""Points from a symbol's centre to a label that lies beside it."""
+
+_FAR = 18.0
+"""Points from a symbol's centre to a label that a line joins to it."""
+
+
+@dataclass(frozen=True)
+class _Box:
+    """A rectangle on the page, in points."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    def overlaps(self, other: "_Box") -> bool:
+        across = self.left < other.right and other.left < self.right
+        return across and self.bottom < other.top and other.bottom < self.top
+
+    def holds(self, other: "_Box") -> bool:
+        across = self.left <= other.left and other.right <= self.right
+        return across and self.bottom <= other.bottom and other.top <= self.top
+
+
+class Labels:
+    """The labels of one plot, whose limits must not change afterwards. Those added first get the best places."""
+
+    def __init__(self, plot: Axes) -> None:
+        self._plot = plot
+        self._points_a_pixel = 72 / plot.figure.dpi
+        self._frame = _Box(*(self._points_a_pixel * plot.bbox.extents))
+        self._taken: list[_Box] = []
+
+    def avoid_symbols(self, places: np.ndarray, radius: float = 3.0) -> None:
+        """Keep labels `radius` points clear of these (symbol, 2) places, in the plot's coordinates."""
+        for x, y in self._on_page(places):
+            self._taken.append(_Box(x - radius, y - radius, x + radius, y + radius))
+
+    def avoid_corner(self, width: float, height: float, right: bool, top: bool) -> None:
+        """Keep labels out of a corner of the plot, of this size in points."""
+        left = self._frame.right - width if right else self._frame.left
+        bottom = self._frame.top - height if top else self._frame.bottom
+        self._taken.append(_Box(left, bottom, left + width, bottom + height))
+
+    def add(self, text: str, place: np.ndarray, colour: str = "k", bold: bool = False) -> bool:
+        """Write a text beside a place in the plot's coordinates. False, with nothing drawn, where there is no room."""
+        x, y = self._on_page(place)
+        letters = sum(1 if letter.isascii() else 1.6 for letter in text)
+        half_width = (1.15 if bold else 1) * _LETTER_WIDTH * letters / 2 + 1
+        half_height = _LINE_HEIGHT / 2
+        for distance in (_NEAR, _FAR):
+            for right, up in _SIDES:
+                offset = (right * (distance + half_width), up * (distance + half_height))
+                middle_x = x + offset[0]
+                middle_y = y + offset[1]
+                box = _Box(middle_x - half_width, middle_y - half_height, middle_x + half_width, middle_y + half_height)
+                if self._frame.holds(box) and not any(box.overlaps(taken) for taken in self._taken):
+                    self._taken.append(box)
+                    self._write(text, place, offset, colour, bold, joined=distance == _FAR)
+                    return True
+        return False
+
+    def _on_page(self, places: np.ndarray) -> np.ndarray:
+        """From (..., 2) places in the plot's coordinates to points."""
+        return self._plot.transData.transform(places) * self._points_a_pixel
+
+    def _write(
+        self, text: str, place: np.ndarray, offset: tuple[float, float], colour: str, bold: bool, joined: bool
+    ) -> None:
+        """Draw a text with its middle `offset` points from a place, and if `joined` a line between them."""
+        self._plot.annotate(
+            text,
+            (place[0], place[1]),
+            xytext=offset,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=FONT_SIZE,
+            color=colour,
+            weight="bold" if bold else "normal",
+            bbox={"facecolor": "w", "alpha": 0.8, "linewidth": 0, "pad": 0.8},
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2} if joined else None,
+            zorder=6,
+        )
