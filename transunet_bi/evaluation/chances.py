@@ -1,4 +1,4 @@
-"""The chance that rock is brittle, and how much of it is. ln(E/λ) is Gaussian on each side of its estimate."""
+"""The chance that rock is brittle, and how much of it is. An index's `ln` is Gaussian on each side of its estimate."""
 
 import math
 from functools import cache
@@ -9,6 +9,7 @@ from scipy.special import betaincinv
 from torch import Tensor
 
 from transunet_bi.inverter import P90_SIGMAS
+from transunet_bi.physics.brittleness import E_OVER_LAMBDA, BrittlenessIndex
 
 _TABLE_NODES = 97
 """Nodes along each axis of the table of the beta distribution's percentiles."""
@@ -17,21 +18,26 @@ _CERTAIN_SIGMAS = 5
 """Standard deviations from the cutoff, beyond which a sample is as good as certain."""
 
 
-def margin(cutoff: float, estimate: Tensor, p10: Tensor, p90: Tensor) -> Tensor:
-    """How many standard deviations an estimate of E/λ lies above the cutoff, by the bar that faces the cutoff."""
+def margin(
+    cutoff: float, estimate: Tensor, p10: Tensor, p90: Tensor, index: BrittlenessIndex = E_OVER_LAMBDA
+) -> Tensor:
+    """How many standard deviations an estimate of the index lies above the cutoff, by the bar that faces the cutoff."""
+    ln_estimate = index.ln(estimate)
     facing_bound = p10.where(estimate > cutoff, p90)
-    bar = (facing_bound / estimate).log().abs().clamp(min=1e-6)
-    return P90_SIGMAS * (estimate / cutoff).log() / bar
+    bar = (index.ln(facing_bound) - ln_estimate).abs().clamp(min=1e-6)
+    return P90_SIGMAS * (ln_estimate - index.ln(estimate.new_tensor(cutoff))) / bar
 
 
-def brittle_probability(cutoff: float, estimate: Tensor, p10: Tensor, p90: Tensor) -> Tensor:
-    """The probability that E/λ exceeds the cutoff, from its estimate, P10 and P90.
+def brittle_probability(
+    cutoff: float, estimate: Tensor, p10: Tensor, p90: Tensor, index: BrittlenessIndex = E_OVER_LAMBDA
+) -> Tensor:
+    """The probability that the index exceeds the cutoff, from its estimate, P10 and P90.
 
     >>> estimate, p10, p90 = torch.tensor([2.0, 1.5, 2.5])
     >>> brittle_probability(1.5, estimate, p10, p90)
     tensor(0.9000)
     """
-    return torch.special.ndtr(margin(cutoff, estimate, p10, p90))
+    return torch.special.ndtr(margin(cutoff, estimate, p10, p90, index))
 
 
 def thickness_bounds(margins: Tensor, metres: Tensor, correlation: Tensor) -> Tensor:
@@ -42,7 +48,7 @@ def thickness_bounds(margins: Tensor, metres: Tensor, correlation: Tensor) -> Te
     Args:
         margins: (..., sample): the `margin` of each sample.
         metres: (..., sample): the thickness of each sample.
-        correlation: (sample, sample): the correlation of the errors in ln(E/λ).
+        correlation: (sample, sample): the correlation of the errors in the index.
     """
     margins = margins.clamp(-_CERTAIN_SIGMAS, _CERTAIN_SIGMAS)
     total = metres.sum(-1).clamp(min=1e-9)

@@ -1,0 +1,1 @@
+"""Realisations: rocks that are all as likely, given a result, its error bars and the wells."""
