@@ -51,6 +51,29 @@ def demo(out: File, settings: Overrides = None) -> Result:
     return _run("demo", settings, out=out)
 
 
+def feasibility(las: File, out: File, settings: Overrides = None) -> Result:
+    """Judge from one well log, with no seismic, what acquisition an inversion needs to recover brittleness.
+
+    Args:
+        las: The well's logs.
+        out: The folder to write.
+        settings: Options of `transunet-bi feasibility`, such as `interval_m`, the top and base of the target, or the
+            values of `max_angle`, `peak_hz` and `signal_to_noise` to try.
+
+    Returns:
+        The folder of `feasibility.csv` and the report. Its metrics hold the `conclusion`, the `least_acquisition` that
+        recovers half of the brittleness variation (None if none does), and the five `indices` in their order.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> study = bi.feasibility("W1.las", "feasible", {"max_angle": [20, 40], "peak_hz": 30, "signal_to_noise": 5})
+        >>> narrow, wide = study.metrics["acquisitions"]
+        >>> wide["recovered"] > narrow["recovered"]
+        True
+    """
+    return _run("feasibility", settings, las=las, out=out)
+
+
 def check(survey: File, out: File, settings: Overrides = None) -> Result:
     """Read a survey, tie its wells, build the low-frequency model, and report.
 

@@ -25,6 +25,8 @@ def print_summary(command: str, metrics: Metrics, out: Path) -> None:
         _print_best_spot(metrics["sweet_spots"])
     for warning in metrics["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
+    if command == "feasibility":
+        print(*metrics["findings"], "", metrics["conclusion"], sep="\n")
     if command == "demo":
         _print_demo_plan(out / "plan")
 

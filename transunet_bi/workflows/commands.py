@@ -39,6 +39,12 @@ _IN_THE_ORDER_OF_THE_HELP = (
         result="result/report.html",
     ),
     Command(
+        "feasibility",
+        options.FeasibilityOptions,
+        usage="las=FILE out=DIR",
+        summary="Can seismic see brittle rock in this log?",
+    ),
+    Command(
         "check",
         options.SurveyOptions,
         usage="survey=FILE out=DIR",

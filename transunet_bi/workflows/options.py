@@ -5,7 +5,7 @@ This module loads no numerical library, so that `--help` is quick.
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -13,8 +13,8 @@ from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSett
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
 from transunet_bi.learning.recipe import Inference, LoggerSettings, Recipe
 from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
-from transunet_bi.rockphysics.options import ShaleSettings
-from transunet_bi.settings import Settings, suggest
+from transunet_bi.rockphysics.options import CurveNames, ShaleSettings
+from transunet_bi.settings import CurveUnits, Settings, suggest
 from transunet_bi.synthetic.acquisition import Acquisition
 
 
@@ -30,6 +30,25 @@ def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+def _as_levels(value: object) -> object:
+    """Lets `peak_hz=30` stand for `peak_hz=[30]`."""
+    return [value] if isinstance(value, int | float) else value
+
+
+def _rising(levels: tuple[float, ...]) -> tuple[float, ...]:
+    """Each level once, from the least up."""
+    if not 1 <= len(levels) <= 8:
+        raise ValueError("give from one to eight values")
+    return tuple(sorted(set(levels)))
+
+
+def _top_first(interval: tuple[float, float]) -> tuple[float, float]:
+    """The interval, if its top lies above its base."""
+    if interval[0] >= interval[1]:
+        raise ValueError("give [top,base], with the top above the base")
+    return interval
+
+
 def _checked_outputs(names: tuple[str, ...]) -> tuple[str, ...]:
     """Each of the named volumes once, without the three properties, which are always written."""
     for name in names:
@@ -41,6 +60,10 @@ def _checked_outputs(names: tuple[str, ...]) -> tuple[str, ...]:
 
 Cluster = Annotated[str, AfterValidator(_checked_cluster)] | None
 """Where Dask runs, or None for threads of this process."""
+
+Level = TypeVar("Level")
+Levels = Annotated[tuple[Level, ...], BeforeValidator(_as_levels), AfterValidator(_rising)]
+"""The values of one setting that are each tried."""
 
 NOT_IN_THE_RESULT = {"overwrite", "cluster", "device"}
 """The options that do not shape a result. Unfinished work may be carried on with other values of them."""
@@ -174,6 +197,27 @@ class RockPhysicsOptions(ShaleSettings, Options):
 
     las: Path
     """The well's logs."""
+
+
+class FeasibilityOptions(Options):
+    """The options of `feasibility`."""
+
+    las: Path
+    """The well's logs."""
+    interval_m: Annotated[tuple[float, float], AfterValidator(_top_first)] | None = None
+    """[top,base] of the target, in metres. null studies the longest unbroken part of the log, up to 600 ms."""
+    max_angle: Levels[Annotated[float, Field(ge=5, le=60)]] = (20, 30, 40, 50)
+    """The largest angles of incidence to try, in degrees. Three stacks share the range from zero."""
+    peak_hz: Levels[Annotated[float, Field(ge=10, le=100)]] = (20, 30, 40, 50)
+    """The peak frequencies of the Ricker wavelet to try."""
+    signal_to_noise: Levels[Annotated[float, Field(ge=0.1, le=1000)]] = (1, 2, 5, 10)
+    """The ratios of RMS amplitudes to try, in each stack and before denoising."""
+    unit: Literal["m", "ft"] = "m"
+    """The unit of the depths and thicknesses in the findings and figures: m or ft."""
+    curves: CurveNames = CurveNames()
+    """The mnemonic of each curve, for where detection fails."""
+    units: CurveUnits = CurveUnits()
+    """The unit of each curve, for where the file gives none or a wrong one."""
 
 
 class CompareOptions(Recipe, Options):

@@ -1,8 +1,6 @@
 """Model a well's rock, predict its shear velocity and fracture logs, and rank the brittleness indices."""
 
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,7 +15,7 @@ from transunet_bi.physics.labels import CURVE_LABELS, CURVES
 from transunet_bi.report.rockphysics import WellResult
 from transunet_bi.rockphysics.well import ModelledWell
 from transunet_bi.workflows.options import RockPhysicsOptions
-from transunet_bi.workflows.steps import Metrics, Run
+from transunet_bi.workflows.steps import Metrics, Run, remedies_as_options
 
 RESULT = "rockphysics.las"
 """The LAS file of the modelled logs, which a survey can take as a well."""
@@ -27,7 +25,7 @@ def rockphysics(options: RockPhysicsOptions) -> Metrics:
     """Read and clean the logs, model them as a shale, and write the modelled logs and the report."""
     run = Run(options)
     chosen = options.curves.model_dump()
-    with _remedies_as_options():
+    with remedies_as_options():
         las = LasFile.open(options.las, options.units.depth)
         logs = read_logs(las, chosen, options.units.model_dump())
         petrophysics, warnings = read_petrophysics(las, chosen)
@@ -70,14 +68,3 @@ def _decided(choices: Sequence[Choice], aspect: str) -> dict[str, str]:
     by_subject = {choice.subject: choice.value for choice in choices}
     subjects = {name: f"{CURVE_LABELS[name]} {aspect}" for name in CURVES}
     return {name: by_subject[subject] for name, subject in subjects.items() if subject in by_subject}
-
-
-@contextmanager
-def _remedies_as_options() -> Iterator[None]:
-    """Reword the readers' remedies from keys of a survey file to options: `curves: {vp: DT}` to `curves.vp=DT`."""
-    try:
-        yield
-    except InputError as error:
-        source, problem = error.args
-        problem = re.sub(r"(curves|units): \{(\w+): (\w+)\}", r"\1.\2=\3", problem)
-        raise InputError(source, re.sub(r",? under this well", "", problem)) from None

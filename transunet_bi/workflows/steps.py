@@ -1,6 +1,7 @@
 """The steps that several commands share."""
 
 import json
+import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import yaml
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.errors import InputError
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import conditioning_figure, survey_figures
@@ -69,6 +71,17 @@ class Run:
         metrics |= {"seconds": time.perf_counter() - self.started, "files": self.folder.names}
         (self.folder.staged / METRICS).write_text(json.dumps(metrics, indent=2, ensure_ascii=False), encoding="utf-8")
         return metrics
+
+
+@contextmanager
+def remedies_as_options() -> Iterator[None]:
+    """Reword the readers' remedies from keys of a survey file to options: `curves: {vp: DT}` to `curves.vp=DT`."""
+    try:
+        yield
+    except InputError as error:
+        source, problem = error.args
+        problem = re.sub(r"(curves|units): \{(\w+): (\w+)\}", r"\1.\2=\3", problem)
+        raise InputError(source, re.sub(r",? under this well", "", problem)) from None
 
 
 def survey_evidence(
