@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import product
 
-import numpy as np
 import torch
 from torch import Tensor
 
@@ -17,6 +16,7 @@ from transunet_bi.physics.filters import interpolate, resample
 from transunet_bi.physics.labels import PERCENTILES, with_percentiles
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.map_table import Layer
+from transunet_bi.volume.zones import Zones, zone_sums
 
 MEAN = "mean_brittleness"
 """The kind of map that holds the mean E/λ of a zone."""
@@ -30,7 +30,7 @@ SLICE = "slice"
 
 @dataclass(frozen=True, eq=False)
 class Maps:
-    """The maps of an inversion. A zone lies between two horizons. With under two, the ends of the window stand in."""
+    """The maps of an inversion, in each of its `Zones` and along each horizon."""
 
     survey: CalibratedSurvey
     cutoff: float
@@ -41,25 +41,20 @@ class Maps:
     """It moves the horizons to the wells' tops."""
 
     @cached_property
+    def _zones(self) -> Zones:
+        return Zones(self.survey, self.kriging)
+
+    @property
     def zones(self) -> list[str]:
         """Their names, from the top down."""
-        edges = [horizon.name for horizon in self.survey.horizons]
-        if len(edges) < 2:
-            axis = self.survey.stacks.axis
-            edges = [f"{1000 * axis.start:g} ms", *edges, f"{1000 * axis.end:g} ms"]
-        return [f"{top} to {base}" for top, base in pairwise(edges)]
+        return self._zones.names
 
     def zone_at(self, node: Grid, time: float) -> str:
         """The zone that holds a two-way time, in seconds, at a grid of one node."""
-        horizons = self.survey.horizons
-        if not horizons:
-            return self.zones[0]
         axis = self.survey.stacks.axis
-        picks = self._picks(node, torch.ones(node.shape, dtype=torch.bool))
+        picks = self._zones.picks(node, torch.ones(node.shape, dtype=torch.bool))
         horizons_above = int((picks <= (time - axis.start) / axis.interval).sum())
-        if len(horizons) == 1:
-            return self.zones[horizons_above]
-        return [f"above {horizons[0].name}", *self.zones, f"below {horizons[-1].name}"][horizons_above]
+        return self._zones.all_names[horizons_above]
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -83,17 +78,17 @@ class Maps:
         """
         axis = self.survey.stacks.axis
         brittleness = volumes["brittleness"]
-        picks = self._picks(grid, wanted)
-        edges = self._zone_edges(picks)
+        picks = self._zones.picks(grid, wanted)
+        edges = self._zones.edges(picks)
         zone_samples = edges.clamp(0, axis.count).diff()
         metres = resample(ln_elastic[:, 0], axis.count).exp_().mul_(500 * axis.interval)  # Vp is in km/s
 
-        thickness = _zone_sums(metres * (brittleness >= self.cutoff), edges)
-        zone_maps = [_zone_sums(brittleness, edges) / zone_samples, thickness]
+        thickness = zone_sums(metres * (brittleness >= self.cutoff), edges)
+        zone_maps = [zone_sums(brittleness, edges) / zone_samples, thickness]
         if self.errors:
             width = volumes["brittleness_p90"] - volumes["brittleness_p10"]
             p10, p90 = self._thickness_bounds(self.errors, volumes, metres, edges)
-            zone_maps += [_zone_sums(width, edges) / zone_samples, p10.minimum(thickness), p90.maximum(thickness)]
+            zone_maps += [zone_sums(width, edges) / zone_samples, p10.minimum(thickness), p90.maximum(thickness)]
         zone_maps = [values.where(zone_samples > 0, torch.nan) for values in zone_maps]
 
         if not self.survey.horizons:
@@ -101,22 +96,6 @@ class Maps:
         in_window = (picks >= 0) & (picks <= axis.count - 1)
         slices = interpolate(brittleness[:, None], picks)[:, 0].where(in_window, torch.nan)
         return torch.cat([*zone_maps, slices.float()], 1)
-
-    def _picks(self, grid: Grid, wanted: Tensor) -> Tensor:
-        """The (trace, horizon) fractional samples of the horizons, moved to the tops and kept from crossing."""
-        axis = self.survey.stacks.axis
-        times = [horizon.at(grid)[wanted.numpy()] for horizon in self.survey.horizons]
-        if times and self.kriging.misties.any():
-            times = list(self.kriging.picks(grid)[:, wanted].double().numpy())
-        in_order = np.maximum.accumulate(times).reshape(-1, int(wanted.sum())).T
-        return torch.from_numpy(in_order - axis.start) / axis.interval
-
-    def _zone_edges(self, picks: Tensor) -> Tensor:
-        """The (trace, zone + 1) edges of the zones, counted so that sample n lies between n and n + 1."""
-        if picks.shape[1] < 2:
-            top = torch.full((len(picks), 1), -0.5)
-            picks = torch.cat([top, picks, top + self.survey.stacks.axis.count], 1)
-        return picks.float() + 0.5
 
     def _thickness_bounds(
         self, errors: ErrorCorrelation, volumes: Mapping[str, Tensor], metres: Tensor, edges: Tensor
@@ -133,9 +112,3 @@ class Maps:
         times = axis.times[middles.numpy()]
         correlation = torch.from_numpy(errors.at(times[:, None] - times)).float()
         return thickness_bounds(margins[:, None], metres_in_zone, correlation)
-
-
-def _zone_sums(traces: Tensor, edges: Tensor) -> Tensor:
-    """The (trace, zone) sums of (trace, time) values between (trace, zone + 1) edges. A cut sample counts in part."""
-    running = torch.nn.functional.pad(traces.cumsum(-1), (1, 0))
-    return interpolate(running[:, None], edges)[:, 0].diff()
