@@ -139,6 +139,30 @@ class Conditioning(Settings):
     """Use the depths that have a sonic log but lack shear or density."""
 
 
+def _window(window: tuple[float, float]) -> tuple[float, float]:
+    """A top and a base in ms, which must be in that order."""
+    if not -1e5 < window[0] < window[1] < 1e5:
+        raise ValueError("give [top, base] in ms, with the top first")
+    return window
+
+
+Window = Annotated[tuple[float, float], AfterValidator(_window)]
+"""A top and a base in ms of two-way time."""
+
+
+class TieEntry(Settings):
+    """The `tie` key of a well: the user's own say in how it is tied."""
+
+    shift_ms: float | None = Field(None, ge=-2000, le=2000)
+    """Added to the well's times, and kept. None leaves the shift to the tie."""
+    window_ms: Window | None = None
+    """The seismic times over which the well is tied. None takes all its logs."""
+    weight: Factor = 1.0
+    """Its say in the wavelets and the gains, against that of the other wells."""
+    stretch: bool = False
+    """Whether the tie may stretch and squeeze its times."""
+
+
 class FileEntry(Settings):
     """A file, given as its path alone or with settings that override what is detected in it."""
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import segyio
 import torch
+from scipy.signal import hilbert
 from surveys import (
     ANGLES,
     TIMES,
@@ -23,6 +24,7 @@ from transunet_bi.calibration.steps import calibrate
 from transunet_bi.cli.main import main
 from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey
+from transunet_bi.physics.filters import resample
 
 
 def amplitudes(survey):
@@ -57,7 +59,13 @@ def test_a_known_shift_and_rotation_between_stacks_are_found_and_undone(calibrat
 def test_a_rotation_that_an_estimated_wavelet_takes_up_better_is_left_so_in_prediction_too(copy):
     rewrite_stack(copy.path.parent / "far.sgy", filtered(0, -30))
     trained = calibrate(load_survey(copy.path))
-    assert trained.ties[2].wavelet.phase_degrees == pytest.approx(40 - 30, abs=3)
+    # A wavelet is that of the denoised stack. Denoising smooths the differences between stacks most, and this
+    # rotation is one, so it turns the stack a little toward the others.
+    recorded = torch.cat([resample(tied.observed[2], trained.axis.count) for tied in trained.wells]).numpy()
+    denoised = torch.cat([trained.denoised_at(tied)[2] for tied in trained.wells]).numpy()
+    turned = np.degrees(np.angle(np.vdot(hilbert(recorded), hilbert(denoised))))
+    assert 0 < turned < 5
+    assert trained.ties[2].wavelet.phase_degrees - turned == pytest.approx(40 - 30, abs=3)
     assert calibrate(load_survey(copy.path), trained.forward.wavelets).stacks.alignments == trained.stacks.alignments
 
 

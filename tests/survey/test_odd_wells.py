@@ -109,14 +109,6 @@ def test_a_well_that_is_too_short_only_at_the_working_interval_is_set_aside(copy
     assert "Once tied" in survey.source.set_aside[0].reason
 
 
-def test_a_well_with_no_checkshots_teaches_the_rocks_unless_it_is_blind(copy):
-    add_well(copy, "N", time_depth=None)
-    add_well(copy, "X", 6, 4, time_depth=None, blind=True)
-    survey = load_survey(copy.path)
-    assert [(well.name, well.lack) for well in survey.set_aside] == [("N", "no checkshots"), ("X", "no checkshots")]
-    assert [well.name for well in survey.offset_wells] == ["N"]
-
-
 def test_an_offset_well_with_gamma_ray_alone_is_set_aside(copy):
     keep_gamma_ray_alone(copy, "O")
     edit(copy.path, lambda survey: survey.update(offset_wells=[{"name": "O", "las": "O.las"}]))

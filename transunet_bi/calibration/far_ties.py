@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from transunet_bi.calibration.tie import MAX_SHIFT
+from transunet_bi.calibration.well_traces import MAX_SHIFT
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import full_convolution
 from transunet_bi.physics.forward import ForwardModel

@@ -88,18 +88,19 @@ def _tie(
         offsets = [well.sample(window.interval) for well in survey.offset_wells]
         trends = RockTrends.of([*(well.sample(window) for well in wells), *offsets])
         wells = [trends.filled(well) for well in wells]
-    ties, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey))
+    ties, wells, shifts = tie_wells(wells, stacks, wavelets or stacks.given_wavelets(survey), survey.horizons)
     if not all(math.isfinite(tie.gain) and tie.gain for tie in ties):
         raise InputError(survey.origin, "the wells' logs reflect nothing in the window. Check their curves and times.")
     interval = working_interval or coarsest_interval([tie.wavelet for tie in ties], window.interval)
     axis = _working_axis(survey, window, interval)
     untied = CalibratedSurvey(survey, stacks, ties, (), axis, trends)
     calibrated = replace(untied, wells=tuple(map(untied.tied, wells, shifts)))
-    too_short = [tied.well for tied in calibrated.wells if not any(unbroken(calibrated.complete(tied), SHORTEST_PIECE))]
+    too_short = [tied.well for tied in calibrated.wells if not any(unbroken(calibrated.compared(tied), SHORTEST_PIECE))]
     if too_short:
         shortest_ms = 1000 * SHORTEST_PIECE * axis.interval
         reason = f"Once tied, it has under {shortest_ms:.0f} ms of unbroken log in {window}. Widen `window_ms`."
-        fewer = survey.setting_aside(too_short, Lack.LOG_LENGTH, reason)
+        names = {well.name for well in too_short}
+        fewer = survey.setting_aside([well for well in survey.wells if well.name in names], Lack.LOG_LENGTH, reason)
         return _tie(fewer, stacks, wavelets, working_interval)
     return calibrated
 

@@ -11,7 +11,8 @@ from torch import Tensor
 from transunet_bi.calibration.far_ties import LagScan, far_tie_warnings
 from transunet_bi.calibration.noise import Noise, model_error, residual_spectrum
 from transunet_bi.calibration.rock_trends import RockTrends
-from transunet_bi.calibration.tie import MAX_SHIFT, StackTie, seismic_at, tie_shifts
+from transunet_bi.calibration.tie import StackTie, seismic_at, tie_alone
+from transunet_bi.calibration.well_traces import search_reach, usable_samples
 from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import resample
@@ -21,6 +22,7 @@ from transunet_bi.physics.spectra import correlation, unbroken
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.survey import Survey
+from transunet_bi.survey.timing import Anchor
 from transunet_bi.survey.wells import Track, Wellbore, all_three
 
 POOR_TIE = 0.5
@@ -32,8 +34,8 @@ _CHANCE_TIE = 0.35
 _SURE_TIE = 0.85
 """The correlation above which no far shift could tie a well clearly better."""
 
-_NOTABLE_SHIFT = 0.8 * MAX_SHIFT
-"""Seconds: a shift so near the end of the search that the user is warned."""
+_NOTABLE_SHIFT = 0.8
+"""The share of the largest shift that is searched, from which the user is warned."""
 
 NO_WELL_TIES = "No well ties"
 """The words by which the verdict knows the warning that every tie is poor."""
@@ -54,9 +56,9 @@ class Trial:
     forced: bool
     """Whether the user asked for it, whatever the ties say."""
     tie_before: float
-    """The mean correlation at the wells without it."""
+    """The trial's own score without it: the correlation of the first tie's synthetics with the denoised stacks."""
     tie_after: float
-    """The mean correlation at the wells with it."""
+    """The same score with it. Only the change is shown, since neither is the survey's mean tie."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +66,32 @@ class TiedWell:
     """A well beside the seismic along it, over the window at the input's interval and in units of reflectivity."""
 
     well: Wellbore
-    """Its times are already shifted."""
+    """Its times are already shifted and stretched."""
     shift: float
-    """Seconds that were added to its times."""
+    """The bulk shift in seconds that was added to its times, whether given or found."""
     observed: Tensor
     """(stack, time): the stacks along it, corrected but not denoised."""
     synthetic: Tensor
     """(stack, time): the stacks that its logs predict."""
     complete: np.ndarray
     """(time,): true where all three logs were measured."""
+    fitted: np.ndarray
+    """(time,): true where the tie was fitted. That is within the well's own window, and may take in filled logs."""
+
+    @property
+    def compared(self) -> np.ndarray:
+        """(time,): true where the tie is measured, which is where it was fitted to measured logs."""
+        return self.complete & self.fitted
+
+    @property
+    def found_shift(self) -> float:
+        """The seconds of its shift that the tie has found, and the user has not given."""
+        return self.shift - self.well.given_shift
 
     @property
     def correlations(self) -> list[float]:
-        """The correlation of each stack with its synthetic, where the logs are complete."""
-        return correlation(self.observed[:, self.complete], self.synthetic[:, self.complete]).tolist()
+        """The correlation of each stack with its synthetic, where they are `compared`."""
+        return correlation(self.observed[:, self.compared], self.synthetic[:, self.compared]).tolist()
 
     @property
     def mean_correlation(self) -> float:
@@ -119,7 +133,7 @@ class CalibratedSurvey:
     @cached_property
     def noise(self) -> Noise:
         """What the well ties leave unexplained, with and without denoising."""
-        signal = torch.cat([tied.observed[:, tied.complete] for tied in self.wells], -1)
+        signal = torch.cat([tied.observed[:, tied.compared] for tied in self.wells], -1)
         signal_rms = float(signal.square().mean().sqrt())
         denoised = residual_spectrum(self.tie_residuals(denoised=True), signal_rms, self.axis.interval)
         single = residual_spectrum(self.tie_residuals(denoised=False), signal_rms, self.axis.interval)
@@ -131,13 +145,13 @@ class CalibratedSurvey:
         for tied in self.wells:
             observed = self.denoised_at(tied) if denoised else resample(tied.observed, self.axis.count)
             residual = observed - resample(tied.synthetic, self.axis.count)
-            pieces += [residual[:, piece] for piece in unbroken(self.complete(tied), SHORTEST_PIECE)]
+            pieces += [residual[:, piece] for piece in unbroken(self.compared(tied), SHORTEST_PIECE)]
         return pieces
 
     @cached_property
     def model_error(self) -> float:
         """The share of a stack's signal that the forward model gets wrong away from the wells."""
-        ties = [(tied.observed[:, tied.complete], tied.synthetic[:, tied.complete]) for tied in self.wells]
+        ties = [(tied.observed[:, tied.compared], tied.synthetic[:, tied.compared]) for tied in self.wells]
         return model_error(ties)
 
     def read(self, grid: Grid) -> tuple[Tensor, Tensor]:
@@ -171,6 +185,10 @@ class CalibratedSurvey:
         """(time,) at the working interval: true where all three logs of a well were measured."""
         return self.working(tied.complete[None])[0]
 
+    def compared(self, tied: TiedWell) -> np.ndarray:
+        """(time,) at the working interval: true where a well's tie is measured."""
+        return self.working(tied.compared[None])[0]
+
     def track(self, well: Wellbore) -> Track:
         """The trace that a well is in at each working sample."""
         return well.track(self.stacks.grid, self.axis)
@@ -187,7 +205,7 @@ class CalibratedSurvey:
         return self.shifted([well for well in self.source.wells if well.blind])
 
     def shifted(self, wells: Sequence[Wellbore]) -> list[TiedWell]:
-        """Tie wells that have no say in the wavelets, by a shift alone.
+        """Tie wells that have no say in the wavelets. A blind one is only shifted.
 
         The best of many shifts matches noise a little, so one that ties poorly takes the other wells' usual shift.
         """
@@ -195,15 +213,19 @@ class CalibratedSurvey:
             return []
         if self.trends:
             wells = [self.trends.filled(well) for well in wells]
-        usual_shift = float(np.median([tied.shift for tied in self.wells]))
         found = []
-        for well, shift in zip(wells, tie_shifts(wells, self.stacks, self.ties), strict=True):
-            tied = self.tied(well, shift)
-            found.append(tied if tied.mean_correlation >= _CHANCE_TIE else self.tied(well, usual_shift))
+        for well, stretched, shift in zip(wells, *tie_alone(wells, self.stacks, self.ties), strict=True):
+            tied = self.tied(stretched, shift)
+            found.append(tied if tied.mean_correlation >= _CHANCE_TIE else self.tied(well, self._usual_shift(well)))
         return found
 
+    def _usual_shift(self, well: Wellbore) -> float:
+        """The seconds to add to a well that the seismic cannot place: the median of the wells that are hung alike."""
+        alike = [tied.shift for tied in self.wells if tied.well.anchor == well.anchor]
+        return float(np.median(alike)) if alike and well.tie.shift_ms is None else 0.0
+
     def tied(self, well: Wellbore, shift: float) -> TiedWell:
-        """A well with `shift` seconds added to its times, beside the seismic along it and its own synthetic."""
+        """A well with `shift` more seconds added to its times, beside the seismic along it and its own synthetic."""
         well = well.shifted(shift)
         axis = self.stacks.axis
         forward = self.forward.at(axis.interval)
@@ -212,11 +234,12 @@ class CalibratedSurvey:
         window = slice(forward.reach, -forward.reach)
         observed = seismic_at(well, self.stacks) / self.gains
         synthetic = forward.synthetic(ln_elastic)[:, window].float()
-        return TiedWell(well, shift, observed, synthetic, all_three(measured)[window])
+        fitted = usable_samples(well, measured)[window] & well.in_tie_window(axis)
+        return TiedWell(well, well.given_shift + shift, observed, synthetic, all_three(measured)[window], fitted)
 
     @property
     def tie_correlation(self) -> float:
-        """The mean correlation of the ties, over the calibrating wells and the stacks."""
+        """The mean tie: the correlation with the stacks before denoising, over the calibrating wells and the stacks."""
         return float(np.mean([tied.correlations for tied in self.wells]))
 
     def warnings(self) -> list[str]:
@@ -224,6 +247,7 @@ class CalibratedSurvey:
         found = [*self.source.warnings, *self.stacks.warnings(), *self._common_causes()]
         for tied in (*self.wells, *self.supporting_wells):
             name = tied.well.name
+            anchor = tied.well.anchor
             mean = tied.mean_correlation
             if missing := " or ".join(CURVE_LABELS[log] for log in tied.well.estimated):
                 use = "calibrates the result, so do not trust its values" if tied in self.wells else "only ties it"
@@ -231,9 +255,19 @@ class CalibratedSurvey:
             if tied.well.repairs["beside_the_seismic"] or tied.well.repairs["off_the_seismic"]:
                 found.append(f"Well {name} leaves the live traces. It is tied to the nearest, as far as one is near.")
             if mean < POOR_TIE:
-                found.append(f"Well {name} ties poorly (correlation {mean:.2f}). Check its place, logs and checkshots.")
-            if abs(tied.shift) > _NOTABLE_SHIFT:
-                found.append(f"Well {name} needs a shift of {1000 * tied.shift:.0f} ms. Check its checkshots' datum.")
+                suspects = f"place, logs and {anchor}" if anchor.is_own else "place and logs"
+                found.append(f"Well {name} ties poorly (correlation {mean:.2f}). Check its {suspects}.")
+            shift_ms = 1000 * tied.shift
+            if not anchor.is_own and tied.well.tie.shift_ms is None:
+                problem = f"Well {name} has no checkshots or tops, so it was hung on the {anchor}"
+                remedy = "A wide search can find the wrong cycle: see its tie in `check`, or give it a top."
+                found.append(f"{problem} and then shifted by {shift_ms:+.0f} ms. {remedy}")
+            elif tied.well.tie.shift_ms is None and abs(tied.shift) > _NOTABLE_SHIFT * search_reach(tied.well):
+                suspect = "checkshots' datum" if anchor == Anchor.CHECKSHOTS else "tops"
+                found.append(f"Well {name} needs a shift of {shift_ms:.0f} ms. Check its {suspect}.")
+        for well in self.source.wells:
+            if well.blind and well.tie.stretch:
+                found.append(f"Well {well.name} is blind, so it is not stretched: that would flatter its scores.")
         return found
 
     def _common_causes(self) -> list[str]:
@@ -246,7 +280,9 @@ class CalibratedSurvey:
         scans = []
         for tied in wells:
             observed = resample(tied.observed, self.axis.count).double().numpy()
-            scans.append(LagScan.of(tied.well.shifted(-tied.shift), observed, self.axis, forward))
+            # The scan takes the shifts near zero as searched. A wide search has gone further, and ended at the tie.
+            well = tied.well.shifted(-tied.found_shift) if tied.well.anchor.is_own else tied.well
+            scans.append(LagScan.of(well, observed, self.axis, forward))
         if warnings := far_tie_warnings(scans):
             return warnings
         if max(correlations) >= POOR_TIE or len(wells) == 1:

@@ -154,7 +154,7 @@ def _fit(survey: CalibratedSurvey, stacks: ConditionedStacks, free_phase: bool =
     seismic = []
     synthetics = []
     for tied in survey.wells[:: math.ceil(len(survey.wells) / _MOST_WELLS)]:
-        logged = survey.complete(tied)
+        logged = survey.compared(tied)
         seismic.append(on_trial.denoised_at(tied)[..., logged])
         synthetics.append(analytic(resample(tied.synthetic, survey.axis.count))[:, logged])
     observed = torch.cat(seismic, -1)

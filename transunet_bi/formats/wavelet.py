@@ -24,6 +24,8 @@ _FIRST_INDEX = (r"^index first sample",)
 _ZERO_TIME = (r"\b(?:time[ _]zero|zero[ _]time)",)
 _COUNT = (r"^~ns",)
 """The keywords of HampsonRussell (~), Petrel and OpendTect, and then plain words."""
+_ALIGNMENT = re.compile(r"for the stack with shift_ms: (-?\d{1,3}\.\d+), phase_degrees: (-?\d{1,3}\.\d+)")
+"""The title by which `write_wavelet` says how the stack was aligned."""
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 
 
@@ -69,6 +71,23 @@ def read_wavelet(
         ),
     ]
     return Wavelet(torch.tensor(values[:, -1].copy()), TimeAxis(-zero * interval, interval, count)), choices
+
+
+def write_wavelet(path: Path, wavelet: Wavelet, shift_ms: float, phase_degrees: float) -> None:
+    """Write a table of time and amplitude. The wavelet is that of a stack with this shift and rotation taken out."""
+    titles = [
+        "# Wavelet: the stack's response to a reflection coefficient of one",
+        f"# For the stack with shift_ms: {shift_ms:.3f}, phase_degrees: {phase_degrees:.2f} taken out",
+        "Time(ms) Amplitude",
+    ]
+    rows = np.column_stack([1000 * wavelet.axis.times, wavelet.samples.numpy()])
+    np.savetxt(path, rows, ["%.4f", "%.6e"], header="\n".join(titles), comments="")
+
+
+def stated_alignment(path: Path) -> tuple[float, float] | None:
+    """The shift in ms and the rotation in degrees that `write_wavelet` recorded. None for any other file."""
+    found = _ALIGNMENT.search(read_table(path).titles)
+    return (float(found[1]), float(found[2])) if found else None
 
 
 def _even(times: np.ndarray) -> bool:

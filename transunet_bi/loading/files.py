@@ -6,13 +6,13 @@ from pathlib import Path
 from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
 from transunet_bi.formats.tops import read_tops
-from transunet_bi.formats.wavelet import read_wavelet
+from transunet_bi.formats.wavelet import read_wavelet, stated_alignment
 from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizons
 from transunet_bi.loading.planned_wells import load_planned_well
-from transunet_bi.loading.schema import SurveyEntries, WaveletEntry, paths_in
+from transunet_bi.loading.schema import StackEntry, SurveyEntries, WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
 from transunet_bi.loading.stack_files import FileStacks
 from transunet_bi.loading.survey_file import read_survey_file
@@ -52,16 +52,18 @@ def load_survey(
     wells.read()
     choices: Choices = {path.name: wells.datum.choices}
     opened = open_stacks(entries, folder, default_window_ms, problems, warnings)
+    horizons = _horizons(entries, folder, opened, wells.datum, problems, warnings)
+    tops = []
+    with problems.noting():
+        tops = read_tops(folder / entries.tops.path, entries.tops) if entries.tops else []
+    if opened:
+        wells.hang(opened, horizons, tops)
     stacks = _stacks_for_wells(opened, list(wells.in_time.values()), problems, warnings)
     if stacks:
         wells.place(stacks)
 
-    horizons = _horizons(entries, folder, opened, wells.datum, problems, warnings)
     facts = _stack_facts(entries, path, opened, problems, choices)
     background = _background(entries, folder, opened, problems)
-    tops = []
-    with problems.noting():
-        tops = read_tops(folder / entries.tops.path, entries.tops) if entries.tops else []
 
     velocities = None
     planned_wells = []
@@ -173,11 +175,24 @@ def _stack_facts(
     for stack in entries.stacks:
         with problems.noting():
             wavelet = _wavelet(stack.wavelet or entries.wavelet, survey_path, interval, choices)
-            facts.append(StackFacts(wavelet, stack.azimuth, stack.shift_ms, stack.phase_degrees, str(stack.path[0])))
+            shift_ms, phase_degrees = _alignment(stack, survey_path, choices)
+            facts.append(StackFacts(wavelet, stack.azimuth, shift_ms, phase_degrees, str(stack.path[0])))
     if not entries.stacks:
         with problems.noting():
             facts = [StackFacts(_wavelet(entries.wavelet, survey_path, interval, choices))] * len(entries.angles)
     return facts
+
+
+def _alignment(stack: StackEntry, survey_path: Path, choices: Choices) -> tuple[float | None, float | None]:
+    """A stack's `shift_ms` and `phase_degrees`: as given, or else those with which `check` found its own wavelet."""
+    is_given = stack.shift_ms is not None or stack.phase_degrees is not None
+    path = stack.wavelet.path if stack.wavelet else None
+    if is_given or path is None or (stated := stated_alignment(survey_path.parent / path)) is None:
+        return stack.shift_ms, stack.phase_degrees
+    value = "{:g} ms and {:g}°".format(*stated)
+    choice = Choice("shift and rotation of its stack", value, "its header", "shift_ms, phase_degrees")
+    choices[path.name] = (*choices[path.name], choice)
+    return stated
 
 
 def _wavelet(entry: WaveletEntry | None, survey_path: Path, interval: float, choices: Choices) -> Wavelet | None:

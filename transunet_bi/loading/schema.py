@@ -16,7 +16,17 @@ from transunet_bi.formats.entries import (
     TimeDepthEntry,
     TopsEntry,
 )
-from transunet_bi.settings import Angles, Conditioning, CurveUnits, FractureEntry, Limits, Settings, StressEntry
+from transunet_bi.settings import (
+    Angles,
+    Conditioning,
+    CurveUnits,
+    FractureEntry,
+    Limits,
+    Settings,
+    StressEntry,
+    TieEntry,
+    Window,
+)
 
 FORMAT_VERSION = 1
 """Of the survey file."""
@@ -33,13 +43,6 @@ def _readable(version: int) -> int:
     if version != FORMAT_VERSION:
         raise ValueError(f"this release reads version {FORMAT_VERSION}. Upgrade transunet-bi")
     return version
-
-
-def _window(window: tuple[float, float]) -> tuple[float, float]:
-    """A top and a base in ms, which must be in that order."""
-    if not -1e5 < window[0] < window[1] < 1e5:
-        raise ValueError("give [top, base] in ms, with the top first")
-    return window
 
 
 def _depths(depths: tuple[float, float]) -> tuple[float, float]:
@@ -223,6 +226,7 @@ class WellEntry(PlacedEntry):
     units: CurveUnits = CurveUnits()
     log_depth: Literal["md", "tvd", "tvdss"] | None = None
     blind: bool = False
+    tie: TieEntry = TieEntry()
 
 
 class SurveyEntries(Settings):
@@ -233,7 +237,7 @@ class SurveyEntries(Settings):
     stacks: tuple[StackEntry, ...] = Field((), max_length=MAX_STACKS)
     gathers: GathersEntry | None = None
     headers: Headers = Headers()
-    window_ms: Annotated[tuple[float, float], AfterValidator(_window)] | None = None
+    window_ms: Window | None = None
     wavelet: WaveletEntry | None = None
     horizons: tuple[HorizonEntry, ...] = Field((), max_length=MAX_HORIZONS)
     background: BackgroundEntry | None = None
@@ -275,6 +279,8 @@ class SurveyEntries(Settings):
             yield "two `stacks` have the same path. Give each angle range its own file."
         if all(well.blind for well in self.wells):
             yield "`wells` has none that is not blind. Calibration needs one without `blind: true`."
+        elif not any(well.tie.weight for well in self.wells if not well.blind):
+            yield "all `wells` that are not blind have a `weight` of 0, so none gives the wavelets. Raise one."
         names = [well.name for well in self.wells] + [well.name for well in self.offset_wells]
         names += [well.name for well in self.planned_wells]
         if repeated := [name for name in names if names.count(name) > 1]:

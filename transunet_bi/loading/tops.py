@@ -38,10 +38,7 @@ def with_tops(
     """
     by_name = {bare(horizon.name): horizon for horizon in horizons}
     tops = _under_horizon_names(tops, by_name)
-    owners = {labels: owner(labels, names) for labels in {(top.well, *top.other_wells) for top in tops}}
-    tops_of: dict[str | None, list[Top]] = {}
-    for top in tops:
-        tops_of.setdefault(owners[top.well, *top.other_wells], []).append(top)
+    tops_of = _by_well(tops, names)
     if not any(bare(top.surface) in by_name for name in names for top in tops_of.get(name, ())):
         seen = listed(list(dict.fromkeys(f"{top.surface} in {top.well}" for top in tops)))
         remedy = "Name each well as in `wells`, and each surface as its horizon's file or its `name`."
@@ -53,6 +50,31 @@ def with_tops(
         others = f"its {len(tops_of[None])} tops of {listed(strangers)} belong to no well of the survey"
         warnings.append(f"{problem}, and {others}. If these are the same wells, name them alike.")
     return [_with_own_tops(well, unit, tops_of.get(well.name, []), by_name, path, warnings) for well, unit in wells]
+
+
+def tops_on_horizons(
+    units: Mapping[str, float], names: Mapping[str, Sequence[str]], tops: Sequence[Top], horizons: Sequence[Horizon]
+) -> dict[str, list[tuple[Horizon, float]]]:
+    """For each well of `units`, the horizons at which it has a top, with the top's measured depth in metres.
+
+    `units` are the metres in the unit of depth of each well's logs, and `names` are as for `with_tops`.
+    """
+    by_name = {bare(horizon.name): horizon for horizon in horizons}
+    tops_of = _by_well(_under_horizon_names(tops, by_name), names)
+    found = {}
+    for well, unit in units.items():
+        depths = {bare(top.surface): top.depth * (top.unit or unit) for top in tops_of.get(well, ())}
+        found[well] = [(horizon, depths[name]) for name, horizon in by_name.items() if name in depths]
+    return found
+
+
+def _by_well(tops: Sequence[Top], names: Mapping[str, Sequence[str]]) -> dict[str | None, list[Top]]:
+    """The tops of each well, by its name in the survey file. Those of other wells are under None."""
+    owners = {labels: owner(labels, names) for labels in {(top.well, *top.other_wells) for top in tops}}
+    tops_of: dict[str | None, list[Top]] = {}
+    for top in tops:
+        tops_of.setdefault(owners[top.well, *top.other_wells], []).append(top)
+    return tops_of
 
 
 def _under_horizon_names(tops: Sequence[Top], horizons: Mapping[str, Horizon]) -> Sequence[Top]:

@@ -43,6 +43,30 @@ def load_velocities(
 
     The volume is checked against the stacks, their `datum` and the wells that are not blind.
     """
+    cube = _open(folder, entry, headers, stacks, datum, warnings)
+    velocity = Velocity.of([well.time_depth for well in wells if not well.blind], cube, entry.rms is not None)
+    unit = Choice("unit", velocity.unit, "it alone fits the wells", "none: export it in m/s")
+    choices = (*cube.choices, unit, *check_against_wells(velocity, wells, warnings))
+    return _read(cube, velocity, stacks, overburden, choices)
+
+
+def overburden_velocities(
+    folder: Path,
+    entry: VelocityEntry,
+    headers: Headers,
+    stacks: FileStacks,
+    curves: Sequence[np.ndarray],
+    datum: SeismicDatum,
+) -> SeismicVelocities:
+    """From time zero down, for wells that have no times yet. Rough (2, sample) time-depth `curves` give the unit."""
+    cube = _open(folder, entry, headers, stacks, datum, [])
+    return _read(cube, Velocity.of(curves, cube, entry.rms is not None), stacks, overburden=True)
+
+
+def _open(
+    folder: Path, entry: VelocityEntry, headers: Headers, stacks: FileStacks, datum: SeismicDatum, warnings: list[str]
+) -> Cube:
+    """The volume, checked against the stacks and their `datum`."""
     path = folder / (entry.rms or entry.interval or "")
     is_rms = entry.rms is not None
     try:
@@ -51,11 +75,16 @@ def load_velocities(
     except HeaderError as error:
         raise InputError(path, f"{error.args[1]} For this file, `headers` goes under `velocity`.") from None
     _require_window(cube, stacks.axis)
-    nodes = _nodes_over(cube, stacks.grid)
-    velocity = Velocity.of([well.time_depth for well in wells if not well.blind], cube, is_rms)
-    unit = Choice("unit", velocity.unit, "it alone fits the wells", "none: export it in m/s")
-    choices = (*cube.choices, unit, *check_against_wells(velocity, wells, warnings))
+    _nodes_over(cube, stacks.grid)  # refuses a volume that lies elsewhere
+    return cube
 
+
+def _read(
+    cube: Cube, velocity: Velocity, stacks: FileStacks, overburden: bool, choices: tuple[Choice, ...] = ()
+) -> SeismicVelocities:
+    """Interval velocities from the volume, whose kind and unit `velocity` has."""
+    nodes = _nodes_over(cube, stacks.grid)
+    is_rms = velocity.volume_is_rms
     own = cube.file.axis
     window = stacks.axis
     added = 0
@@ -72,7 +101,7 @@ def load_velocities(
     if added and not is_rms and np.isfinite(values).any():  # an interval velocity says nothing of what lies above it
         above = slice(np.count_nonzero(window.times < cube.file.axis.start))
         values[..., above] = np.nanmean(values[..., above], (0, 1))
-    return filled_velocities(values, nodes, window, path, choices)
+    return filled_velocities(values, nodes, window, cube.origin, choices)
 
 
 def _require_window(cube: Cube, window: TimeAxis) -> None:

@@ -95,18 +95,16 @@ class WellFiles:
             problem = f"{self.las.path.name} has no P-wave curve with values among {self.las.listing}."
             raise CannotTie(Lack.SONIC, f"{problem} If one of them is, name it with `curves: {{vp: NAME}}`.")
         if not self.readings:
-            remedy = "Give it a `time_depth` table, or `curves: {time: NAME}`."
-            raise CannotTie(Lack.CHECKSHOTS, f"{self.las.path.name} has no time curve. {remedy}")
+            problem = f"{self.las.path.name} has no time curve, and there is nothing to hang its sonic log on."
+            remedy = "Give it a `time_depth` table, of which one row will do, or give the survey `tops` or `velocity`."
+            raise CannotTie(Lack.CHECKSHOTS, f"{problem} {remedy}")
         depth = self._measured_depth(self._datum(self.readings[0], []))
-        ln_elastic, repairs = clean_logs(depth, self.logs.elastic)
-        if np.isfinite(ln_elastic[0]).sum() < 2:
-            problem = f"The P-wave log in {self.las.path.name} has no possible values."
-            raise CannotTie(Lack.SONIC, f"{problem} Choose another with `curves: {{vp: NAME}}`.")
+        ln_elastic, repairs = self._cleaned(depth)
         curves = read_curves(self.las, depth)
         by_meaning = {meaning: curve.values for meaning, curve in curves.by_meaning.items()}
         estimated = estimate_missing(depth, ln_elastic, by_meaning)
 
-        sonic = Sonic(np.maximum.accumulate(self.vertical(depth)), np.exp(ln_elastic[0]))
+        sonic = self._sonic(depth, ln_elastic)
         readings = [self._in_vertical_depth(reading, seismic, depth) for reading in self.readings]
         table = sonic.choose(readings, self.table_path)
         doubts: list[str | None] = []
@@ -131,6 +129,13 @@ class WellFiles:
             curves=curves,
             choices=(*self.logs.choices, *estimates, *well.choices),
         )
+
+    def integrated_sonic(self) -> tuple[np.ndarray, Sonic, float | None]:
+        """For a well with no checkshots: the measured depth of each log sample, the sonic, and the well's datum."""
+        datum = self._datum(None, [])
+        depth = self._measured_depth(datum)
+        ln_elastic, _ = self._cleaned(depth)
+        return depth, self._sonic(depth, ln_elastic), float(datum.value) if datum else None
 
     def checkshots_alone(self, seismic: SeismicDatum) -> list[Wellbore]:
         """The well with no elastic logs and no place, as far down as its checkshots go: once for each reading."""
@@ -166,6 +171,24 @@ class WellFiles:
         """The true vertical depth of measured depths."""
         return self.deviation.at(depth)[2] if self.deviation else depth
 
+    def _measured(self, vertical: np.ndarray, total_depth: float) -> np.ndarray:
+        """The measured depth at which the well first reaches these vertical depths, as far as its `total_depth`."""
+        along = np.linspace(0, total_depth, 2000)
+        reached, first = np.unique(np.maximum.accumulate(self.vertical(along)), return_index=True)
+        return vertical + np.interp(vertical, reached, along[first] - reached)
+
+    def _cleaned(self, depth: np.ndarray) -> tuple[np.ndarray, dict[str, int]]:
+        """(3, sample) ln Vp, ln Vs and ln ρ, and the count of each repair. Raises `CannotTie` if no Vp is left."""
+        ln_elastic, repairs = clean_logs(depth, self.logs.elastic)
+        if np.isfinite(ln_elastic[0]).sum() < 2:
+            problem = f"The P-wave log in {self.las.path.name} has no possible values."
+            raise CannotTie(Lack.SONIC, f"{problem} Choose another with `curves: {{vp: NAME}}`.")
+        return ln_elastic, repairs
+
+    def _sonic(self, depth: np.ndarray, ln_elastic: np.ndarray) -> Sonic:
+        """The integrated sonic of cleaned logs at these measured depths."""
+        return Sonic(np.maximum.accumulate(self.vertical(depth)), np.exp(ln_elastic[0]))
+
     def _without_logs(
         self, depth: np.ndarray, time: np.ndarray, table: TimeDepth, datum: Choice | None, seismic: SeismicDatum
     ) -> Wellbore:
@@ -178,7 +201,7 @@ class WellFiles:
         vertical_depths = np.r_[depth_of_time_zero, shot_depth[above], np.maximum.accumulate(self.vertical(depth))]
         datum_choices = (datum,) if datum else ()
         path_choices = self.deviation.choices if self.deviation else ()
-        return Wellbore(
+        well = Wellbore(
             name=self.entry.name,
             blind=self.entry.blind,
             depth=depth,
@@ -192,7 +215,10 @@ class WellFiles:
             path=np.zeros((len(depth), 2), int),
             lines=(0, 0),
             datum=height,
+            tie=self.entry.tie,
+            checkshots=np.array([self._measured(shot_depth, depth[-1]), shot_time]),
         )
+        return well.shifted(well.given_shift)
 
     def _datums(self, datum: Choice | None, seismic: SeismicDatum) -> WellDatums:
         """The heights from which this well's checkshots may count."""
@@ -234,7 +260,7 @@ class WellFiles:
         table = datums.below_the_well(table)
         return replace(table, depth=self.vertical(table.depth)) if table.reference == "md" else table
 
-    def _datum(self, table: TimeDepth, doubts: list[str | None]) -> Choice | None:
+    def _datum(self, table: TimeDepth | None, doubts: list[str | None]) -> Choice | None:
         """The height of the well's depth zero, and where it is stated. Heights that disagree are added to `doubts`.
 
         A file's height of zero is often a blank that was never filled in, so any other comes first.
@@ -244,7 +270,7 @@ class WellFiles:
         sources = {
             "its path": self.deviation.datum if self.deviation else None,
             "the LAS header": self.las.datum,
-            "its checkshots": table.datums.well,
+            "its checkshots": table.datums.well if table else None,
         }
         stated = [(height, source) for source, height in sources.items() if height is not None]
         stated = [(height, source) for height, source in stated if height != 0] or stated

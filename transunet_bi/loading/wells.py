@@ -1,5 +1,6 @@
 """The wells of a survey file. Each is tied if it can be, and otherwise gives what it has."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,23 +10,27 @@ from transunet_bi.choice import Choice
 from transunet_bi.errors import InputError, Problems
 from transunet_bi.formats.tops import Top
 from transunet_bi.loading.datums import SeismicDatum
+from transunet_bi.loading.hanging import Guide, LooseSonic, middle_node
 from transunet_bi.loading.offset_wells import as_offset_well, load_offset_well, window_depths
 from transunet_bi.loading.placing import OutsideSurvey, lines_on_the_survey, path_lines, place
 from transunet_bi.loading.schema import SurveyEntries
+from transunet_bi.loading.seismic import places_only
 from transunet_bi.loading.stack_files import FileStacks
-from transunet_bi.loading.tops import with_tops
+from transunet_bi.loading.tops import tops_on_horizons, with_tops
+from transunet_bi.loading.velocities import overburden_velocities
 from transunet_bi.loading.well_checks import agrees_with_tied_wells
 from transunet_bi.loading.well_curves import with_curves_on_the_seismic
 from transunet_bi.loading.well_files import WellFiles
+from transunet_bi.physics.spectra import unbroken
 from transunet_bi.survey.horizons import Horizon
-from transunet_bi.survey.set_aside import CannotTie, SetAsideWell, no_well_can_calibrate
+from transunet_bi.survey.set_aside import CannotTie, Lack, SetAsideWell, no_well_can_calibrate
 from transunet_bi.survey.well_warnings import listed
-from transunet_bi.survey.wells import OffsetWell, Wellbore
+from transunet_bi.survey.wells import SHORTEST_LOG, OffsetWell, Wellbore, all_three
 
 
 @dataclass(eq=False)
 class WellLoader:
-    """Takes the wells through `read`, `place`, `load_offset_wells` and `add_tops`, in that order.
+    """Takes the wells through `read`, `hang`, `place`, `load_offset_wells` and `add_tops`, in that order.
 
     Faults in their files are added to `problems`, and doubts to `warnings`.
     """
@@ -38,7 +43,7 @@ class WellLoader:
     files: dict[str, WellFiles] = field(default_factory=dict)
     """By name: the wells whose files could be read."""
     in_time: dict[str, Wellbore] = field(default_factory=dict)
-    """By name: those with a sonic log and checkshots, which have no place yet."""
+    """By name: those with a sonic log and two-way times, which have no place yet."""
     cannot_tie: dict[str, CannotTie] = field(default_factory=dict)
     """By name: why a well is to be set aside."""
     wells: list[Wellbore] = field(default_factory=list)
@@ -65,6 +70,22 @@ class WellLoader:
                     self.in_time[name] = files.in_time(self.datum, self.warnings)
                 except CannotTie as why:
                     self.cannot_tie[name] = why
+
+    def hang(self, stacks: FileStacks, horizons: Sequence[Horizon], tops: Sequence[Top]) -> None:
+        """Give times to the wells with no checkshots: by their tops, or else by other wells and seismic velocities."""
+        loose = self._loose_sonics(stacks)
+        if not loose:
+            return
+        units = {name: self.files[name].las.depth_unit for name in loose}
+        for name, own_tops in tops_on_horizons(units, self._names, tops, horizons).items():
+            with self.problems.noting():
+                if well := loose[name].on_tops(own_tops, self.warnings):
+                    self.in_time[name] = well
+                    del loose[name]
+        if loose:
+            with self.problems.noting():
+                self._hang_without_tops(loose, stacks)
+        self.cannot_tie = {name: why for name, why in self.cannot_tie.items() if name not in self.in_time}
 
     def place(self, stacks: FileStacks) -> None:
         """Put each well on its traces, or set it aside. Wells outside the survey are one problem."""
@@ -137,6 +158,52 @@ class WellLoader:
         """All the names of each well, by the one that the survey file gives it."""
         return {name: files.names for name, files in self.files.items()}
 
+    def _loose_sonics(self, stacks: FileStacks) -> dict[str, LooseSonic]:
+        """By name, the wells that lack only checkshots."""
+        loose = {}
+        for name in [name for name, why in self.cannot_tie.items() if why.lack == Lack.CHECKSHOTS]:
+            with self.problems.noting():
+                try:
+                    loose[name] = LooseSonic.of(self.files[name], self.datum, stacks, self.survey_path)
+                except CannotTie as why:
+                    self.cannot_tie[name] = why
+        return loose
+
+    def _hang_without_tops(self, loose: dict[str, LooseSonic], stacks: FileStacks) -> None:
+        """Hang these wells on those that have times and are not blind, or with none on the seismic velocities."""
+        guides = []
+        for name, well in self.in_time.items():
+            files = self.files[name]
+            if not well.blind:
+                with self.problems.noting():
+                    lines, _ = path_lines(files.entry, files.deviation, well.depth, stacks, self.survey_path, [])
+                    guides.append(Guide(well, middle_node(lines, stacks)))
+        curves = [guide.well.time_depth for guide in guides]
+        curves = curves or [log.rough_time_depth() for log in loose.values() if not log.files.entry.blind]
+        velocities = None
+        if self.entries.velocity and curves:
+            folder = self.survey_path.parent
+            headers = places_only(self.entries.headers)
+            velocities = overburden_velocities(folder, self.entries.velocity, headers, stacks, curves, self.datum)
+        for name, log in loose.items():
+            if guides:
+                self.in_time[name] = log.on_guides(guides, velocities, stacks, self.warnings)
+            elif velocities:
+                self.in_time[name] = log.on_velocities(velocities, stacks, self.warnings)
+
+    def _require_tie_window(self, well: Wellbore, stacks: FileStacks) -> None:
+        """Refuse a tie window that holds too little of a well's logs."""
+        if well.tie.window_ms is None:
+            return
+        axis = stacks.axis
+        logged = all_three(well.sample(axis)[1])
+        if any(unbroken(logged & well.in_tie_window(axis), round(SHORTEST_LOG / axis.interval))):
+            return
+        top, base = 1000 * axis.times[logged][[0, -1]]
+        problem = f"the tie's `window_ms` of well {well.name} holds under {1000 * SHORTEST_LOG:g} ms of unbroken log."
+        remedy = f"Widen it: the well has Vp, Vs and density at {top:.0f}-{base:.0f} ms."
+        raise InputError(self.survey_path, f"{problem} {remedy}")
+
     def _place_to_tie(self, files: WellFiles, stacks: FileStacks) -> None:
         """Add the well to `wells`, or else to `cannot_tie`."""
         name = files.entry.name
@@ -146,7 +213,10 @@ class WellLoader:
             self.cannot_tie[name] = why
             return
         well = self._with_curves_on_the_seismic(well, files, stacks)
-        self.wells.append(files.without_washouts(well, stacks.axis) if self.entries.conditioning.washouts else well)
+        if self.entries.conditioning.washouts:
+            well = files.without_washouts(well, stacks.axis)
+        self.wells.append(well)
+        self._require_tie_window(well, stacks)
 
     def _with_curves_on_the_seismic(self, well: Wellbore, files: WellFiles, stacks: FileStacks) -> Wellbore:
         """The placed well, without the parts of its curves that lie far from the window or from its traces."""

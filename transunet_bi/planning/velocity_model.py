@@ -76,19 +76,15 @@ class VelocityModel:
         """The tie's shift grows from nothing at time zero to its whole at the top of the logs or of the window."""
         recorded_times = well.time_depth[0]
         depths = well.time_depth[1] - self.height(well.datum)
-        shift = well.time[-1] - recorded_times[-1]
+        shift = np.interp(recorded_times, well.recorded_time, well.time - well.recorded_time)
         top_of_logs = recorded_times[-len(well.time)]
         whole_from = max(min(top_of_logs, self.window.start), _MIN_SHIFT_SECONDS)
         tied_times = np.maximum.accumulate(recorded_times + shift * np.minimum(recorded_times / whole_from, 1))
-        misties = [
-            well.mistie(horizon, well.tops[horizon.name]) if horizon.name in well.tops else np.nan
-            for horizon in self.layers.horizons
-        ]
         return Control(
             well=well,
             depth=np.interp(self.axis.times, tied_times, depths, right=np.nan),
             lines=well.track(self.stacks.grid, self.axis).lines,
-            misties=torch.tensor(misties).float(),
+            misties=torch.tensor(well.misties(self.layers.horizons)).float(),
         )
 
     def height(self, datum: float | None) -> float:

@@ -89,5 +89,5 @@ def no_well_can_calibrate(source: object, wells: Sequence[SetAsideWell]) -> Inpu
         elif alike:
             names = listed([well.name for well in alike])
             reasons.append(f"{len(alike)} wells have {lack}: {names}. Well {alike[0].name}: {alike[0].reason}")
-    need = "That takes one that is not blind, with a sonic log, checkshots and a live trace."
+    need = "That takes one that is not blind, with a sonic log, two-way times and a live trace."
     return InputError(source, f"no well can calibrate the stacks. {need} {' '.join(reasons)}")

@@ -1,7 +1,8 @@
 """Wells in two-way time, and the traces that they pass through."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import torch
@@ -12,9 +13,11 @@ from transunet_bi.choice import Choice
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import fill_gaps
 from transunet_bi.physics.spectra import unbroken
+from transunet_bi.settings import TieEntry
 from transunet_bi.survey.curves import WellCurves
 from transunet_bi.survey.geometry import Grid, Pair
 from transunet_bi.survey.horizons import Horizon
+from transunet_bi.survey.timing import CHECKSHOT_ERROR, Anchor, Stretch
 
 SHORTEST_LOG = 0.06
 """Seconds of unbroken Vp, Vs and density, below which a well can be neither tied nor scored."""
@@ -59,7 +62,7 @@ class Wellbore:
     depth: np.ndarray
     """The measured depth of each log sample."""
     time: np.ndarray
-    """The two-way time of each log sample."""
+    """The two-way time of each log sample, with any shift that the user gave. A tie changes it."""
     ln_elastic: np.ndarray
     """(3, depth sample): ln Vp and ln Vs in km/s, and ln density in g/cm³, with NaN in the gaps."""
     estimated: tuple[str, ...]
@@ -67,7 +70,7 @@ class Wellbore:
     fractures: np.ndarray | None
     """Fracture density and the gas indicator: (2, depth sample)."""
     time_depth: np.ndarray
-    """Two-way time, and vertical depth below the well's own zero, from the seismic datum down: (2, sample)."""
+    """(2, sample): two-way time before any shift, and vertical depth below its own zero, from time zero down."""
     repairs: dict[str, int]
     """How many log samples each kind of cleaning touched."""
     choices: tuple[Choice, ...]
@@ -84,6 +87,25 @@ class Wellbore:
     """The height of its depth zero above sea level."""
     curves: WellCurves = field(default_factory=WellCurves)
     """All the curves of its LAS file, near the window."""
+    tie: TieEntry = field(default_factory=TieEntry)
+    """What the user says of its tie."""
+    anchor: Anchor = Anchor.CHECKSHOTS
+    time_error: float = CHECKSHOT_ERROR
+    """The expected size of the bulk shift that its times need, in seconds."""
+    checkshots: np.ndarray = field(default_factory=lambda: np.zeros((2, 0)))
+    """(2, shot): measured depth, and two-way time from the seismic datum. A well with none has made-up ones."""
+    stretch: Stretch | None = None
+    """What its tie has added to `time`, besides a bulk shift."""
+
+    @property
+    def given_shift(self) -> float:
+        """The seconds that the user has added to its times."""
+        return (self.tie.shift_ms or 0.0) / 1000
+
+    @property
+    def recorded_time(self) -> np.ndarray:
+        """The two-way time of each log sample before any shift or stretch."""
+        return self.time_depth[0, -len(self.depth) :]
 
     @property
     def vertical(self) -> np.ndarray:
@@ -96,9 +118,35 @@ class Wellbore:
         time = np.interp(depth, self.depth, self.time, left=np.nan, right=np.nan)
         return float(time - horizon.at_lines(self.path[sample][None])[0])
 
+    def misties(self, horizons: Sequence[Horizon]) -> list[float]:
+        """The `mistie` of its top at each horizon, and NaN where it has none."""
+        return [
+            self.mistie(horizon, self.tops[horizon.name]) if horizon.name in self.tops else np.nan
+            for horizon in horizons
+        ]
+
     def shifted(self, shift: float) -> "Wellbore":
         """The well with its logs `shift` seconds later."""
         return replace(self, time=self.time + shift)
+
+    def stretched(self, stretch: Stretch | None) -> "Wellbore":
+        """A well that has no stretch yet, with this one added to its times."""
+        if stretch is None:
+            return self
+        return replace(self, time=self.time + stretch.at(self.recorded_time), stretch=stretch)
+
+    def as_tied(self, tie: Mapping[str, Any]) -> "Wellbore":
+        """The well as loaded, moved to the times of a result. `tie` is its entry under `ties` in metrics.json."""
+        well = self.shifted(tie["shift_ms"] / 1000 - self.given_shift)
+        if stretch := tie.get("stretch"):
+            well = well.stretched(Stretch(np.array(stretch["time_ms"]) / 1000, np.array(stretch["change_ms"]) / 1000))
+        return well
+
+    def in_tie_window(self, axis: TimeAxis) -> np.ndarray:
+        """(time,): true at the samples of `axis` over which the user lets it be tied."""
+        top, base = self.tie.window_ms or (-np.inf, np.inf)
+        times_ms = np.round(1000 * axis.times, 6)
+        return (top <= times_ms) & (times_ms <= base)
 
     def track(self, grid: Grid, axis: TimeAxis) -> Track:
         """The trace that it is nearest to at each time of `axis`. Past its ends it keeps the first or the last."""
