@@ -12,6 +12,9 @@ from transunet_bi.errors import InputError
 MAX_ANGLE = 70
 """The largest angle of incidence that a stack may have, in degrees."""
 
+MPA_PER_PSI = 0.006894757
+"""One pound-force on a square inch, in MPa."""
+
 
 def _angle_range(angles: tuple[float, float]) -> tuple[float, float]:
     """Refuse a pair that is no range of angles of incidence."""
@@ -104,6 +107,49 @@ class FractureEntry(Settings):
     """Degrees from the horizontal."""
 
 
+class TargetEntry(Settings):
+    """The `target` key of a survey file: the zone that laterals must stay in, by the names of its horizons."""
+
+    top: str | None = None
+    """None leaves the zone open above."""
+    base: str | None = None
+    """None leaves the zone open below."""
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.top is None and self.base is None:
+            raise ValueError("name a horizon as its `top`, its `base`, or one as each")
+        return self
+
+
+class ClosureEntry(Settings):
+    """A measured closure pressure, as from a diagnostic fracture injection test. It is the minimum stress there."""
+
+    well: str
+    """The name of a drilled well."""
+    md_m: float | None = Field(None, gt=0, le=20_000)
+    md_ft: float | None = Field(None, gt=0, le=65_000)
+    mpa: float | None = Field(None, gt=0, le=300)
+    """The pressure at that depth, and not at the surface."""
+    psi: float | None = Field(None, ge=300, le=43_500)
+
+    @property
+    def md(self) -> float:
+        """The measured depth, in metres."""
+        return self.md_m or (self.md_ft or 0) * 0.3048
+
+    @property
+    def pressure(self) -> float:
+        """In MPa."""
+        return self.mpa or (self.psi or 0) * MPA_PER_PSI
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if (self.md_m is None) == (self.md_ft is None) or (self.mpa is None) == (self.psi is None):
+            raise ValueError("give either `md_m` or `md_ft`, and either `mpa` or `psi`")
+        return self
+
+
 class StressEntry(Settings):
     """The `stress` key of a survey file: what the minimum horizontal stress needs besides the inverted rocks."""
 
@@ -117,6 +163,8 @@ class StressEntry(Settings):
     """Tectonic strains along the minimum and the maximum horizontal stress, positive in compression."""
     overburden_density: float | None = Field(None, ge=1, le=3.2)
     """g/cm³: the mean from the seismic datum to the top of the result, water included. None asks the wells."""
+    closure_pressures: tuple[ClosureEntry, ...] = Field((), max_length=1000)
+    """They calibrate the strains."""
 
 
 class Conditioning(Settings):

@@ -46,6 +46,16 @@ class WellWeights:
         explained = (right_side @ self.inverse * right_side).sum(-1)
         return (1 + self.nugget - explained).float().clamp(min=0)
 
+    def covariance(self, lines: np.ndarray) -> Tensor:
+        """(place, place): the covariance over the sill of the kriging's errors at (place, 2) line numbers.
+
+        Its diagonal is the `variance`.
+        """
+        places = self._on_map(lines)
+        right_side = self._right_side(lines)
+        prior = torch.exp(-torch.cdist(places, places) / self.length) + self.nugget * torch.eye(len(places))
+        return prior - right_side @ self.inverse @ right_side.T
+
     def _right_side(self, lines: np.ndarray) -> Tensor:
         """(..., well + 1): the covariance of each place with each well, and then a one for the sum of the weights."""
         distance = torch.cdist(self._on_map(lines.reshape(-1, 2)), self.places)

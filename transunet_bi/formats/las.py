@@ -129,21 +129,24 @@ def write_las(
     curves: Sequence[Curve],
     reference: str = "md",
     datum: float | None = None,
+    unit: str = "m",
 ) -> None:
     """Writes LAS 2.0.
 
     `depth` is in metres, of the kind that `reference` names: md, tvd or tvdss. `datum` is the height of the well's
-    depth zero in metres above sea level, where it is known.
+    depth zero in metres above sea level, where it is known. Both are written in `unit`: m or ft.
     """
     las = lasio.LASFile()
     if "DLM" in las.version:  # lasio adds this item of LAS 3.0 to every version
         del las.version["DLM"]
     las.well["WELL"].value = _one_field(well)
     las.well["NULL"].value = -999.25
+    metres = LENGTHS[unit]
     if datum is not None:
+        height = f"{datum / metres:.4f}"
         las.params.append(lasio.HeaderItem("PDAT", "", "MSL", "Permanent datum"))
-        las.params.append(lasio.HeaderItem("EKB", "M", f"{datum:.4f}", "Height of depth zero above sea level"))
-    las.append_curve("DEPT", depth, unit="M", descr=_MEANINGS[reference])
+        las.params.append(lasio.HeaderItem("EKB", unit.upper(), height, "Height of depth zero above sea level"))
+    las.append_curve("DEPT", depth / metres, unit=unit.upper(), descr=_MEANINGS[reference])
     for curve in curves:
         las.append_curve(curve.mnemonic, curve.values, unit=curve.unit, descr=_one_field(curve.description))
     with path.open("w", encoding="utf-8") as file:

@@ -11,7 +11,7 @@ from transunet_bi.loading.cube import Cube
 from transunet_bi.loading.datums import SeismicDatum
 from transunet_bi.loading.gathers import Gathers
 from transunet_bi.loading.horizons import check_horizon, load_horizons
-from transunet_bi.loading.planned_wells import load_planned_well
+from transunet_bi.loading.planned_wells import check_targets, load_planned_well
 from transunet_bi.loading.schema import StackEntry, SurveyEntries, WaveletEntry, paths_in
 from transunet_bi.loading.seismic import check_amplitudes, open_result_volumes, open_stacks, open_volume, places_only
 from transunet_bi.loading.stack_files import FileStacks
@@ -81,15 +81,14 @@ def load_survey(
         wells.load_offset_wells(stacks)
         for entry in entries.planned_wells:
             with problems.noting():
-                planned, planned_choices = load_planned_well(
-                    entry, stacks, path, wells.depth_unit, entries.grid_convergence_degrees, warnings
-                )
+                planned, planned_choices = load_planned_well(entry, entries, stacks, path, wells.depth_unit, warnings)
                 choices[f"planned well {entry.name}"] = planned_choices
                 planned_wells.append(planned)
     problems.raise_any()
     if not (stacks and wells.can_calibrate):
         raise wells.refusal()
 
+    check_targets(entries, horizons, path)
     if entries.tops:
         wells.add_tops(tops, horizons, folder / entries.tops.path)
     check_amplitudes(stacks, [stack.path[0] for stack in entries.stacks])

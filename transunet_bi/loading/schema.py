@@ -24,8 +24,10 @@ from transunet_bi.settings import (
     Limits,
     Settings,
     StressEntry,
+    TargetEntry,
     TieEntry,
     Window,
+    suggest,
 )
 
 FORMAT_VERSION = 1
@@ -229,6 +231,12 @@ class WellEntry(PlacedEntry):
     tie: TieEntry = TieEntry()
 
 
+class PlannedEntry(PlacedEntry):
+    """A well that is yet to be drilled. Its own `target` takes the place of the survey's."""
+
+    target: TargetEntry | None = None
+
+
 class SurveyEntries(Settings):
     """Entries that are each valid, and may yet not make a survey."""
 
@@ -246,7 +254,8 @@ class SurveyEntries(Settings):
     velocity: VelocityEntry | None = None
     tops: TopsEntry | None = None
     offset_wells: tuple[OffsetWellEntry, ...] = Field((), max_length=MAX_WELLS)
-    planned_wells: tuple[PlacedEntry, ...] = Field((), max_length=MAX_WELLS)
+    planned_wells: tuple[PlannedEntry, ...] = Field((), max_length=MAX_WELLS)
+    target: TargetEntry | None = None
     conditioning: Conditioning = Conditioning()
     stress: StressEntry | None = None
     rock_types: dict[Name, dict[Name, Limits]] = Field({}, max_length=MAX_ROCK_TYPES)
@@ -285,6 +294,11 @@ class SurveyEntries(Settings):
         names += [well.name for well in self.planned_wells]
         if repeated := [name for name in names if names.count(name) > 1]:
             yield f"two `wells` are named {repeated[0]}. Rename one."
+        drilled = [well.name for well in self.wells]
+        for closure in self.stress.closure_pressures if self.stress else ():
+            if drilled and closure.well not in drilled:
+                remedy = suggest(closure.well, drilled)
+                yield f"a closure pressure is in `{closure.well}`, which is not in `wells`. {remedy}"
 
 
 def paths_in(value: object) -> Iterator[Path]:

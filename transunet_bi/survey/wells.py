@@ -13,7 +13,7 @@ from transunet_bi.choice import Choice
 from transunet_bi.physics.axis import TimeAxis
 from transunet_bi.physics.filters import fill_gaps
 from transunet_bi.physics.spectra import unbroken
-from transunet_bi.settings import TieEntry
+from transunet_bi.settings import TargetEntry, TieEntry
 from transunet_bi.survey.curves import WellCurves
 from transunet_bi.survey.geometry import Grid, Pair
 from transunet_bi.survey.horizons import Horizon
@@ -207,6 +207,10 @@ class PlannedWell:
     """(depth sample, 2): fractional line numbers, and NaN where it is off a 2-D line."""
     datum: float | None
     """The height of its depth zero above sea level."""
+    offsets: np.ndarray
+    """(depth sample, 2): metres east and north of its head, on the map grid."""
+    target: TargetEntry | None = None
+    """The zone that it must stay in: its own, or else the survey's."""
 
 
 @dataclass(frozen=True, eq=False)
