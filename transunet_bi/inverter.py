@@ -197,6 +197,9 @@ class Inverter:
     learned_from: tuple[Fingerprint, ...] | None = ()
     """Wells that it knows besides the survey's own, or None where that was not recorded."""
 
+    cutoffs: Mapping[str, float] | None = None
+    """The default cutoff of each brittleness index, where it keeps those of its training. Else the wells set them."""
+
     extras: tuple[str, ...] = ()
     """Volumes that it writes besides the three properties."""
     notes: tuple[str, ...] = ()

@@ -166,6 +166,7 @@ class WithErrorBars(Inverter):
         self.denoises = inverter.denoises
         self.uncertainty = inverter.uncertainty
         self.learned_from = inverter.learned_from
+        self.cutoffs = inverter.cutoffs
         self.extras = inverter.extras
         self.notes = inverter.notes
 

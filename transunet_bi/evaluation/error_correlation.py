@@ -20,7 +20,10 @@ _BED_LENGTHS = (0.004, 0.006, 0.009, 0.013, 0.02)
 
 @dataclass(frozen=True, eq=False)
 class ErrorCorrelation:
-    """Along a trace, the error in ln(E/λ) is a trend that fades exponentially, plus beds that fade as a Gaussian."""
+    """Along a trace, the error in brittleness is a trend that fades exponentially, plus beds that fade as a Gaussian.
+
+    Brittleness is ln(E/λ), or the `ln` of another index.
+    """
 
     between: Tensor
     """(3, 3): the correlation between the errors in the logarithms of E/λ, E and ρ at one sample."""
@@ -29,7 +32,7 @@ class ErrorCorrelation:
     bed_length: float
     """Seconds over which the correlation of the beds' part falls to 1/e."""
     brittleness_rms: float = 0.0
-    """The RMS error in ln(E/λ)."""
+    """The RMS error in brittleness."""
 
     @classmethod
     def fit(cls, errors: Sequence[Tensor], interval: float) -> "ErrorCorrelation":
@@ -41,15 +44,19 @@ class ErrorCorrelation:
         products = pooled @ pooled.T + 1e-12 * torch.eye(3)
         norms = products.diag().sqrt()
         between = (products / norms.outer(norms)).float()
-        rms = float(pooled[0].square().mean().sqrt())
+        return cls.along_traces(between, [error[0] for error in errors], interval)
 
+    @classmethod
+    def along_traces(cls, between: Tensor, errors: Sequence[Tensor], interval: float) -> "ErrorCorrelation":
+        """With a known `between`, and the rest fitted to the (sample,) errors in brittleness at each well."""
+        rms = float(torch.cat(list(errors)).double().square().mean().sqrt())
         lags = np.arange(round(_TREND_LENGTH / interval))
-        measured, pairs = _autocorrelation([error[0].double().numpy() for error in errors], lags)
+        measured, pairs = _autocorrelation([error.double().numpy() for error in errors], lags)
         candidates = [cls(between, float(share), length, rms) for share, length in product(_TREND_SHARES, _BED_LENGTHS)]
         return min(candidates, key=lambda candidate: pairs @ (candidate.at(lags * interval) - measured) ** 2)
 
     def at(self, lags: np.ndarray) -> np.ndarray:
-        """The correlation between errors in ln(E/λ) that are `lags` seconds apart on one trace."""
+        """The correlation between errors in brittleness that are `lags` seconds apart on one trace."""
         trend = np.exp(-np.abs(lags) / _TREND_LENGTH)
         beds = np.exp(-((lags / self.bed_length) ** 2))
         return self.trend_share * trend + (1 - self.trend_share) * beds

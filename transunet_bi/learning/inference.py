@@ -50,6 +50,7 @@ class NetworkInverter(Inverter):
         self.tie_share = tie_share(survey.tie_correlation)
         self.denoises = model.predictor.settings.neighbours
         self.learned_from = model.learned_from
+        self.cutoffs = model.cutoffs
         network_share = model.fallback.network_share
         self.linear_share = 1 - network_share
         if network_share < _NOTABLE_NETWORK_SHARE:

@@ -65,6 +65,8 @@ class _Description(Settings):
     """The share of the network's low frequencies that is replaced."""
     learned_from: tuple[Fingerprint, ...] | None = None
     """The training wells, by which a blind well that is not truly blind is known."""
+    cutoffs: dict[str, float] | None = None
+    """The default cutoff of each brittleness index, from the logs of the training wells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ class TrainedModel:
     window_ms: tuple[float, float]
     learned_from: tuple[Fingerprint, ...] | None
     """Its wells, or None where it goes back to a run that did not record them."""
+    cutoffs: dict[str, float] | None = None
+    """The default cutoff of each brittleness index, which a later well does not move. None in versions 1 and 2."""
 
     def calibrate(self, survey: Survey) -> CalibratedSurvey:
         """Tie a survey's wells with the wavelets that the network was trained for."""
@@ -107,6 +111,7 @@ class TrainedModel:
             model_error=statistics.model_error,
             background_trust=self.predictor.background_trust,
             learned_from=self.learned_from,
+            cutoffs=self.cutoffs,
             safeguard=self.fallback,
         )
         tensors = self.predictor.state_dict()
@@ -135,7 +140,7 @@ class TrainedModel:
             predictor.background_trust = saved.background_trust
         except (SafetensorError, KeyError, RuntimeError):
             raise InputError(folder / WEIGHTS, "is damaged, or from another run. Copy the whole run again.") from None
-        return cls(predictor.eval(), saved.safeguard, saved.window_ms, saved.learned_from)
+        return cls(predictor.eval(), saved.safeguard, saved.window_ms, saved.learned_from, saved.cutoffs)
 
 
 def model_files(folder: Path | None) -> list[Path]:

@@ -16,6 +16,7 @@ from lightning.pytorch.plugins.environments import LightningEnvironment
 from lightning.pytorch.utilities.exceptions import SIGTERMException
 
 from transunet_bi.baselines.background import LowFrequencyModel
+from transunet_bi.calibration.cutoffs import default_cutoffs
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.learning.checkpoints import WholeCheckpoints, resumable
@@ -134,7 +135,8 @@ def finished(module: InversionModule, data: SurveyData, half_steps: float = HALF
         fallback = Fallback.fit(predictor, data.validation, halves, share)
     window = data.survey.stacks.axis
     wells = tuple(Fingerprint.of(tied.well) for tied in data.prior_model.wells)
-    return TrainedModel(predictor, fallback, (1000 * window.start, 1000 * window.end), wells)
+    window_ms = (1000 * window.start, 1000 * window.end)
+    return TrainedModel(predictor, fallback, window_ms, wells, default_cutoffs(data.survey))
 
 
 @torch.enable_grad()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ DERIVED = {
     "m_over_lambda": Label("M over lambda", "M/λ", "none (M/lambda)"),
 }
 """The attributes that follow from E/λ, E and ρ, sample by sample. `derived` has their formulas."""
+
+IndexName = Literal["e_over_lambda", "rickman", "e_rho", "e_over_poisson", "m_over_lambda"]
+"""The brittleness indices that `index=` may name. `brittleness.INDICES` describes them."""
 
 PROBABILITY = "brittle_probability"
 """The volume of the chance that brittleness is above the cutoff."""

@@ -19,7 +19,7 @@ FREQUENCIES = 128
 """How many frequencies a field has. Each stands for an equal share of the variance."""
 
 WAVES_A_FREQUENCY = 8
-"""Waves across the map at each frequency. With 1,024 in all, one field's covariance is the model's to about 0.03."""
+"""Waves across the map at each frequency. With 1,024 in all, one field's covariance is the model's to about 0.04."""
 
 _LEVELS_A_PERIOD = 8
 """Levels in the shortest period, between which whole traces are interpolated."""

@@ -19,6 +19,7 @@ from transunet_bi.physics.filters import interpolate_cubic
 from transunet_bi.simulation.frame import Frame, distances
 from transunet_bi.simulation.result_traces import ResultTraces
 from transunet_bi.simulation.waves import Waves
+from transunet_bi.survey.geometry import Pair
 from transunet_bi.volume.result import ResultFiles
 
 _FADE_SECONDS = 0.008
@@ -30,6 +31,8 @@ class Control:
     """The samples of a well at which all three logs were measured, and the result is known."""
 
     name: str
+    lines: Pair
+    """Its inline and crossline, halfway down its logs."""
     metres: Tensor
     """(trace, 2): where on the map each trace is that the well passes through."""
     traces: Tensor
@@ -59,7 +62,8 @@ class Control:
             return None
         errors = (WellComparison.of(survey, prior_model, tied).logged / estimate[..., 0].T).log()
         levels = frame.levels(found.picks[:, found.of_place], times)[kept, 0].cummax(0).values
-        return cls(tied.well.name, found.metres, found.of_place[kept], levels, errors[:, kept], axis.interval)
+        well = tied.well
+        return cls(well.name, well.lines, found.metres, found.of_place[kept], levels, errors[:, kept], axis.interval)
 
     def field(self, waves: Waves) -> Tensor:
         """(3, sample): the random fields along the well."""

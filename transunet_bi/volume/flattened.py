@@ -12,6 +12,7 @@ from torch import Tensor
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.formats.segy_writer import write_rows
 from transunet_bi.physics.axis import TimeAxis
+from transunet_bi.physics.brittleness import E_OVER_LAMBDA, BrittlenessIndex
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.filters import interpolate
 from transunet_bi.survey.geometry import INDEX_TILE, Grid, TraceIndex
@@ -30,7 +31,7 @@ class FlatTraces:
 
     numbers: np.ndarray
     values: np.ndarray
-    """(trace, 2, level): ln(E/λ), and the thickness of the cell in metres, which is zero where there is no result."""
+    """(trace, 2, level): the index's `ln`, and the cell's thickness in metres, which is zero with no result."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,9 @@ class Flattening:
         margin = 0.5 / min(tie.wavelet.peak_hz for tie in survey.ties)
         return cls(Stratigraphy(horizons), survey.axis, margin, levels, nodes, on_nodes)
 
-    def measure(self, grid: Grid, wanted: Tensor, ln_elastic: Tensor) -> FlatTraces | None:
+    def measure(
+        self, grid: Grid, wanted: Tensor, ln_elastic: Tensor, brittleness: BrittlenessIndex = E_OVER_LAMBDA
+    ) -> FlatTraces | None:
         """From the (trace, 3, time) estimate at the `wanted` nodes of a block. None where it misses the lattice."""
         lines = grid.lines()[wanted.numpy()]
         on_lattice = ~((lines - self.nodes.first) % self.nodes.step).any(1)
@@ -68,7 +71,7 @@ class Flattening:
             return None
         lines = lines[on_lattice]
         rocks = ln_elastic[torch.from_numpy(on_lattice)]
-        ln_brittleness = properties_of(rocks)[:, 0].log()
+        ln_brittleness = brittleness.ln(brittleness.values(properties_of(rocks)))
         vp = rocks[:, 0].exp()
         times = self.times(lines)
         samples = (times - self.working.start) / self.working.interval
@@ -127,7 +130,7 @@ class FlatFile:
         write_rows(self.path, 0, traces.numbers, traces.values.astype(_SAMPLE))
 
     def read(self, part: Grid) -> tuple[np.ndarray, np.ndarray]:
-        """ln(E/λ), with NaN where there is no result, and metres, each as (inline, crossline, level)."""
+        """The index's `ln`, with NaN where there is no result, and metres, each as (inline, crossline, level)."""
         numbers = self.flattening.index.locate(part)
         present = numbers >= 0
         values = np.zeros((*part.shape, *self._shape[1:]), np.float32)

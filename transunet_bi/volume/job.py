@@ -54,7 +54,7 @@ class Job:
             maps = order.arranged(self.maps.measure(block.grid, block.wanted, estimate.ln_elastic, found), torch.nan)
         flat = None
         if self.flattening:
-            flat = self.flattening.measure(block.grid, block.wanted, estimate.ln_elastic)
+            flat = self.flattening.measure(block.grid, block.wanted, estimate.ln_elastic, self.outputs.index)
         volumes = {}
         for name in self.outputs.names:
             self._require_finite(found[name], tile)

@@ -3,19 +3,20 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import torch
 from torch import Tensor
 
-from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.calibration.cutoffs import default_cutoffs
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.chances import brittle_probability
 from transunet_bi.evaluation.error_correlation import ErrorCorrelation
 from transunet_bi.evaluation.evidence import Evidence
+from transunet_bi.evaluation.index_errors import index_error_correlation
 from transunet_bi.inverter import Estimate, Inverter
+from transunet_bi.physics.brittleness import E_OVER_LAMBDA, BrittlenessIndex
 from transunet_bi.physics.derived import derived, derived_bounds
-from transunet_bi.physics.elastic import properties_of
-from transunet_bi.physics.filters import resample
 from transunet_bi.physics.labels import (
     DERIVED,
     FRACTURE_OUTPUTS,
@@ -24,19 +25,6 @@ from transunet_bi.physics.labels import (
     with_percentiles,
 )
 from transunet_bi.volume.fields import Field
-
-_BRITTLE_QUANTILE = 2 / 3
-"""By default, rock counts as brittle where it is among the most brittle third of the logs."""
-
-
-def default_cutoff(survey: CalibratedSurvey) -> float:
-    """The E/λ that a third of the calibrating wells' logs exceed, at the resolution of the result, to three figures."""
-    logs = []
-    for tied in survey.wells:
-        ln_elastic = resample(tied.well.sample(survey.stacks.axis)[0], survey.axis.count)
-        logs.append(ln_elastic[:, survey.complete(tied)])
-    brittleness = properties_of(torch.cat(logs, -1))[0]
-    return float(f"{brittleness.quantile(_BRITTLE_QUANTILE):.3g}")
 
 
 def refuse_others(asked: Sequence[str], offered: Collection[str], method: str) -> None:
@@ -54,14 +42,25 @@ class Outputs:
     inverter: Inverter
     asked: tuple[str, ...]
     """The names given in `outputs=`."""
+    index: BrittlenessIndex
+    """The one that says which rock is brittle. Its volume is written, asked for or not."""
     cutoff: float
-    """The E/λ from which rock counts as brittle."""
+    """The value of that index from which rock counts as brittle."""
+    default_cutoffs: Mapping[str, float]
+    """By the name of each index: those of the method's training, or else of the survey's wells."""
     errors: ErrorCorrelation | None
     """How the errors of the estimate correlate. None where no P10 and P90 are written."""
+    correlation: ErrorCorrelation
+    """The same for every result, since sweet spots and probabilities need it with no P10 and P90 written."""
 
     @classmethod
     def of(
-        cls, evidence: Evidence, asked: Sequence[str] = (), cutoff: float | None = None, bounds: bool = True
+        cls,
+        evidence: Evidence,
+        asked: Sequence[str] = (),
+        cutoff: float | None = None,
+        bounds: bool = True,
+        index: BrittlenessIndex = E_OVER_LAMBDA,
     ) -> "Outputs":
         """Refuses what the method cannot give. With `bounds`, P10 and P90 are written if it has them."""
         inverter = evidence.inverter
@@ -69,8 +68,14 @@ class Outputs:
         if PROBABILITY in asked and not inverter.uncertainty:
             problem = f"needs error bars, and {inverter.name} has none."
             raise InputError(f"outputs=[{PROBABILITY}]", f"{problem} Drop it, or use `predict`, `bayes` or `mcmc`.")
-        errors = evidence.error_correlation if bounds and inverter.uncertainty else None
-        return cls(inverter, tuple(asked), cutoff or default_cutoff(evidence.survey), errors)
+        correlation = index_error_correlation(evidence, index)
+        errors = correlation if bounds and inverter.uncertainty else None
+        defaults = inverter.cutoffs or default_cutoffs(evidence.survey)
+        return cls(inverter, tuple(asked), index, cutoff or defaults[index.name], defaults, errors, correlation)
+
+    def metrics(self) -> dict[str, Any]:
+        """What metrics.json says of which rock counts as brittle. `chosen_index` reads it back."""
+        return {"index": self.index.name, "brittle_cutoff": self.cutoff, "default_cutoffs": dict(self.default_cutoffs)}
 
     @cached_property
     def fields(self) -> list[Field]:
@@ -86,17 +91,17 @@ class Outputs:
     def volumes(self, estimate: Estimate, count: int) -> dict[str, Tensor]:
         """The (trace, time) values of each field, with `count` samples."""
         found = estimate.volumes(self.inverter.volume_names, count)
-        if PROBABILITY in self.asked:
-            brittleness, p10, p90 = (found[name] for name in with_percentiles(["brittleness"]))
-            found[PROBABILITY] = brittle_probability(self.cutoff, brittleness, p10, p90)
         if self._attributes:
             found |= self._derived(found)
+        if PROBABILITY in self.asked:
+            brittleness, p10, p90 = (found[name] for name in with_percentiles([self.index.volume]))
+            found[PROBABILITY] = brittle_probability(self.cutoff, brittleness, p10, p90, self.index)
         return {name: found[name] for name in self.names}
 
     @property
     def _attributes(self) -> list[str]:
-        """The asked volumes that follow from the three properties, such as Vp."""
-        return [name for name in self.asked if name in DERIVED]
+        """The volumes that follow from the three properties: those asked for, such as Vp, and the index."""
+        return [name for name in dict.fromkeys([*self.asked, self.index.volume]) if name in DERIVED]
 
     def _derived(self, found: Mapping[str, Tensor]) -> dict[str, Tensor]:
         """The asked attributes, with their P10 and P90, from the properties and theirs."""
@@ -106,11 +111,11 @@ class Outputs:
 
         estimate = properties("")
         volumes = {name: derived(name, estimate) for name in self._attributes}
-        if self.errors:
+        if self.errors or PROBABILITY in self.asked:
             p10 = properties("_p10")
             p90 = properties("_p90")
             for name in self._attributes:
-                low, high = derived_bounds(name, estimate, p10, p90, self.errors.between)
+                low, high = derived_bounds(name, estimate, p10, p90, self.correlation.between)
                 volumes[f"{name}_p10"] = low
                 volumes[f"{name}_p90"] = high
         return volumes
