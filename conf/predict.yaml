@@ -16,5 +16,11 @@ background: null # an earlier result whose low frequencies replace the survey's 
 device: auto # cpu, cuda, or auto for a GPU where there is one
 precision: auto # float, int8, or auto for a fast one that suits the survey's size and the processor
 cluster: null # run on Dask: local, or tcp://host:port
+figures:
+  inlines: [] # up to three for the sections; with no lines, they pass through the first sweet spot and the wells
+  crosslines: [] # up to three
+  brittleness: null # [low, high] of its colours; null spans the result and its error bars
+  youngs_modulus: null # [low, high] in GPa
+  density: null # [low, high] in g/cm³
 seed: 0 # the same inputs and seed give the same results
 overwrite: false # replace a finished result

@@ -129,7 +129,7 @@ def test_the_denoising_figure_shows_the_recorded_stack_and_what_it_lost(made):
     far = read_cube(made.path.parent / "far.sgy", SHAPE)
     top = np.take_along_axis(far, 50 + ROW[..., :1], -1)[..., 0]  # 1100 ms, and 2 ms later in each row
     for place, in_the_file in (("inline 16", far[3].T), ("horizon top", top[::-1])):
-        recorded, denoised, removed = (panels[f"28-40°, {place}: {x}"] for x in ("recorded", "denoised", "removed"))
+        recorded, denoised, removed = (panels[f"28-40°, {place}: {x}"] for x in ("before", "denoised", "removed"))
         assert (recorded - in_the_file).std() < 0.05 * far.std()
         np.testing.assert_allclose(denoised + removed, recorded, atol=1e-4 * far.std())
         assert removed.std() == pytest.approx(0.1 * far.std(), rel=0.5)  # the noise of this survey

@@ -64,7 +64,8 @@ def _print_best_spot(spots: Sequence[Metrics]) -> None:
         return
     best = spots[0]
     place = f"inline {best['inline']}, crossline {best['crossline']}, {best['time_ms']:g} ms ({best['zone']})"
-    odds = f"a chance of {best['chance']:.0%} that it is clearly more brittle than its beds"
+    chance = "over 99%" if best["chance"] > 0.99 else f"{best['chance']:.0%}"
+    odds = f"a chance of {chance} that it is clearly more brittle than its beds"
     print(f"Sweet spots: the first in sweet_spots.csv is at {place}, with {odds}.")
 
 
@@ -96,5 +97,5 @@ def _print_comparison(table: Metrics) -> None:
     for method, row in table.items():
         line = f"{method:20}"
         for scores in list(row["mean"].values())[: len(titles)]:
-            line += f"{scores['mse']:11.3g}{scores['band_correlation']:8.2f}"
+            line += f"{scores['mse']:11.3g}{scores['log_band_correlation']:8.2f}"
         print(f"{line}{row['setup_seconds']:12.1f}{row['traces_per_second']:10.1f}")

@@ -1,5 +1,6 @@
 """Connected bodies that are more brittle than their own beds, and the chance that each truly is."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -42,6 +43,10 @@ class Body:
     """Its mean ln(E/λ) less that of its beds."""
     chance: float
     """The probability that its true contrast exceeds `CLEAR_CONTRAST`."""
+    corner: tuple[int, int]
+    """The lowest (inline, crossline) indices that it reaches."""
+    thickness: np.ndarray = dataclasses.field(compare=False)
+    """(inline, crossline) from `corner`: its metres at each node, and zero beside it."""
 
     @property
     def merit(self) -> float:
@@ -130,8 +135,18 @@ def find_bodies(
     bodies = []
     for n in best_first[:MAX_BODIES]:
         if contrasts[n] > 0:
-            cell = _well_inside(labels[boxes[n]] == n + 1, field, boxes[n])
-            bodies.append(Body(cell, float(sizes[n]), float(brittleness[n]), float(contrasts[n]), float(chances[n])))
+            box = boxes[n]
+            mask = labels[box] == n + 1
+            body = Body(
+                cell=_well_inside(mask, field, box),
+                metres=float(sizes[n]),
+                brittleness=float(brittleness[n]),
+                contrast=float(contrasts[n]),
+                chance=float(chances[n]),
+                corner=(box[0].start, box[1].start),
+                thickness=(metres[box] * mask).sum(-1),
+            )
+            bodies.append(body)
     return bodies
 
 

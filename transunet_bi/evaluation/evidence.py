@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import torch
+
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.baselines.bayes import Bayes
 from transunet_bi.baselines.linear_problem import Statistics
@@ -20,6 +22,7 @@ from transunet_bi.evaluation.reach import VolumeReader, incoherent_share, share_
 from transunet_bi.evaluation.scores import WellComparison, prior_errors
 from transunet_bi.evaluation.shared_logs import SharedLogs
 from transunet_bi.inverter import Inverter
+from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.survey.geometry import Grid
 
 
@@ -63,6 +66,12 @@ class Evidence:
             return ErrorCorrelation.fit(errors, self.survey.stacks.axis.interval)
         return ErrorCorrelation.fit(prior_errors(self.prior_model), self.prior_model.interval)
 
+    def relative_widths(self) -> dict[str, float]:
+        """P90 − P10 of the errors in the logarithm of each property, at the wells left out or else of the prior."""
+        errors = [well.error for well in self.left_out] or prior_errors(self.prior_model)
+        p10, p90 = torch.cat(errors, -1).float().quantile(torch.tensor([0.1, 0.9]), -1)
+        return dict(zip(PROPERTIES, (p90 - p10).tolist(), strict=True))
+
     def marked(self, wells: Sequence[WellComparison]) -> list[WellComparison]:
         """The wells, with what leaving wells out showed. A blind one is scored only on log of its own."""
         left_out = {well.name: well for well in self.left_out}
@@ -99,8 +108,10 @@ class Evidence:
                 missed += missed_bed_metrics(scored, basis)
         evidence["missed_beds"] = worst_first(missed)
 
-        only_a_stand_in_was_tested = self.left_out and not blind and self.left_out_method != self.inverter.name
-        if only_a_stand_in_was_tested:
+        has_stand_in = self.left_out and self.left_out_method != self.inverter.name
+        if has_stand_in:
+            evidence["stand_in_for"] = {"name": self.inverter.name, "is_trained": self.inverter.learned_from != ()}
+        if has_stand_in and not blind:
             settings = BayesSettings(neighbours=self.inverter.denoises)
             stand_in = Bayes(self.survey, self.prior_model, settings, uncertainty=False)
             evidence["stand_in_followed"] = share_followed(read, stand_in, self.survey, self.prior_model, selection)

@@ -148,6 +148,7 @@ class WellComparison:
             "mse": (estimated - logged).square().mean(-1),
             "log_mse": (estimated / logged).log().square().mean(-1),
             "band_correlation": correlation(*self.band(both)),
+            "log_band_correlation": correlation(*self.band(both.log())),
         }
         scores = {}
         for row, quantity in enumerate(QUANTITIES):

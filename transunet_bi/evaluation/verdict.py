@@ -1,6 +1,6 @@
 """Whether to trust a result, in plain words, from its metrics alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
@@ -39,6 +39,9 @@ _PLACES = {"blind": "where it was tested blind", "left_out": "at the wells that 
 MOST_BEDS_NAMED = 5
 """How many missed beds get a finding of their own. metrics.json has them all."""
 
+MOST_WELLS_NAMED = 5
+"""How many wells, or places in them, one sentence lists, and how many get a finding of one kind."""
+
 NOTABLE_UNLOGGED_SHARE = 0.1
 """The share of the window beyond all logs, from which the verdict mentions it."""
 
@@ -58,7 +61,10 @@ class _Judgement:
 
 
 def verdict(metrics: Metrics) -> dict[str, Any]:
-    """The `verdict` of metrics.json, from its other entries: a grade, a headline, findings and what to fix first."""
+    """The `verdict` of metrics.json, from its other entries: a grade, a headline, findings and what to fix first.
+
+    `key_findings` are those of the `findings` that the grade of a result rests on.
+    """
     ties = {name: fmean(tie["correlations"]) for name, tie in metrics["ties"].items() if not tie["blind"]}
     mean_tie = fmean(ties.values())
     worst_well = min(ties, key=lambda name: ties[name])
@@ -78,6 +84,7 @@ def verdict(metrics: Metrics) -> dict[str, Any]:
         "headline": judgement.headline,
         "seismic_helped": judgement.seismic_helped,
         "findings": findings,
+        "key_findings": _key_findings(metrics),
         "fix_first": next(_remedies(metrics, worst_tie, worst_well), "Nothing stands out."),
     }
 
@@ -188,7 +195,7 @@ def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
             f"and the estimate {bed['estimate']:.2f}, with {limit} {bed[bar]:.2f}."
         )
     if others := beds[MOST_BEDS_NAMED:]:
-        yield f"Beds are also missed in {', '.join(_place(bed) for bed in others)}."
+        yield f"Beds are also missed in {_listed([_place(bed) for bed in others])}."
 
 
 def _prior_findings(metrics: Metrics) -> Iterator[str]:
@@ -222,28 +229,74 @@ def _evidence_findings(metrics: Metrics) -> Iterator[str]:
     evidence = metrics.get("evidence")
     if not evidence:
         return
-    for name, well in metrics["wells"].items():
-        if "trained_as" in well:
-            yield f"Well {name} is not blind: the result was trained on it, as {well['trained_as']}."
-        elif shared := well.get("shared_log"):
-            spans = " and ".join(f"{top:.0f}-{base:.0f} ms" for top, base in shared["time_ms"])
-            yield f"Well {name} shares its logs at {spans} with {', '.join(shared['with'])}, and is scored on the rest."
+    yield from _shared_log_findings(metrics["wells"])
     if not evidence["training_wells_known"]:
         yield "This run is of format 1, or was tuned from one, and cannot know which wells it was trained on."
-    if blind := evidence.get("blind"):
-        wells = "wells" if len(blind["wells"]) > 1 else "well"
-        yield from _score_findings(blind, f"At the blind {wells} {', '.join(blind['wells'])}, the result")
-    if left_out := evidence.get("left_out"):
-        method = metrics["left_out"]["method"]
-        yield from _score_findings(left_out, f"With each of {len(left_out['wells'])} wells left out in turn, {method}")
+    yield from _blind_findings(metrics)
+    yield from _left_out_findings(metrics)
     if (share := evidence["incoherent_share"]) > _MOST_INCOHERENT / 2:
         yield f"In {share:.0%} of the traces sampled, the stacks are under half as coherent as at the wells."
     if metrics["low_frequency_model"]["source"].startswith(("given", "taken")):
         yield "If the scored wells helped to build the given low-frequency model, errors elsewhere are larger."
 
 
-def _score_findings(found: Metrics, lead: str) -> Iterator[str]:
-    """Sentences on the figures of `ranges.against_no_seismic`. `lead` starts the first, and names the method."""
+def _key_findings(metrics: Metrics) -> list[str]:
+    """The sentences on the scores that a result is graded by: at its blind wells, or with none at those left out."""
+    if "evidence" not in metrics:
+        return []
+    return list(_blind_findings(metrics)) or list(_left_out_findings(metrics))
+
+
+def _blind_findings(metrics: Metrics) -> Iterator[str]:
+    """Sentences on the scores at the blind wells, if there are any."""
+    if blind := metrics["evidence"].get("blind"):
+        wells = "wells" if len(blind["wells"]) > 1 else "well"
+        yield from _score_findings(blind, f"At the blind {wells} {_listed(blind['wells'])}, the result", "their")
+
+
+def _left_out_findings(metrics: Metrics) -> Iterator[str]:
+    """Sentences on the scores at the wells left out, if there are any, and on why a stand-in made them."""
+    left_out = metrics["evidence"].get("left_out")
+    if not left_out:
+        return
+    method = metrics["left_out"]["method"]
+    lead = f"With each of {len(left_out['wells'])} wells left out in turn, {method}"
+    yield from _score_findings(left_out, lead, "those wells'")
+    if own := metrics["evidence"].get("stand_in_for"):
+        if own["is_trained"]:
+            reason = "which would have to be trained again without each well"
+        else:
+            reason = "which is too slow to fit again for each well"
+        yield f"There {method} stands in for {own['name']}, {reason}: `compare` does that."
+
+
+def _shared_log_findings(wells: Metrics) -> list[str]:
+    """A sentence for each of the first wells whose logs the result has seen, even in part, and one for the rest."""
+    sentences = {}
+    for name, well in wells.items():
+        if "trained_as" in well:
+            sentences[name] = f"Well {name} is not blind: the result was trained on it, as {well['trained_as']}."
+        elif shared := well.get("shared_log"):
+            spans = " and ".join(f"{top:.0f}-{base:.0f} ms" for top, base in shared["time_ms"])
+            others = _listed(shared["with"])
+            sentences[name] = f"Well {name} shares its logs at {spans} with {others}, and is scored on the rest."
+    findings = list(sentences.values())[:MOST_WELLS_NAMED]
+    if rest := list(sentences)[MOST_WELLS_NAMED:]:
+        findings.append(f"Logs that the result has seen are also left unscored in {_listed(rest)}.")
+    return findings
+
+
+def _listed(names: Sequence[str]) -> str:
+    """The first few names with commas between them, and how many more there are."""
+    more = len(names) - MOST_WELLS_NAMED
+    return ", ".join(names[:MOST_WELLS_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _score_findings(found: Metrics, lead: str, whose: str) -> Iterator[str]:
+    """Sentences on the figures of `ranges.against_no_seismic`.
+
+    `lead` starts the first, and names the method. `whose` stands for the wells in the second.
+    """
     gain = found["error_reduction"]
     sign = 1 if gain["value"] >= 0 else -1
     word = "less" if sign > 0 else "more"
@@ -254,7 +307,7 @@ def _score_findings(found: Metrics, lead: str) -> Iterator[str]:
     )
     if inside := found.get("p10_p90_coverage"):
         doubt = ": the error bars are too narrow here" if inside["value"] < _NARROW_COVERAGE else ""
-        yield f"{_with_range(inside, '.0%')} of their brittleness lies between P10 and P90, where 80% should{doubt}."
+        yield f"{_with_range(inside, '.0%')} of {whose} brittleness lies between P10 and P90, where 80% should{doubt}."
 
 
 def _with_range(figure: Ranged, layout: str, sign: int = 1) -> str:

@@ -118,17 +118,29 @@ def colour_range(panels: Sequence[np.ndarray], least_span: float = 0.0) -> tuple
     >>> colour_range([np.array([2.0, 2.0, 2.25, 2.25])], least_span=1.25)
     (1.5, 2.75)
     """
-    values = np.concatenate([panel[np.isfinite(panel) & (panel != 0)] for panel in panels])
+    values = _known_values(panels)
     if not len(values):
         return 0.0, 1.0
-    odd_stride = len(values) // _RANGE_SAMPLES | 1
-    low, high = np.percentile(values[::odd_stride], (1, 99)).tolist()
+    low, high = np.percentile(values, (1, 99)).tolist()
     if high - low >= least_span:
         return low, high
     widened_low = (low + high - least_span) / 2
     if low >= 0:
         widened_low = max(widened_low, 0.0)
     return widened_low, widened_low + least_span
+
+
+def usual_value(panels: Sequence[np.ndarray]) -> float:
+    """The median of the values that are not zero or NaN, and zero where there are none."""
+    values = _known_values(panels)
+    return float(np.median(values)) if len(values) else 0.0
+
+
+def _known_values(panels: Sequence[np.ndarray]) -> np.ndarray:
+    """An even sample of the values that are not zero or NaN."""
+    values = np.concatenate([panel[np.isfinite(panel) & (panel != 0)] for panel in panels])
+    odd_stride = len(values) // _RANGE_SAMPLES | 1
+    return values[::odd_stride]
 
 
 def well_label(well: Wellbore, trained_as: str | None = None) -> str:

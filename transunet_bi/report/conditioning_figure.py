@@ -1,6 +1,6 @@
 """What the corrections change in the stacks, and what denoising then removes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import torch
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.physics.filters import interpolate_cubic, resample
 from transunet_bi.report.canvas import TIME_LABEL, canvas, colour_bar, colour_range
+from transunet_bi.report.section_lines import LINE_NAMES
 from transunet_bi.survey.geometry import Grid, Pair
 
 _SECTION_REACH = 100
@@ -17,7 +18,8 @@ _SECTION_REACH = 100
 _SLICE_SAMPLES = 2**19
 """Traces times working samples that are denoised to draw a slice."""
 
-_LINE_NAMES = ("Inline", "Crossline")
+_NOTABLE_CHANGE = 0.1
+"""The share of the largest change to any stack, from which the change to another is worth showing."""
 
 Panels = Mapping[str, np.ndarray]
 """The amplitudes of one row of a figure, by title. The first sets the scale of all."""
@@ -30,12 +32,13 @@ def is_corrected(survey: CalibratedSurvey) -> bool:
 
 
 def corrections(survey: CalibratedSurvey) -> Figure:
-    """The nearest and the furthest stack on a line through a well, before and after the corrections."""
+    """The stacks that the corrections change most, on a line through a well: before, after, and the change."""
     line = _line_through_a_well(survey)
-    recorded = survey.source.stacks.read(line)[0].numpy()
-    corrected = survey.stacks.read(line)[0].numpy()
-    figure, axes = _canvas(2)
-    _draw_sections(axes, survey, line, {"recorded": recorded, "corrected": corrected, "change": corrected - recorded})
+    before = survey.source.stacks.read(line)[0].numpy()
+    after = survey.stacks.read(line)[0].numpy()
+    shown = _most_changed(before, after, survey)
+    figure, axes = _canvas(len(shown))
+    _draw_sections(axes, survey, line, {"before": before, "corrected": after, "change": after - before}, shown)
     return figure
 
 
@@ -44,13 +47,23 @@ def denoising(survey: CalibratedSurvey) -> Figure:
     has_slice = min(survey.stacks.grid.shape) > 1
     figure, axes = _canvas(3 if has_slice else 2)
     line = _line_through_a_well(survey)
-    _draw_sections(axes[:2], survey, line, _denoising_stages(survey, line))
+    _draw_sections(axes[:2], survey, line, _denoising_stages(survey, line), near_and_far(survey))
     if has_slice:
         _draw_slice(axes[2], survey)
     return figure
 
 
+def _most_changed(before: np.ndarray, after: np.ndarray, survey: CalibratedSurvey) -> list[int]:
+    """The one or two stacks that differ most between these (inline, crossline, stack, time) traces, nearest first."""
+    axes = (0, 1, 3)
+    changes = (after - before).std(axes) / np.maximum(before.std(axes), 1e-30)
+    largest = np.argsort(-changes, kind="stable")[:2].tolist()
+    notable = [stack for stack in largest if changes[stack] >= _NOTABLE_CHANGE * changes.max()]
+    return sorted(notable, key=lambda stack: sum(survey.stacks.angles[stack]))
+
+
 def _canvas(rows: int) -> tuple[Figure, np.ndarray]:
+    """A figure with three panels to a row: before, after, and their difference."""
     return canvas(rows, 3, (3.0, 2.6), right=1.2, gaps=(0.55, 1.0))
 
 
@@ -58,8 +71,7 @@ def _denoising_stages(survey: CalibratedSurvey, grid: Grid) -> Panels:
     """(inline, crossline, stack, time) at the input's interval: the denoiser's input, its output, and the rest."""
     patch, after = survey.stacks.denoised(grid, survey.axis.count)
     before = patch.traces
-    first_title = "corrected" if is_corrected(survey) else "recorded"
-    stages = {first_title: before, "denoised": after, "removed": before - after}
+    stages = {"before": before, "denoised": after, "removed": before - after}
     return {title: resample(traces, survey.stacks.axis.count).numpy() for title, traces in stages.items()}
 
 
@@ -79,7 +91,7 @@ def _line_through_a_well(survey: CalibratedSurvey) -> Grid:
     return grid.between((near.first[0], crossline), (near.last[0], crossline))
 
 
-def _near_and_far(survey: CalibratedSurvey) -> list[int]:
+def near_and_far(survey: CalibratedSurvey) -> list[int]:
     """The numbers of the nearest and the furthest stack."""
     by_angle = np.argsort([sum(pair) for pair in survey.stacks.angles])
     return [int(by_angle[0]), int(by_angle[-1])]
@@ -90,15 +102,17 @@ def _edges(grid: Grid, side: int) -> tuple[float, float]:
     return grid.first[side] - grid.step[side] / 2, grid.last[side] + grid.step[side] / 2
 
 
-def _draw_sections(axes: np.ndarray, survey: CalibratedSurvey, line: Grid, stages: Panels) -> None:
-    """One row for the nearest stack and one for the furthest, from (inline, crossline, stack, time) stages."""
+def _draw_sections(
+    axes: np.ndarray, survey: CalibratedSurvey, line: Grid, stages: Panels, shown: Sequence[int]
+) -> None:
+    """One row for each of the stacks that are `shown`, from (inline, crossline, stack, time) stages."""
     stacks = survey.stacks
     along = int(line.shape[1] >= line.shape[0])
-    place = f"{_LINE_NAMES[1 - along].lower()} {line.first[1 - along]}"
+    place = f"{LINE_NAMES[1 - along].lower()} {line.first[1 - along]}"
     extent = (*_edges(line, along), 1000 * stacks.axis.end, 1000 * stacks.axis.start)
-    for row, stack in zip(axes, _near_and_far(survey), strict=True):
+    for row, stack in zip(axes, shown, strict=True):
         panels = {title: traces[:, :, stack].reshape(-1, stacks.axis.count).T for title, traces in stages.items()}
-        _draw_row(row, panels, f"{stacks.names[stack]}, {place}", extent, _LINE_NAMES[along])
+        _draw_row(row, panels, f"{stacks.names[stack]}, {place}", extent, LINE_NAMES[along])
         row[0].set_ylabel(TIME_LABEL)
 
 
@@ -116,7 +130,7 @@ def _draw_slice(row: np.ndarray, survey: CalibratedSurvey) -> None:
         middle = stacks.axis.times[stacks.axis.count // 2]
         times = np.full(area.shape, middle)
         place = f"{1000 * middle:.0f} ms"
-    far = _near_and_far(survey)[1]
+    far = near_and_far(survey)[1]
     samples = torch.from_numpy((times - stacks.axis.start) / stacks.axis.interval).float()[..., None]
     in_window = (times >= stacks.axis.start) & (times <= stacks.axis.end)
     panels = {}

@@ -137,7 +137,7 @@ class MapPanel:
         self.plot.plot(*places.T, color=colour, linewidth=1.5, linestyle="--" if dashed else "-", zorder=3)
         shown = [point for point in lines[::-1] if self.shows(point)] if name else []
         if shown:
-            self.label(f"{name:.20}", shown[0], colour)
+            self.label(f"{name:.24}", shown[0], colour)
 
     def symbols(self, lines: np.ndarray, marker: str, colour: str, size: float = 5.5) -> None:
         """Draw a symbol of `size` points at each of the (symbol, 2) line numbers, and keep later labels off them."""

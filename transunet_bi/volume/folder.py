@@ -20,6 +20,7 @@ FORMAT_VERSION = 3
 METRICS = "metrics.json"
 REPORT = "report.html"
 CONFIG = "config.yaml"
+FIGURES = "report_figures"
 MAPS = "maps"
 WELLS = "wells"
 SWEET_SPOTS = "sweet_spots.csv"

@@ -1,6 +1,6 @@
 """The sweet spots of a result: its best bodies, placed in the survey. A large result is searched panel by panel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,9 +17,19 @@ USUAL_BIN = 25.0
 """Metres between traces where the survey has no coordinates. It sets the reach of the search, and never a volume."""
 
 
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """A body seen from above."""
+
+    grid: Grid
+    """The rectangle around it."""
+    metres: np.ndarray
+    """(inline, crossline): its thickness at each node, and zero beside it."""
+
+
 @dataclass(frozen=True)
 class SweetSpot:
-    """A row of sweet_spots.csv."""
+    """A row of sweet_spots.csv, and the body's footprint for a map."""
 
     rank: int
     inline: int
@@ -32,6 +42,16 @@ class SweetSpot:
     brittleness: float
     contrast: float
     chance: float
+    footprint: Footprint | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def lines(self) -> Pair:
+        return self.inline, self.crossline
+
+    @property
+    def is_likely(self) -> bool:
+        """Whether it is more likely real than not."""
+        return self.chance > 0.5
 
 
 def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> list[SweetSpot]:
@@ -53,7 +73,9 @@ def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> li
     spots = []
     for rank, (body, panel) in enumerate(found, 1):
         row, column, level = body.cell
-        lines: Pair = (panel.first[0] + row * panel.step[0], panel.first[1] + column * panel.step[1])
+        lines = _lines_at(panel, row, column)
+        rows, columns = body.thickness.shape
+        around = Grid(_lines_at(panel, *body.corner), panel.step, (rows, columns))
         level_time = float(flattening.times(np.array([lines]))[0, level])
         nearest_sample = np.abs(stacks.axis.times - level_time).argmin()
         time = float(stacks.axis.times[nearest_sample])
@@ -67,9 +89,15 @@ def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> li
             brittleness=round(body.brittleness, 3),
             contrast=round(body.contrast, 3),
             chance=round(body.chance, 3),
+            footprint=Footprint(around, body.thickness),
         )
         spots.append(spot)
     return spots
+
+
+def _lines_at(grid: Grid, row: int, column: int) -> Pair:
+    """The line numbers of a node of a grid."""
+    return grid.first[0] + row * grid.step[0], grid.first[1] + column * grid.step[1]
 
 
 def _spacing(stacks: Stacks, nodes: Grid) -> np.ndarray:

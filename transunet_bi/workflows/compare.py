@@ -32,12 +32,18 @@ from transunet_bi.workflows.steps import Metrics, Run, survey_report
 _BASELINES = {"background": BackgroundAlone, "no_seismic": NoSeismic}
 """The estimates that use no stacks, which every method is compared with."""
 
+MOST_FOLDS = 10
+"""More training wells than this share folds, as in ten-fold cross-validation.
+
+A fold takes time in proportion to the number of wells, so one for each well would take that number squared.
+"""
+
 FoldScores = dict[str, Any]
 """What `_scored` gives for one method in one fold."""
 
 
 def compare(options: CompareOptions) -> Metrics:
-    """Leave-one-well-out cross-validation of the methods, with a report that ranks them."""
+    """Cross-validation of the methods at the wells, with a report that ranks them."""
     run = Run(options)
     survey = load_survey(options.survey)
     whole = calibrate(survey)
@@ -49,18 +55,20 @@ def compare(options: CompareOptions) -> Metrics:
 
     with run.writing(survey.files):
         scores_by_name: dict[str, list[FoldScores]] = {}
-        for number, (fold, left_out) in enumerate(folds):
+        for number, left_out in enumerate(folds):
             print(f"Leaving out {', '.join(left_out)} ({number + 1} of {len(folds)})", file=sys.stderr)
-            calibrated = calibrate(fold)
+            calibrated = calibrate(whole.source.with_blind(*left_out))
             prior_model = LowFrequencyModel(calibrated)
+            wells = _wells_to_score(calibrated, prior_model, left_out)
             for method in methods:
                 work = run.folder.progress / f"{number}-{method}"
-                scores = _scored(method, options, calibrated, prior_model, left_out, work, timed=number == 0)
+                scores = _scored(method, options, calibrated, prior_model, wells, work, timed=number == 0)
                 scores_by_name.setdefault(scores["name"], []).append(scores)
 
         report, _ = survey_report("Comparison", whole, whole_prior)
         table = {name: _summary(scores) for name, scores in scores_by_name.items()}
         report.metrics["comparison"] = table
+        report.metrics["folds"] = folds
         report.metrics["best_method"] = _best_method(scores_by_name)
         report.figures = {"Methods at the wells that were left out": comparison(table), **report.figures}
         return run.finish(report)
@@ -77,8 +85,8 @@ def _best_method(scores_by_name: dict[str, list[FoldScores]]) -> dict[str, Any]:
     return best
 
 
-def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]:
-    """Surveys, and the wells to score in each. A well that the survey file marks as blind is blind in all.
+def _folds(survey: Survey, repeated: set[str]) -> list[list[str]]:
+    """The wells that each fold leaves out and scores. A well that the survey file marks as blind is blind in all.
 
     One that is `repeated` under another name, or whose logs are estimates, is not scored.
     """
@@ -87,12 +95,20 @@ def _folds(survey: Survey, repeated: set[str]) -> list[tuple[Survey, list[str]]]
     blind = [well.name for well in scored if well.blind]
     folds = []
     if len(training) > 1:  # or no well would be left to tie
-        folds = [(survey.with_blind(well.name), [well.name]) for well in scored if not well.blind]
+        names = [well.name for well in scored if not well.blind]
+        folds = [names[start::MOST_FOLDS] for start in range(min(len(names), MOST_FOLDS))]
     if blind:
-        folds.append((survey, blind))
+        folds.append(blind)
     if not folds:
         raise InputError(survey.origin, "has no well with measured logs that can be left out. Add a second to `wells`.")
     return folds
+
+
+def _wells_to_score(survey: CalibratedSurvey, prior_model: LowFrequencyModel, names: list[str]) -> list[WellComparison]:
+    """The blind wells of these names, each to be scored only where no training well shares its logs."""
+    shared_logs = SharedLogs(survey)
+    wells = [WellComparison.of(survey, prior_model, tied) for tied in survey.blind_wells if tied.well.name in names]
+    return [shared_logs.own_part(well) for well in wells]
 
 
 def _scored(
@@ -100,11 +116,11 @@ def _scored(
     options: CompareOptions,
     survey: CalibratedSurvey,
     prior_model: LowFrequencyModel,
-    names: list[str],
+    wells: list[WellComparison],
     work: Path,
     timed: bool,
 ) -> FoldScores:
-    """One method's scores at the blind wells of these `names`, and with `timed` its speed.
+    """One method's scores at these `wells`, and with `timed` its speed.
 
     They are kept in the folder `work`, for an interrupted comparison to carry on from.
     """
@@ -115,9 +131,7 @@ def _scored(
         inverter = _inverter(method, options, survey, prior_model, work)
         found: dict[str, Any] = {"name": inverter.name, "setup_seconds": time.perf_counter() - started}
         calibrated = Evidence.gather(inverter, survey, prior_model).inverter if inverter.uncertainty else inverter
-        wells = [WellComparison.of(survey, prior_model, tied) for tied in survey.blind_wells if tied.well.name in names]
-        shared_logs = SharedLogs(survey)
-        wells = [shared_logs.own_part(well).inverted(calibrated, survey, prior_model) for well in wells]
+        wells = [well.inverted(calibrated, survey, prior_model) for well in wells]
         found["wells"] = {well.name: well.result_scores() for well in wells}
         found["errors"] = [brittleness_errors(well).tolist() for well in wells]
         found["missed_beds"] = missed_bed_metrics(wells, "left_out")

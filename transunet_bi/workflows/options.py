@@ -49,6 +49,13 @@ def _top_first(interval: tuple[float, float]) -> tuple[float, float]:
     return interval
 
 
+def _low_first(limits: tuple[float, float]) -> tuple[float, float]:
+    """The ends of a colour scale, if the first is below the second."""
+    if limits[0] >= limits[1]:
+        raise ValueError("give [low,high], with low below high")
+    return limits
+
+
 def _checked_outputs(names: tuple[str, ...]) -> tuple[str, ...]:
     """Each of the named volumes once, without the three properties, which are always written."""
     for name in names:
@@ -65,7 +72,13 @@ Level = TypeVar("Level")
 Levels = Annotated[tuple[Level, ...], BeforeValidator(_as_levels), AfterValidator(_rising)]
 """The values of one setting that are each tried."""
 
-NOT_IN_THE_RESULT = {"overwrite", "cluster", "device"}
+ColourRange = Annotated[tuple[float, float], AfterValidator(_low_first)] | None
+"""The ends of a colour scale, or None to take them from the result."""
+
+SectionLines = Annotated[tuple[int, ...], BeforeValidator(_as_levels), Field(max_length=3)]
+"""The numbers of up to three lines."""
+
+NOT_IN_THE_RESULT = {"overwrite", "cluster", "device", "figures"}
 """The options that do not shape a result. Unfinished work may be carried on with other values of them."""
 
 
@@ -112,11 +125,32 @@ class EstimateOptions(Settings):
         return self.uncertainty or PROBABILITY in self.outputs
 
 
+class FigureSettings(Settings):
+    """The lines and the colour ranges of a result's figures."""
+
+    inlines: SectionLines = ()
+    """Up to three inlines for the sections. With no lines given, they pass through the first sweet spot and wells."""
+    crosslines: SectionLines = ()
+    """Up to three crosslines for the sections."""
+    brittleness: ColourRange = None
+    """[low,high] of the colours of brittleness, on sections and maps. null spans the result and its error bars."""
+    youngs_modulus: ColourRange = None
+    """[low,high] of the colours of Young's modulus, in GPa."""
+    density: ColourRange = None
+    """[low,high] of the colours of density, in g/cm³."""
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The colour ranges that are given, by the name of their volume."""
+        return {name: limits for name in PROPERTIES if (limits := getattr(self, name))}
+
+
 class VolumeOptions(EstimateOptions, SurveyOptions):
     """The options of every command that inverts a survey into SEG-Y volumes."""
 
     cluster: Cluster = None
     """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
+    figures: FigureSettings = FigureSettings()
 
 
 class TrainOptions(Recipe, SurveyOptions):

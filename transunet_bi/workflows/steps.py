@@ -17,6 +17,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.report import conditioning_figure, survey_figures
+from transunet_bi.report.base_map import base_map
 from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
 from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
@@ -104,7 +105,7 @@ def survey_report(
     """A report with the metrics and figures of the calibration, and each well beside the low-frequency model."""
     metrics, wells = survey_evidence(survey, prior_model, masked_tiles)
     report = Report(f"{title}: {survey.source.name}", metrics)
-    report.figures["Base map"] = partial(survey_figures.base_map, survey.source, metrics["bad_samples"]["places"])
+    report.figures["Base map"] = partial(base_map, survey.source, metrics["bad_samples"]["places"])
     report.figures["Well ties"] = partial(survey_figures.ties, survey, [*prior_model.wells, *survey.blind_wells])
     report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
     if survey.stacks.denoiser and survey.stacks.denoiser.passes:

@@ -1,6 +1,6 @@
 """From an inverter to volumes, maps, well curves and their report, the same for every method."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,16 +11,20 @@ from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.inverter import Inverter
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
+from transunet_bi.report.best_rock import best_rock
+from transunet_bi.report.map_scales import map_scales
 from transunet_bi.report.map_sheet import MapSheet
-from transunet_bi.report.page import Report
+from transunet_bi.report.page import Report, png
+from transunet_bi.report.section_lines import chosen_lines
 from transunet_bi.report.sections import Sections
-from transunet_bi.report.sweet_spot_table import leading_rows, write_sweet_spots
+from transunet_bi.report.sweet_spot_map import sweet_spot_map
+from transunet_bi.report.sweet_spot_table import LEADING, leading_rows, write_sweet_spots
 from transunet_bi.report.well_curves import write_well_curves
 from transunet_bi.report.well_figures import crossplots, well_logs
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics
 from transunet_bi.volume.flattened import FlatFile, Flattening
-from transunet_bi.volume.folder import MAPS, SWEET_SPOTS, WELLS
+from transunet_bi.volume.folder import FIGURES, MAPS, SWEET_SPOTS, WELLS
 from transunet_bi.volume.job import Job
 from transunet_bi.volume.map_table import MapTable
 from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
@@ -28,7 +32,7 @@ from transunet_bi.volume.outputs import Outputs
 from transunet_bi.volume.runner import select, stream
 from transunet_bi.volume.segy_store import Layout, SegyStore
 from transunet_bi.volume.sweet_spots import find_sweet_spots
-from transunet_bi.workflows.options import VolumeOptions
+from transunet_bi.workflows.options import FigureSettings, VolumeOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 
@@ -40,6 +44,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
     stacks = survey.stacks
     folder = run.folder
     selection = select(stacks.index, stacks.grid, options.inlines, options.crosslines)
+    lines = chosen_lines(stacks.index, selection, options.figures.inlines, options.figures.crosslines)
     outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
     layout = Layout.of_stacks(stacks, selection)
     flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, layout.index))
@@ -51,7 +56,7 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         description.append(f"Brittle from an E/lambda of {outputs.cutoff:g}")
     store = SegyStore(folder, outputs.fields, layout, description, maps=table, flat=flat)
 
-    with run.writing([*survey.source.files, *inputs], [MAPS, WELLS, SWEET_SPOTS, *store.files]):
+    with run.writing([*survey.source.files, *inputs], [FIGURES, MAPS, WELLS, SWEET_SPOTS, *store.files]):
         blocks = stream(job, job.tiles(selection), store, inverter.name, options.cluster, job.trial())
         spots = find_sweet_spots(flat, maps, evidence.error_correlation)
         write_sweet_spots(folder.staged / SWEET_SPOTS, spots)
@@ -67,9 +72,14 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         report.metrics["traces"] = {"written": len(layout.index), "dead": sum(block["dead"] for block in blocks)}
         report.metrics["brittle_cutoff"] = outputs.cutoff
         report.metrics["sweet_spots"] = leading_rows(spots)
-        sections = Sections(survey, selection, store.read, wells, prior_model.kriging)
+        sections = Sections(survey, selection, store.read, wells, prior_model.kriging, lines, spots[:LEADING])
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
-        _illustrate(report, outputs, sections, sheet)
+        sheet.write_text()
+        sheet.write_grids()
+        zone_means = sheet.of_kind(MEAN)
+        sentences = best_rock(spots[:LEADING], zone_means, survey.source, prior_model.kriging, outputs.cutoff)
+        report.metrics["best_rock"] = sentences
+        _illustrate(report, outputs, sections, sheet, options.figures, evidence.relative_widths())
         return run.finish(report)
 
 
@@ -101,23 +111,45 @@ def along_wells(
     return found
 
 
-def _illustrate(report: Report, outputs: Outputs, sections: Sections, sheet: MapSheet) -> None:
-    """Add the result's figures to the report, and write its maps."""
+def _illustrate(
+    report: Report,
+    outputs: Outputs,
+    sections: Sections,
+    sheet: MapSheet,
+    settings: FigureSettings,
+    relative_widths: Mapping[str, float],
+) -> None:
+    """Put the result's figures before the survey's in the report, and write the main ones as files too.
+
+    `relative_widths` are the usual P90 − P10 of each property as a share of its value.
+    """
+    survey_figures = report.figures
+    report.figures = {}
     figures = report.figures
+    folder = sheet.folder.parent / FIGURES
+    if sections.spots:
+        figures["Map of the sweet spots"] = sweet_spot_map(sections.spots, sheet)
+        report.export("Map of the sweet spots", folder / "sweet_spots.svg")
+
+    scales = map_scales(sheet, relative_widths["brittleness"], settings.brittleness)
+    zones = sheet.side_by_side([MEAN, THICKNESS, WIDTH], scales)
+    (sheet.folder / "zones.png").write_bytes(png(zones))
+    figures["Maps"] = zones
+    report.export("Maps", folder / "zones.svg")
+    slices = png(sheet.in_threes(SLICE, scales))
+    figures["Horizon slices"] = slices
+    (sheet.folder / "slices.png").write_bytes(slices)
+
     shown = [*PROPERTIES, *outputs.inverter.extras]
     if PROBABILITY in outputs.asked:
         shown.append(PROBABILITY)
-    figures["Sections, with the logs laid over them"] = partial(sections.result, shown)
+    figures["Sections, with the logs laid over them"] = sections.result(shown, settings.ranges, relative_widths)
+    report.export("Sections, with the logs laid over them", folder / "sections.svg")
+
+    if outputs.errors:
+        figures["Uncertainty"] = sections.uncertainty
     if sections.wells:
         figures["Logs and estimates"] = partial(well_logs, sections.wells)
         figures["Crossplots"] = partial(crossplots, sections.wells)
     figures["Data residuals"], report.metrics["explained_share"] = sections.residuals()
-    figures["Maps"] = partial(sheet.side_by_side, [MEAN, THICKNESS, WIDTH])
-    figures["Horizon slices"] = partial(sheet.in_threes, SLICE)
-    if outputs.errors:
-        figures["Uncertainty"] = sections.uncertainty
-    sheet.write_text()
-    sheet.write_grids()
-    pictures = report.pictures()
-    for name, caption in (("zones", "Maps"), ("slices", "Horizon slices")):
-        (sheet.folder / f"{name}.png").write_bytes(pictures[caption])
+    figures.update(survey_figures)
