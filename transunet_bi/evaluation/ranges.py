@@ -19,12 +19,17 @@ _DRAWS = 2000
 
 
 def block_means(well: WellComparison, values: Tensor) -> np.ndarray:
-    """(block, row): the means of (row, scored sample) values over stretches of a well that are about independent.
+    """`block_means_at` the interval of a well, for (row, scored sample) values."""
+    return block_means_at(well.axis.interval, values)
+
+
+def block_means_at(interval: float, values: Tensor) -> np.ndarray:
+    """(block, row): the means over about independent stretches of (row, sample) values, `interval` seconds apart.
 
     Each is weighted by the length of its stretch, so that the mean over the blocks is the mean over the samples.
     """
     samples = values.shape[-1]
-    count = max(round(samples * well.axis.interval / INDEPENDENT_SECONDS), 2)
+    count = max(round(samples * interval / INDEPENDENT_SECONDS), 2)
     blocks = values.double().tensor_split(min(count, samples), -1)
     sums = torch.stack([block.sum(-1) for block in blocks]).numpy()
     return sums * len(blocks) / samples
@@ -69,7 +74,7 @@ def against_no_seismic(wells: Sequence[WellComparison]) -> dict[str, Ranged]:
         result_products.append(block_means(well, _products(result, log)))
         no_seismic_products.append(block_means(well, _products(no_seismic, log)))
     figures = {
-        "error_reduction": ranged(squared_errors, _reduction),
+        "error_reduction": ranged(squared_errors, reduction),
         "band_correlation": ranged(result_products, _correlation),
         "no_seismic_band_correlation": ranged(no_seismic_products, _correlation),
     }
@@ -89,12 +94,12 @@ def ranking(errors: Mapping[str, Sequence[np.ndarray]]) -> dict[str, object]:
     for name in errors:
         if name != best:
             side_by_side = [np.hstack(pair) for pair in zip(errors[best], errors[name], strict=True)]
-            leads[name] = ranged(side_by_side, _reduction)
+            leads[name] = ranged(side_by_side, reduction)
     not_clearly_worse = [name for name, lead in leads.items() if lead["low"] <= 0 or lead["value"] < LEAST_GAIN]
     return {"least_error": best, "not_clearly_worse": not_clearly_worse, "error_reduction": leads}
 
 
-def _reduction(errors: np.ndarray) -> np.ndarray:
+def reduction(errors: np.ndarray) -> np.ndarray:
     """The share of a rival's squared error that a method removes, from the rows (method, rival)."""
     method, rival = errors
     return (rival - method) / np.maximum(rival, 1e-12)

@@ -77,6 +77,14 @@ class ResultFiles:
         unit = "ft" if re.search(r"TVDSS.* ft ", self.main.text) else "m"
         return DepthAxis(round(1000 * as_time.start, 6), round(1000 * as_time.interval, 6), as_time.count, unit)
 
+    def require_properties_in_time(self) -> None:
+        """Refuse a result that is in depth, or that lacks E/λ, Young's modulus or density."""
+        if self.main.in_depth:
+            raise InputError(self.folder, "is in depth already. Give `result=` the one in time that it was made from.")
+        for name in PROPERTIES:
+            if name not in self.volumes:
+                raise InputError(self.folder, f"has no {name}.sgy. {COPY_AGAIN}")
+
     def require_survey(self, survey: Survey) -> None:
         """Refuse a survey that lacks the result's traces, or has them elsewhere on the map."""
         stacks = survey.stacks
