@@ -64,6 +64,17 @@ def read_time_depth(
     return _readings(path, table, entry, log_depth)
 
 
+def write_time_depth(
+    path: Path, depth: np.ndarray, time: np.ndarray, well_datum: float | None, seismic_datum: float
+) -> None:
+    """Write two-way times in seconds against measured depths in metres. Datums are metres above sea level."""
+    titles = ["# As tied to the seismic", f"# SRD: {seismic_datum:.3f} m"]
+    if well_datum is not None:
+        titles.append(f"# KB: {well_datum:.3f} m")
+    header = "\n".join([*titles, "MD(m) TWT(ms)"])
+    np.savetxt(path, np.column_stack([depth, 1000 * time]), "%.4f", header=header, comments="")
+
+
 def commented_time_depth(las: LasFile) -> list[TimeDepth]:
     """The readings of a velocity survey in the comments of a LAS file, where it has one."""
     title = re.search(r"^#.*(velocity survey|check.?shot).*\n(#.*[a-z].*\n)(?=#[ \t]*\d)", las.header, re.I | re.M)

@@ -9,14 +9,17 @@ from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.report import conditioning_figure
 from transunet_bi.report.sections import Sections
+from transunet_bi.report.tie_files import WAVELETS, write_wavelets, write_well_ties
+from transunet_bi.report.wavelet_figures import tie_against_phase
 from transunet_bi.report.well_figures import well_logs
 from transunet_bi.survey.geometry import Grid
+from transunet_bi.volume.folder import WELLS
 from transunet_bi.workflows.options import SurveyOptions
 from transunet_bi.workflows.steps import Metrics, Run, survey_report
 
 
 def check(options: SurveyOptions) -> Metrics:
-    """Write the report on a survey, with no inversion."""
+    """Write the report on a survey, its wavelets and its wells' ties, with no inversion."""
     run = Run(options)
     survey = load_survey(options.survey, earlier_result=options.background)
     calibrated = calibrate(survey)
@@ -29,9 +32,13 @@ def check(options: SurveyOptions) -> Metrics:
         volumes = Estimate(prior.background).volumes(PROPERTIES, survey.stacks.axis.count)
         return {name: values * live[..., None] for name, values in volumes.items()}
 
-    with run.writing(survey.files):
+    with run.writing(survey.files, [WAVELETS, WELLS]):
         report, wells = survey_report("Survey check", calibrated, prior_model)
         report.metrics["wells"] = {well.tied.well.name: well.metrics() for well in wells}
+        write_wavelets(run.folder.staged / WAVELETS, calibrated)
+        report.figures["Tie against phase"] = tie_against_phase(calibrated)
+        tied_wells = [*prior_model.wells, *calibrated.blind_wells]
+        report.figures |= write_well_ties(run.folder.staged / WELLS, calibrated, tied_wells)
         if conditioning_figure.is_corrected(calibrated):
             report.figures["Stacks before and after the corrections"] = conditioning_figure.corrections(calibrated)
         sections = Sections(calibrated, survey.stacks.grid, background, wells, prior_model.kriging)
