@@ -66,7 +66,9 @@ def verdict(metrics: Metrics) -> dict[str, Any]:
     `key_findings` are those of the `findings` that the grade of a result rests on.
     """
     ties = {name: fmean(tie["correlations"]) for name, tie in metrics["ties"].items() if not tie["blind"]}
-    mean_tie = fmean(ties.values())
+    # As in the calibration, a well with an estimated log counts only where there is no other.
+    calibrating = [tie for name, tie in ties.items() if not metrics["ties"][name].get("estimated_logs")]
+    mean_tie = fmean(calibrating or ties.values())
     worst_well = min(ties, key=lambda name: ties[name])
     worst_tie = ties[worst_well]
     quality = _tie_quality(mean_tie)

@@ -7,6 +7,7 @@ from typing import Any
 
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.survey import CalibratedSurvey, TiedWell
+from transunet_bi.calibration.tie_quality import PhaseScan, spectra_at_wells
 from transunet_bi.report.bad_samples import bad_sample_metrics
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.set_aside import set_aside_warnings
@@ -18,8 +19,8 @@ def survey_metrics(
 ) -> dict[str, Any]:
     """The warnings, the stacks and the ties of these wells. `masked_tiles` are where an inversion met bad samples."""
     bad_samples, bad_sample_warnings = bad_sample_metrics(survey.source.stacks, masked_tiles)
-    source, stacks = survey.source, survey.stacks
-    azimuths = [facts.azimuth for facts in source.facts]
+    source = survey.source
+    stacks = survey.stacks
     every_warning = survey.warnings()
     warnings = once_for_each_kind(every_warning, source.well_names)
     return {
@@ -40,39 +41,64 @@ def survey_metrics(
             "horizons": [horizon.name for horizon in source.horizons],
             "offset_wells": [well.name for well in source.offset_wells],
         },
-        "stacks": [
-            {
-                "angles": list(angles),
-                "azimuth": azimuth,
-                "residual_shift_ms": 1000 * found.shift,
-                "residual_phase_degrees": found.phase,
-                "corrected": found.corrected,
-                "centre_hz": found.centre_hz,
-                "gain": abs(tie.gain),
-                "polarity": "normal" if tie.gain > 0 else "reversed",
-                "phase_degrees": tie.wavelet.phase_degrees,
-                "peak_hz": tie.wavelet.peak_hz,
-            }
-            for angles, azimuth, found, tie in zip(stacks.angles, azimuths, stacks.alignments, survey.ties, strict=True)
-        ],
-        "ties": {
-            tied.well.name: {
-                "blind": tied.well.blind,
-                "inline": tied.well.lines[0],
-                "crossline": tied.well.lines[1],
-                "shift_ms": 1000 * tied.shift,
-                "correlations": tied.correlations,
-                "estimated_logs": list(tied.well.estimated),
-                "repaired_samples": tied.well.repairs,
-            }
-            for tied in wells
-        },
+        "stacks": _stack_metrics(survey),
+        "mean_tie": survey.tie_correlation,
+        "alike_rotations_degrees": list(PhaseScan.of(survey).alike),
+        "ties": {tied.well.name: _tie_metrics(tied) for tied in wells},
         "conditioning": [asdict(trial) for trial in survey.trials],
         "choices": {name: [asdict(choice) for choice in made] for name, made in source.choices.items()},
     }
 
 
+def _stack_metrics(survey: CalibratedSurvey) -> list[dict[str, Any]]:
+    """For each stack, how it differs from the nearest, and its wavelet."""
+    frequencies, at_wells, _ = spectra_at_wells(survey)
+    rows = zip(survey.stacks.angles, survey.source.facts, survey.stacks.alignments, survey.ties, at_wells, strict=True)
+    return [
+        {
+            "angles": list(angles),
+            "azimuth": facts.azimuth,
+            "residual_shift_ms": 1000 * alignment.shift,
+            "residual_phase_degrees": alignment.phase,
+            "corrected": alignment.corrected,
+            "centre_hz": alignment.centre_hz,
+            "peak_at_wells_hz": float(frequencies[spectrum.argmax()]),
+            "gain": abs(tie.gain),
+            "polarity": "normal" if tie.gain > 0 else "reversed",
+            "phase_degrees": tie.wavelet.phase_degrees,
+            "curved_phase": tie.is_curved,
+            "peak_hz": tie.wavelet.peak_hz,
+        }
+        for angles, facts, alignment, tie, spectrum in rows
+    ]
+
+
+def _tie_metrics(tied: TiedWell) -> dict[str, Any]:
+    """How one well was tied. `Wellbore.as_tied` reads the shift and the stretch back."""
+    well = tied.well
+    stretch = None
+    if well.stretch:
+        stretch = {
+            "time_ms": (1000 * well.stretch.time).round(3).tolist(),
+            "change_ms": (1000 * well.stretch.change).round(3).tolist(),
+            "velocity_change": [float(well.stretch.velocity_change.min()), float(well.stretch.velocity_change.max())],
+        }
+    return {
+        "blind": well.blind,
+        "inline": well.lines[0],
+        "crossline": well.lines[1],
+        "hung_on": str(well.anchor),
+        "given": well.tie.model_dump(mode="json", exclude_defaults=True),
+        "shift_ms": 1000 * tied.shift,
+        "stretch": stretch,
+        "correlations": tied.correlations,
+        "estimated_logs": list(well.estimated),
+        "repaired_samples": well.repairs,
+    }
+
+
 def prior_metrics(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> dict[str, Any]:
+    """Where the low-frequency model comes from, how much of it is kept, and how the tops meet the horizons."""
     found: dict[str, Any] = {"source": prior_model.source, "detail_share": prior_model.kriging_weight}
     found["follows_seismic"] = prior_model.follows_seismic
     found["kriged_trend_share"] = prior_model.shrinkage.share

@@ -16,11 +16,13 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.errors import InputError
 from transunet_bi.evaluation.scores import WellComparison
 from transunet_bi.evaluation.verdict import verdict
-from transunet_bi.report import conditioning_figure, survey_figures
+from transunet_bi.report import conditioning_figure
 from transunet_bi.report.base_map import base_map
 from transunet_bi.report.canvas import style
 from transunet_bi.report.page import Report
 from transunet_bi.report.survey_metrics import prior_metrics, survey_metrics
+from transunet_bi.report.tie_overview import tie_overview
+from transunet_bi.report.wavelet_figures import wavelets
 from transunet_bi.resources import VERSION
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.folder import CONFIG, METRICS, OutputFolder
@@ -106,8 +108,8 @@ def survey_report(
     metrics, wells = survey_evidence(survey, prior_model, masked_tiles)
     report = Report(f"{title}: {survey.source.name}", metrics)
     report.figures["Base map"] = partial(base_map, survey.source, metrics["bad_samples"]["places"])
-    report.figures["Well ties"] = partial(survey_figures.ties, survey, [*prior_model.wells, *survey.blind_wells])
-    report.figures["Wavelets, with their polarity"] = partial(survey_figures.wavelets, survey)
+    report.figures["Well ties"] = partial(tie_overview, survey, [*prior_model.wells, *survey.blind_wells])
+    report.figures["Wavelets, with their polarity"] = partial(wavelets, survey)
     if survey.stacks.denoiser and survey.stacks.denoiser.passes:
         report.figures["What denoising removes"] = partial(conditioning_figure.denoising, survey)
     return report, wells
