@@ -11,7 +11,8 @@ inlines: null # [first, last] to invert; null takes all
 crosslines: null # [first, last] to invert; null takes all
 uncertainty: true # also write P10 and P90 volumes
 outputs: [] # more volumes, such as [vp, poisson_ratio, brittle_probability]
-brittle_cutoff: null # the E/λ from which rock counts as brittle; null takes the most brittle third of the logs
+index: e_over_lambda # for the cutoff, maps and sweet spots; or rickman, e_rho, e_over_poisson, m_over_lambda
+brittle_cutoff: null # the index from which rock counts as brittle; null takes the run's: the top third of its logs
 background: null # an earlier result whose low frequencies replace the survey's low-frequency model
 device: auto # cpu, cuda, or auto for a GPU where there is one
 precision: auto # float, int8, or auto for a fast one that suits the survey's size and the processor

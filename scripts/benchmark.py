@@ -8,10 +8,21 @@ Take timings on an idle machine, one suite at a time.
 import argparse
 from pathlib import Path
 
-from benchmarks import accuracy, feasibility, fractures, papers, planning, poseidon, recovery, shear, speed
+from benchmarks import (
+    accuracy,
+    feasibility,
+    fractures,
+    papers,
+    planning,
+    poseidon,
+    realisations,
+    recovery,
+    shear,
+    speed,
+)
 from benchmarks.bench import Bench
 
-MODULES = (accuracy, feasibility, poseidon, planning, fractures, papers, shear, speed, recovery)
+MODULES = (accuracy, feasibility, poseidon, planning, realisations, fractures, papers, shear, speed, recovery)
 SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
 DEFAULT_WORK = Path(__file__).resolve().parents[1] / "out" / "benchmark"
 

@@ -157,6 +157,15 @@ def test_a_result_in_depth_opens_with_every_volume_in_its_place(release):
     assert_opens_as_segyio_reads_it(release.finished("depth"), "depth_m")
 
 
+def test_a_result_can_be_simulated(release, tmp_path):
+    """The realisation lies between the release's P10 and P90 at most samples, and not at all of them."""
+    result = release.finished("predict")
+    drawn = bi.simulate(result, release.surveys / "wide" / "survey.yaml", tmp_path, {"count": 1, "inlines": [16, 18]})
+    rock = bi.open_result(drawn.folder / "01").brittleness
+    bars = bi.open_result(result).sel(inline=rock.inline)
+    assert 0.6 < ((bars.brittleness_p10 <= rock) & (rock <= bars.brittleness_p90)).mean() < 0.95
+
+
 @pytest.mark.parametrize("release", since("6d7095c"), indirect=True)
 def test_a_result_converts_to_about_the_same_depths(release, today):
     """Both conversions read the result of the release's demo, with its geometry.npz."""

@@ -156,6 +156,28 @@ def invert(survey: File, out: File, settings: Overrides = None) -> Result:
     return _run("invert", settings, survey=survey, out=out)
 
 
+def simulate(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
+    """Draw realisations: rocks within a result's error bars that honour the wells, with correlated errors.
+
+    Args:
+        result: The `out` folder of `predict` or `invert`, or its `Result`. It must have P10 and P90.
+        survey: The survey file that the result was made from.
+        out: The folder to write.
+        settings: Options of `transunet-bi simulate`, such as `count`, `seed`, `inlines` and `crosslines`.
+
+    Returns:
+        The folder of `01`, `02` and so on, each of which `open_result`, `depth`, `plan` and `view` take. Its metrics
+        hold the measured correlations, under `realisations`.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> drawn = bi.simulate("result", "survey.yaml", "realisations", {"count": 2, "inlines": [12, 14]})
+        >>> list(bi.open_result(drawn.folder / "02"))
+        ['brittleness', 'density', 'youngs_modulus']
+    """
+    return _run("simulate", settings, result=result, survey=survey, out=out)
+
+
 def depth(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
     """Convert a result and the survey's horizons from two-way time to depth.
 

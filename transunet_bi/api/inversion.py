@@ -96,6 +96,7 @@ def estimate(
     crosslines: tuple[int, int] | None = None,
     uncertainty: bool = True,
     outputs: Sequence[str] = (),
+    index: str = "e_over_lambda",
     brittle_cutoff: float | None = None,
     seed: int = 0,
     settings: Mapping[str, object] | None = None,
@@ -109,7 +110,10 @@ def estimate(
         crosslines: The (first, last) crossline to invert. By default, all.
         uncertainty: Also give `NAME_p10` and `NAME_p90`, where the method has them.
         outputs: More volumes, such as `["vp", "poisson_ratio", "brittle_probability"]`.
-        brittle_cutoff: The E/λ from which rock counts as brittle. By default, the most brittle third of the logs.
+        index: The brittleness index of the cutoff and of `brittle_probability`: e_over_lambda, rickman, e_rho,
+            e_over_poisson or m_over_lambda. Its volume is given too.
+        brittle_cutoff: The value of that index from which rock counts as brittle. By default, the most brittle third
+            of the logs. A network keeps that of its training wells.
         seed: The seed of the random numbers of qpso and mcmc.
         settings: A solver's own, such as `{"neighbours": False}`, or for a network `device` and `precision`.
 
@@ -130,6 +134,7 @@ def estimate(
         "crosslines": crosslines,
         "uncertainty": uncertainty,
         "outputs": outputs,
+        "index": index,
         "brittle_cutoff": brittle_cutoff,
         "seed": seed,
     }

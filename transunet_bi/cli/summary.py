@@ -23,6 +23,8 @@ def print_summary(command: str, metrics: Metrics, out: Path) -> None:
     _print_stages(metrics)
     if "sweet_spots" in metrics:
         _print_best_spot(metrics["sweet_spots"])
+    if "sweet_spots" in metrics and metrics["indices"]["disagree"]:
+        print(metrics["indices"]["findings"][0])
     for warning in metrics["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     if command == "feasibility":

@@ -1,4 +1,7 @@
-"""Connected bodies that are more brittle than their own beds, and the chance that each truly is."""
+"""Connected bodies that are more brittle than their own beds, and the chance that each truly is.
+
+Where another brittleness index is chosen, its `ln` takes the place of ln(E/λ).
+"""
 
 import dataclasses
 import math

@@ -1,5 +1,6 @@
 """The five brittleness indices that Zhao et al. (2024) compare, any of which may say which rock is brittle."""
 
+import math
 from dataclasses import dataclass
 
 from torch import Tensor
@@ -30,6 +31,8 @@ class BrittlenessIndex:
     """For SEG-Y headers and other plain text."""
     middle: float | None = None
     """For an index whose zero is a convention, and which may be negative: the value that changes are a share of."""
+    article: str = "an"
+    """The word before its symbol, as in "an E/λ of 2"."""
 
     @property
     def label(self) -> Label:
@@ -37,9 +40,9 @@ class BrittlenessIndex:
         return LABELS[self.volume]
 
     @property
-    def ln_symbol(self) -> str:
-        """What `ln` gives, for the head of a table."""
-        return f"{self.symbol} over {self.middle:g}" if self.middle else f"ln({self.symbol})"
+    def contrast_symbol(self) -> str:
+        """What a `contrast` is a difference in, for the head of a table."""
+        return self.symbol if self.middle else f"ln({self.symbol})"
 
     def values(self, properties: Tensor) -> Tensor:
         """The index as (..., time), from (..., 3, time) E/λ, E (GPa) and ρ (g/cm³)."""
@@ -60,16 +63,28 @@ class BrittlenessIndex:
         """
         return values / self.middle if self.middle else values.log()
 
-    def from_ln(self, ln_values: Tensor) -> Tensor:
+    def from_ln(self, ln_value: float) -> float:
         """The inverse of `ln`."""
-        return ln_values * self.middle if self.middle else ln_values.exp()
+        return ln_value * self.middle if self.middle else math.exp(ln_value)
+
+    def contrast(self, ln_difference: float) -> float:
+        """A difference in `ln` as users see it: in the logarithm, or in an index that may be negative itself."""
+        return ln_difference * (self.middle or 1)
+
+    def excess(self, contrast: float) -> str:
+        """By how much a `contrast` puts one rock above another.
+
+        >>> E_OVER_LAMBDA.excess(0.182), INDICES["rickman"].excess(0.091)
+        ('20%', '0.09')
+        """
+        return f"{contrast:.2f}" if self.middle else f"{math.expm1(contrast):.0%}"
 
 
 E_OVER_LAMBDA = BrittlenessIndex("e_over_lambda", "brittleness", "E/λ", "E/lambda")
 """The default index, and the one that every method estimates."""
 
 _OTHERS = (
-    BrittlenessIndex("rickman", "rickman", "Rickman's index", "Rickman's index", RICKMAN_MIDDLE),
+    BrittlenessIndex("rickman", "rickman", "Rickman's index", "Rickman's index", RICKMAN_MIDDLE, "a"),
     BrittlenessIndex("e_rho", "e_rho", "Eρ", "E*rho"),
     BrittlenessIndex("e_over_poisson", "e_over_poisson", "E/σ", "E/sigma"),
     BrittlenessIndex("m_over_lambda", "m_over_lambda", "M/λ", "M/lambda"),

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from transunet_bi.baselines.kriging import OUT_OF_REACH, Kriging
+from transunet_bi.evaluation.bodies import CLEAR_CONTRAST
+from transunet_bi.physics.brittleness import BrittlenessIndex
 from transunet_bi.survey.survey import Survey
 from transunet_bi.volume.sweet_spots import SweetSpot
 
@@ -17,36 +19,43 @@ _AT_THE_WELL = 30.0
 
 
 def best_rock(
-    spots: Sequence[SweetSpot], zone_means: Mapping[str, np.ndarray], survey: Survey, kriging: Kriging, cutoff: float
+    spots: Sequence[SweetSpot],
+    zone_means: Mapping[str, np.ndarray],
+    survey: Survey,
+    kriging: Kriging,
+    cutoff: float,
+    index: BrittlenessIndex,
 ) -> list[str]:
     """Sentences on the best sweet spot that is likely real, or on there being none. The first is the answer.
 
     Args:
         spots: The sweet spots that the report lists, best first.
-        zone_means: The map of mean E/λ in each zone, with NaN where there is no result.
+        zone_means: The map of mean brittleness in each zone, with NaN where there is no result.
         survey: For its wells and its coordinates.
         kriging: That of the low-frequency model, which knows the levels that the logs reach.
-        cutoff: The E/λ from which rock counts as brittle.
+        cutoff: The value of the index from which rock counts as brittle.
+        index: The brittleness index of the spots and the maps.
     """
     if not spots:
-        return ["No body stands out from its beds.", *_best_zone(zone_means)]
+        return ["No body stands out from its beds.", *_best_zone(zone_means, index)]
     likely = [spot for spot in spots if spot.is_likely]
     if not likely:
         first = spots[0]
         candidate = f"The first candidate, with a chance of {first.chance:.0%}, is {_place(first, survey)}."
-        return ["No sweet spot is likely to be real.", candidate, *_best_zone(zone_means)]
+        return ["No sweet spot is likely to be real.", candidate, *_best_zone(zone_means, index)]
 
     best = likely[0]
     rank = "" if best.rank == 1 else f" (rank {best.rank})"
     size = "" if best.volume_m3 is None else f" of {best.volume_m3 / 1e6:.3g} million m³"
     chance = "over 99%" if best.chance > 0.99 else f"{best.chance:.0%}"
+    value = f"{index.article} {index.symbol} of {best.brittleness:.2f}"
     sentences = [
         f"The best sweet spot{rank} is {_place(best, survey)}.",
-        f"It is a body{size} with an E/λ of {best.brittleness:.2f}, {math.expm1(best.contrast):.0%} above its beds.",
-        f"The chance that it is truly at least 20% above them is {chance}.",
+        f"It is a body{size} with {value}, {index.excess(best.contrast)} above its beds.",
+        f"The chance that it is truly at least {index.excess(index.contrast(CLEAR_CONTRAST))} above them is {chance}.",
     ]
     if best.brittleness < cutoff:
-        sentences.append(f"It is still below the E/λ of {cutoff:g} from which rock counts as brittle.")
+        sentences.append(f"It is still below the {index.symbol} of {cutoff:g} from which rock counts as brittle.")
     node = survey.stacks.grid.around(best.lines)
     if float(kriging.unlogged(node, np.array([best.time_ms / 1000]))) > OUT_OF_REACH:
         sentences.append("No full set of logs reaches its level, so no well tests it.")
@@ -73,10 +82,10 @@ def _place(spot: SweetSpot, survey: Survey) -> str:
     return f"{place}, {distance} {bearing} of well {name}"
 
 
-def _best_zone(zone_means: Mapping[str, np.ndarray]) -> list[str]:
+def _best_zone(zone_means: Mapping[str, np.ndarray], index: BrittlenessIndex) -> list[str]:
     """A sentence on the zone that is the most brittle on average, if there are several."""
     means = {zone: float(np.nanmean(values)) for zone, values in zone_means.items() if np.isfinite(values).any()}
     if len(means) < 2:
         return []
     best = max(means, key=lambda zone: means[zone])
-    return [f"On average the most brittle zone is {best}, with an E/λ of {means[best]:.2f}."]
+    return [f"On average the most brittle zone is {best}, with {index.article} {index.symbol} of {means[best]:.2f}."]

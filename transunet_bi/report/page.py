@@ -12,7 +12,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 from PIL import Image
 
+from transunet_bi.evaluation.bodies import CLEAR_CONTRAST
 from transunet_bi.evaluation.scores import QUANTITIES
+from transunet_bi.physics.brittleness import INDICES
 from transunet_bi.physics.labels import LABELS
 from transunet_bi.report.fonts import make_legible
 from transunet_bi.volume.folder import REPORT
@@ -65,6 +67,8 @@ class Report:
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
+            brittleness_indices=INDICES,
+            clear_contrast=CLEAR_CONTRAST,
             properties={name: LABELS[name] for name in QUANTITIES} | {"p_impedance": "P-impedance (km/s·g/cm³)"},
             figures={caption: _address(picture) for caption, picture in self.pictures().items()},
         )

@@ -1,5 +1,6 @@
 """The sweet spots of a result: its best bodies, placed in the survey. A large result is searched panel by panel."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -86,8 +87,8 @@ def find_sweet_spots(file: FlatFile, maps: Maps, errors: ErrorCorrelation) -> li
             time_ms=round(1000 * time, 3),
             zone=maps.zone_at(stacks.grid.around(lines), time),
             volume_m3=None if area is None else float(f"{area * body.metres:.3g}"),
-            brittleness=round(body.brittleness, 3),
-            contrast=round(body.contrast, 3),
+            brittleness=round(maps.index.from_ln(math.log(body.brittleness)), 3),
+            contrast=round(maps.index.contrast(body.contrast), 3),
             chance=round(body.chance, 3),
             footprint=Footprint(around, body.thickness),
         )

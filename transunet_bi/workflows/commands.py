@@ -69,6 +69,12 @@ _IN_THE_ORDER_OF_THE_HELP = (
         summary="Invert with a classical solver.",
     ),
     Command(
+        "simulate",
+        options.SimulateOptions,
+        usage="result=DIR survey=FILE out=DIR",
+        summary="Draw realisations of a result.",
+    ),
+    Command(
         "depth",
         options.DepthOptions,
         usage="result=DIR survey=FILE out=DIR",

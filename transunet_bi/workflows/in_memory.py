@@ -7,6 +7,7 @@ from transunet_bi.calibration.survey import CalibratedSurvey
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.inverter import Inverter
+from transunet_bi.physics.brittleness import INDICES
 from transunet_bi.volume.dataset import dataset
 from transunet_bi.volume.in_memory import invert_in_memory
 from transunet_bi.volume.outputs import Outputs
@@ -23,12 +24,12 @@ def estimate_dataset(
     stacks = survey.stacks
     selection = select(stacks.index, stacks.grid, options.inlines, options.crosslines)
     evidence = Evidence.gather(inverter, survey, prior_model)
-    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
+    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty, INDICES[options.index])
     store, blocks = invert_in_memory(outputs, survey, prior_model, selection)
 
     metrics, wells = survey_evidence(survey, prior_model)
     wells = [well for well, _ in along_wells(evidence.marked(wells), stacks.grid, selection, store.read)]
     metrics = method_metrics(metrics, inverter, blocks) | evidence.metrics(wells, store.read, selection)
-    metrics["brittle_cutoff"] = outputs.cutoff
+    metrics |= outputs.metrics()
     volumes = {field: store.volumes[field.name] for field in outputs.fields}
     return dataset(volumes, selection, stacks.axis, stacks.projection, {"verdict": verdict(metrics)} | metrics)

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
 from transunet_bi.learning.recipe import Inference, LoggerSettings, Recipe
-from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES
+from transunet_bi.physics.labels import OUTPUTS, PROBABILITY, PROPERTIES, IndexName
 from transunet_bi.rockphysics.options import CurveNames, ShaleSettings
 from transunet_bi.settings import CurveUnits, Settings, suggest
 from transunet_bi.synthetic.acquisition import Acquisition
@@ -114,8 +114,11 @@ class EstimateOptions(Settings):
     outputs: Annotated[tuple[str, ...], BeforeValidator(_as_list), AfterValidator(_checked_outputs)] = Field(
         (), description=f"More volumes, from: {', '.join(OUTPUTS)}."
     )
+    index: IndexName = "e_over_lambda"
+    """The brittleness index of the cutoff, maps and sweet spots: e_over_lambda, rickman, e_rho, e_over_poisson or
+    m_over_lambda."""
     brittle_cutoff: float | None = Field(None, gt=0)
-    """The E/λ from which rock counts as brittle. null takes the most brittle third of the logs."""
+    """The index from which rock counts as brittle. null takes the most brittle third of the logs, or of a network's."""
     seed: int = Field(0, ge=0, lt=2**32)
     """The same inputs and seed give the same results."""
 
@@ -187,6 +190,19 @@ class ResultOptions(Options):
     """The `out` folder of `predict`, `invert` or `fractures`."""
     survey: Path
     """The survey file."""
+
+
+class SimulateOptions(ResultOptions):
+    """The options of `simulate`."""
+
+    count: int = Field(20, ge=1, le=999)
+    """How many realisations to write. The first ones are the same for any count."""
+    inlines: tuple[int, int] | None = None
+    """[first,last] inline to simulate. null takes all."""
+    crosslines: tuple[int, int] | None = None
+    """[first,last] crossline to simulate. null takes all."""
+    cluster: Cluster = None
+    """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
 
 
 class DepthOptions(ResultOptions):

@@ -9,7 +9,8 @@ from torch import Tensor
 from transunet_bi.evaluation.evidence import Evidence
 from transunet_bi.evaluation.reach import VolumeReader
 from transunet_bi.evaluation.scores import WellComparison
-from transunet_bi.inverter import Inverter
+from transunet_bi.inverter import P90_SIGMAS, Inverter
+from transunet_bi.physics.brittleness import INDICES
 from transunet_bi.physics.labels import PROBABILITY, PROPERTIES
 from transunet_bi.report.best_rock import best_rock
 from transunet_bi.report.map_scales import map_scales
@@ -25,6 +26,7 @@ from transunet_bi.survey.geometry import Grid
 from transunet_bi.volume.executors import Diagnostics
 from transunet_bi.volume.flattened import FlatFile, Flattening
 from transunet_bi.volume.folder import FIGURES, MAPS, SWEET_SPOTS, WELLS
+from transunet_bi.volume.index_comparison import compare_indices
 from transunet_bi.volume.job import Job
 from transunet_bi.volume.map_table import MapTable
 from transunet_bi.volume.maps import MEAN, SLICE, THICKNESS, WIDTH, Maps
@@ -45,20 +47,21 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
     folder = run.folder
     selection = select(stacks.index, stacks.grid, options.inlines, options.crosslines)
     lines = chosen_lines(stacks.index, selection, options.figures.inlines, options.figures.crosslines)
-    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty)
+    index = INDICES[options.index]
+    outputs = Outputs.of(evidence, options.outputs, options.brittle_cutoff, options.uncertainty, index)
     layout = Layout.of_stacks(stacks, selection)
     flat = FlatFile(folder.progress / "flattened.bin", Flattening.of(survey, selection, layout.index))
-    maps = Maps(survey, outputs.cutoff, outputs.errors, prior_model.kriging)
+    maps = Maps(survey, outputs.cutoff, outputs.errors, prior_model.kriging, index)
     table = MapTable(folder.progress / "maps.bin", maps.layers)
     job = Job(survey, prior_model, outputs, layout.index, maps, flat.flattening)
     description = [f"Method: {inverter.name}", f"Survey: {survey.source.name}"]
     if PROBABILITY in outputs.names:
-        description.append(f"Brittle from an E/lambda of {outputs.cutoff:g}")
+        description.append(f"Brittle from {index.article} {index.ascii_symbol} of {outputs.cutoff:g}")
     store = SegyStore(folder, outputs.fields, layout, description, maps=table, flat=flat)
 
     with run.writing([*survey.source.files, *inputs], [FIGURES, MAPS, WELLS, SWEET_SPOTS, *store.files]):
         blocks = stream(job, job.tiles(selection), store, inverter.name, options.cluster, job.trial())
-        spots = find_sweet_spots(flat, maps, evidence.error_correlation)
+        spots = find_sweet_spots(flat, maps, outputs.correlation)
         write_sweet_spots(folder.staged / SWEET_SPOTS, spots)
 
         report, wells = survey_report(inverter.name, survey, prior_model, job.masked_tiles(selection, blocks))
@@ -70,14 +73,15 @@ def invert_volume(run: Run, options: VolumeOptions, evidence: Evidence, inputs: 
         report.metrics = method_metrics(report.metrics, inverter, blocks)
         report.metrics |= evidence.metrics(wells, store.read, selection)
         report.metrics["traces"] = {"written": len(layout.index), "dead": sum(block["dead"] for block in blocks)}
-        report.metrics["brittle_cutoff"] = outputs.cutoff
+        report.metrics |= outputs.metrics()
+        report.metrics["indices"] = compare_indices(maps, store.read, selection)
         report.metrics["sweet_spots"] = leading_rows(spots)
         sections = Sections(survey, selection, store.read, wells, prior_model.kriging, lines, spots[:LEADING])
         sheet = MapSheet(table, survey.source, selection, folder.staged / MAPS)
         sheet.write_text()
         sheet.write_grids()
         zone_means = sheet.of_kind(MEAN)
-        sentences = best_rock(spots[:LEADING], zone_means, survey.source, prior_model.kriging, outputs.cutoff)
+        sentences = best_rock(spots[:LEADING], zone_means, survey.source, prior_model.kriging, outputs.cutoff, index)
         report.metrics["best_rock"] = sentences
         _illustrate(report, outputs, sections, sheet, options.figures, evidence.relative_widths())
         return run.finish(report)
@@ -131,7 +135,9 @@ def _illustrate(
         figures["Map of the sweet spots"] = sweet_spot_map(sections.spots, sheet)
         report.export("Map of the sweet spots", folder / "sweet_spots.svg")
 
-    scales = map_scales(sheet, relative_widths["brittleness"], settings.brittleness)
+    chosen = outputs.index.volume
+    relative_widths = {chosen: 2 * P90_SIGMAS * outputs.correlation.brittleness_rms, **relative_widths}
+    scales = map_scales(sheet, relative_widths[chosen], settings.brittleness)
     zones = sheet.side_by_side([MEAN, THICKNESS, WIDTH], scales)
     (sheet.folder / "zones.png").write_bytes(png(zones))
     figures["Maps"] = zones
@@ -140,10 +146,11 @@ def _illustrate(
     figures["Horizon slices"] = slices
     (sheet.folder / "slices.png").write_bytes(slices)
 
-    shown = [*PROPERTIES, *outputs.inverter.extras]
+    shown = list(dict.fromkeys([chosen, *PROPERTIES, *outputs.inverter.extras]))
+    ranges = {chosen if name == "brittleness" else name: limits for name, limits in settings.ranges.items()}
     if PROBABILITY in outputs.asked:
         shown.append(PROBABILITY)
-    figures["Sections, with the logs laid over them"] = sections.result(shown, settings.ranges, relative_widths)
+    figures["Sections, with the logs laid over them"] = sections.result(shown, ranges, relative_widths)
     report.export("Sections, with the logs laid over them", folder / "sections.svg")
 
     if outputs.errors:
