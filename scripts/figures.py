@@ -16,10 +16,14 @@ from benchmarks.surveys import demo_survey
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from transunet_bi.loading.log_column import read_column
+from transunet_bi.report.feasibility_figures import recovery
 from transunet_bi.rockphysics.indices import brittleness_indices
 from transunet_bi.rockphysics.media import MINERALS
 from transunet_bi.rockphysics.options import ShaleSettings
 from transunet_bi.rockphysics.shale import Composition, ShaleModel
+from transunet_bi.screening.study import Study
+from transunet_bi.workflows.options import FeasibilityOptions
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -132,6 +136,14 @@ def rockphysics(bench: Bench) -> Figure:
     return figure
 
 
+def feasibility(bench: Bench) -> Figure:
+    """The share of brittleness that each default acquisition recovers, at the demo's first well."""
+    las = demo_survey(bench).with_name("W1.las")
+    options = FeasibilityOptions(las=las, out=bench.work)
+    study = Study.of(read_column(las), None, options.seed)
+    return recovery(study.trials(options.max_angle, options.peak_hz, options.signal_to_noise))
+
+
 FIGURES: dict[str, Callable[[Bench], Figure]] = {
     "methods/transunet": transunet,
     "methods/paper-recipe": paper_recipe,
@@ -141,6 +153,7 @@ FIGURES: dict[str, Callable[[Bench], Figure]] = {
     "methods/mcmc": solver("mcmc"),
     "fractures": fractures,
     "rockphysics": rockphysics,
+    "feasibility": feasibility,
 }
 """What draws each figure, by its path under docs/ without `.png`."""
 

@@ -147,6 +147,13 @@ def test_estimated_shear_is_named_in_the_conclusion_unless_its_curve_is_given(tm
     assert "shear" not in measured["conclusion"]
 
 
+@pytest.mark.parametrize(("peak_hz", "too_thin"), [(20, True), (30, False)])
+def test_the_conclusion_says_when_the_target_is_under_tuning(tmp_path, peak_hz, too_thin):
+    settings = ONE | {"peak_hz": peak_hz, "interval_m": [2200, 2230]}  # the sand tunes at 35 m and at 23 m
+    conclusion = bi.feasibility(one_sand(tmp_path), tmp_path / "out", settings).metrics["conclusion"]
+    assert ("too thin" in conclusion) == too_thin
+
+
 @pytest.mark.parametrize(
     ("interval_m", "sides", "named"), [([2200, 2500], ["top"], True), ([0, 9000], ["top", "base"], False)]
 )

@@ -96,13 +96,17 @@ class Feasibility:
                 f"that is the least acquisition tried that does so, at {_percent(trial.recovered)} "
                 f"({_percent(trial.coherent_noise_share)} if its noise is coherent)"
             )
+            if self.target_is_named and self.target.thickness_m < self.target.tuning_m(trial.peak_hz):
+                sentence += ", though the target itself is too thin for it to resolve"
         else:
             sentence = (
                 f"No acquisition that was tried recovers {variation}, so do not count on seismic to map it: "
                 f"the best, with {acquisition}, recovers {_percent(trial.recovered)}"
             )
         if (estimated := self.study.estimated_shear) >= NOTABLE_ESTIMATED_SHEAR:
-            sentence += f"; but get a shear log first, since {estimated:.0%} of the shear is estimated, which flatters"
+            sentence += f"; but log shear first, since {estimated:.0%} of the shear is estimated, which flatters"
+        elif trial.recovered >= ENOUGH and self.study.spread < SLIGHT_SPREAD:
+            sentence += f"; but brittleness varies by only {self.study.spread:.0%} here, which is hardly worth a survey"
         return f"{sentence}."
 
     def _recovery_findings(self, without_avo: float) -> list[str]:
@@ -112,16 +116,16 @@ class Feasibility:
         recovers = f"{acquisition_label(trial)} recovers {_percent(trial.recovered)} of that variation"
         coherent = f"{_percent(trial.coherent_noise_share)} if the noise is coherent and cannot be averaged away"
         findings.append(f"An inversion with {recovers}, or {coherent}.")
-        findings.append(
-            f"P-impedance alone gives {_percent(without_avo)}. That much rests on how brittleness follows impedance "
-            "in this well, and misses a rock that breaks the rule."
-        )
+        reason = "That much rests on how brittleness follows impedance here, and misses a rock that breaks the rule."
+        if without_avo < MARGIN:
+            reason = "Brittleness hardly follows impedance here, so it must come from AVO."
+        findings.append(f"P-impedance alone gives {_percent(without_avo)}. {reason}")
         if ENOUGH <= trial.recovered < ENOUGH + MARGIN:
             safer = least(self.trials, ENOUGH + MARGIN)
             remedy = "Nothing that was tried clears half by that much."
             if safer:
                 remedy = f"A safer choice is {acquisition_label(safer)}, at {_percent(safer.recovered)}."
-            findings.append(f"These shares are good to about {100 * MARGIN:.0f} points. {remedy}")
+            findings.append(f"These shares are usually good to {100 * MARGIN:.0f} points. {remedy}")
         angles = sorted({other.max_angle for other in self.trials})
         means = [np.mean([other.recovered for other in self.trials if other.max_angle == angle]) for angle in angles]
         if means[-1] < max(means) - NOTABLE_LOSS:
@@ -163,7 +167,7 @@ class Feasibility:
             )
         if self.study.spread < SLIGHT_SPREAD:
             warnings.append(
-                f"E/λ varies by only {self.study.spread:.1%}, so there is little to map. Check that the shear curve "
+                f"E/λ varies by only {self.study.spread:.0%}, so there is little to map. Check that the shear curve "
                 "was measured, and not made from the sonic log."
             )
         return warnings

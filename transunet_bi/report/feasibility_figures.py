@@ -121,7 +121,7 @@ def crossplots(target: Target, peak_hz: float) -> Figure:
         "Log scale": (column.time_ms[::step], properties_of(torch.from_numpy(column.logs[:, ::step])), 5),
         f"Seismic scale: Backus average at {peak_hz:g} Hz": (middles_ms, properties_of(averaged), 16),
     }
-    colours = Normalize(*np.percentile(scales["Log scale"][1][0], (2, 98)))
+    colours = Normalize(*np.percentile(properties_of(averaged)[0], (0, 100)))
 
     figure, plots = canvas(2, 2, (4.0, 2.8), right=1.0, gaps=(0.8, 0.7))
     quantities = (("p_impedance", "vp_vs"), ("poisson_ratio", "youngs_modulus"))

@@ -249,6 +249,15 @@ class RockPhysicsOptions(ShaleSettings, Options):
     """The well's logs."""
 
 
+class FeasibilityCurves(CurveNames):
+    """The mnemonics of a well's curves. Those past the caliper serve only to estimate missing shear."""
+
+    vs: str | None = None
+    """The shear curve."""
+    time: str | None = None
+    """The time curve. It is not used: time comes from the sonic log."""
+
+
 class FeasibilityOptions(Options):
     """The options of `feasibility`."""
 
@@ -264,7 +273,7 @@ class FeasibilityOptions(Options):
     """The ratios of RMS amplitudes to try, in each stack and before denoising."""
     unit: Literal["m", "ft"] = "m"
     """The unit of the depths and thicknesses in the findings and figures: m or ft."""
-    curves: CurveNames = CurveNames()
+    curves: FeasibilityCurves = FeasibilityCurves()
     """The mnemonic of each curve, for where detection fails."""
     units: CurveUnits = CurveUnits()
     """The unit of each curve, for where the file gives none or a wrong one."""
