@@ -26,6 +26,7 @@ nav:
       - field-files.md
       - segy.md
       - commands.md
+      - feasibility.md
       - realisations.md
       - planning.md
       - experiments.md
