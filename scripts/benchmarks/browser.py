@@ -17,6 +17,15 @@ from selenium.webdriver.support.wait import WebDriverWait
 DRIVER = shutil.which("chromedriver")
 """The path of chromedriver, or None where it is not installed."""
 
+_FLAGS = (
+    "--headless",
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--window-size=1400,850",
+)
+"""Chromium with no window, and with no connections of its own."""
+
 _FIND = """
 const find = (root, selector) => root.querySelector(selector) ??
   [...root.querySelectorAll("*")].map(x => x.shadowRoot && find(x.shadowRoot, selector)).find(x => x);
@@ -34,8 +43,7 @@ class Viewer:
     def __init__(self, driver: webdriver.Chrome, address: str) -> None:
         self.driver = driver
         self.address = address
-        driver.get(address)
-        self.wait(lambda: self.ask("Bokeh.documents[0].is_idle && model('slice image').data.image.length"))
+        self.load(address)
 
     @classmethod
     @contextmanager
@@ -43,9 +51,10 @@ class Viewer:
         """Start `view` with these options, and a browser on its page. Both end with the context."""
         flags = webdriver.ChromeOptions()
         flags.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        quiet = "headless disable-gpu disable-background-networking disable-component-update window-size=1400,850"
-        for flag in [*quiet.split(), *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)]:
-            flags.add_argument(f"--{flag}")
+        for flag in _FLAGS:
+            flags.add_argument(flag)
+        if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium has no sandbox for root, as in a container
+            flags.add_argument("--no-sandbox")
         arguments = [command, "view", "browser=false", *options]
         with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
             try:
@@ -55,6 +64,11 @@ class Viewer:
                     yield cls(driver, address)
             finally:
                 server.terminate()
+
+    def load(self, address: str) -> None:
+        """Open an address, and wait for its picture."""
+        self.driver.get(address)
+        self.wait(lambda: self.ask("Bokeh.documents[0].is_idle && model('slice image').data.image.length"))
 
     def ask(self, expression: str) -> Any:
         """The value of a JavaScript expression, in which `model(name)` may be used."""
@@ -69,33 +83,44 @@ class Viewer:
         return self.driver.execute_script(_FIND, *selectors)
 
     @contextmanager
-    def redrawing(self, source: str = "slice image") -> Iterator[None]:
-        """Leave the context only once this data source has changed, and has been drawn."""
-        self.ask(f"window.before = model('{source}').data, true")
+    def changing(self) -> Iterator[None]:
+        """Leave the context only once the view has changed, and has been drawn. The address is the last to change."""
+        before = self.driver.current_url
         yield
-        self.wait(lambda: self.ask(f"window.before !== model('{source}').data"))
+        self.wait(lambda: self.driver.current_url != before)
         self.driver.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+
+    def text_of(self, box: str) -> str:
+        """What a box has in it: `position`, `low` or `high`."""
+        return self.find(f".{box}", "input").get_property("value")
+
+    def type_in(self, box: str, *keys: str) -> None:
+        """Type over all that a box has in it."""
+        self.find(f".{box}", "input").send_keys(Keys.CONTROL, "a", Keys.NULL, *keys)
 
     def go_to(self, position: float) -> None:
         """Type an inline, a crossline or a time, and wait for its picture."""
-        with self.redrawing():
-            self.find(".position", "input").send_keys(Keys.CONTROL, "a", Keys.NULL, str(position), Keys.TAB)
+        with self.changing():
+            self.type_in("position", str(position), Keys.TAB)
 
     def choose(self, control: str, label: str) -> None:
         """Pick an entry of a drop-down list, and wait for its picture."""
-        with self.redrawing():
+        with self.changing():
             Select(self.find(f".choose-{control}", "select")).select_by_visible_text(label)
 
-    def click(self, x: float, y: float) -> str:
-        """Click at these values of the picture's axes. Gives what the page then says."""
+    def pixel(self, x: float, y: float) -> tuple[int, int]:
+        """The place in the window of these values of the picture's axes."""
         left, top = self.ask(
             f"(view => [view.canvas_view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),"
             f" view.canvas_view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})])"
             "(Bokeh.index.get_one(model('slice')))"
         )
-        before = self.ask("model('reading').text")
-        mouse = webdriver.ActionChains(self.driver)
-        mouse.w3c_actions.pointer_action.move_to_location(round(left), round(top)).click()
-        mouse.perform()
-        self.wait(lambda: self.ask("model('reading').text") != before)
+        return round(left), round(top)
+
+    def click(self, x: float, y: float) -> str:
+        """Click at these values of the picture's axes. Gives the reading that the page then shows."""
+        mouse = webdriver.ActionChains(self.driver, duration=0)
+        mouse.w3c_actions.pointer_action.move_to_location(*self.pixel(x, y)).click()
+        with self.changing():
+            mouse.perform()
         return self.ask("model('reading').text")

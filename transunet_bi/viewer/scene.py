@@ -1,119 +1,164 @@
-"""What there is to look at, and slices of it that are no larger than a screen."""
+"""What there is to look at: volumes, horizons, wells and sweet spots. A volume is read only where it is asked for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import xarray
 
-from transunet_bi.formats.text import file_names
-from transunet_bi.formats.units import LENGTHS
-from transunet_bi.physics.axis import TimeAxis
-from transunet_bi.survey.horizons import Horizon
-from transunet_bi.survey.survey import Survey
-from transunet_bi.volume.dataset import LINES, lazily
-from transunet_bi.volume.folder import MAPS
+from transunet_bi.physics.axis import DepthAxis, TimeAxis
+from transunet_bi.survey.geometry import Grid
+from transunet_bi.viewer.axis import DECIMALS, Axis
+from transunet_bi.viewer.wells import Well
+from transunet_bi.volume.fields import Field, Kind
+from transunet_bi.volume.result import ResultFiles
 
-MOST_ALONG_A_LINE, MOST_ACROSS_A_MAP = 2000, 300
+REACH_TRACES = 3
+"""A well or a sweet spot is drawn on a section, or beside a trace, that lies within this many traces of it."""
+
 Surface = Callable[[np.ndarray], np.ndarray]
-"""From (..., 2) line numbers to its time or depth."""
+"""A horizon: from (trace, 2) line numbers to its level there, which is NaN where it has none."""
+
+
+class Point(NamedTuple):
+    """A place on a trace."""
+
+    inline: int
+    crossline: int
+    level: float
+    """NaN at a trace where the horizon that is shown has no level."""
+
+    @property
+    def lines(self) -> np.ndarray:
+        """Its line numbers, as a (1, 2) array."""
+        return np.array([[self.inline, self.crossline]])
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A sweet spot of the result."""
+
+    rank: int
+    point: Point
+    """A place well inside it."""
+    chance: float
+    """That it is clearly more brittle than its beds, from 0 to 1."""
+
+    @property
+    def label(self) -> str:
+        """Such as "Sweet spot 2 (94%)"."""
+        return f"Sweet spot {self.rank} ({self.chance:.0%})"
+
+
+@dataclass(frozen=True, eq=False)
+class Volume:
+    """A field of the result, or a stack."""
+
+    field: Field
+    read: Callable[[int, np.ndarray], np.ndarray]
+    """From a row of the result's grid and rising columns to (column, sample) values, with NaN where there are none."""
+    is_stack: bool = False
+
+    @property
+    def quantity(self) -> str:
+        """Its name, without any percentile. An estimate shares its colours and its logs with its P10 and P90."""
+        percentile = self.field.percentile
+        return self.field.name.removesuffix(f"_p{percentile}") if percentile else self.field.name
+
+    @property
+    def label(self) -> str:
+        """Such as "Density, P10 (g/cm³)"."""
+        if self.field.kind is Kind.CLASS or not self.field.label.unit:
+            return self.field.title
+        return f"{self.field.title} ({self.field.label.unit})"
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    result: xarray.Dataset
-    stacks: Mapping[str, xarray.DataArray] = field(default_factory=dict)
+    """A result, with what its survey adds."""
+
+    result: ResultFiles
+    volumes: Mapping[str, Volume]
+    """The result's fields by name, in the order of the menu."""
+    title: str
+    """The names of the result's folder and of its survey."""
+    stacks: Mapping[str, Volume] = field(default_factory=dict)
     horizons: Mapping[str, Surface] = field(default_factory=dict)
-    wells: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """(sample, 3): inline, crossline, and time or depth."""
+    wells: Sequence[Well] = ()
+    spots: Sequence[Spot] = ()
 
-    @classmethod
-    def of(cls, result: xarray.Dataset, folder: Path, survey: Survey | None) -> "Scene":
-        if survey is None:
-            return cls(result)
-        return _in_time(result, survey) if "time_ms" in result.dims else _in_depth(result, folder, survey)
+    @cached_property
+    def grid(self) -> Grid:
+        """The result's rectangle of traces."""
+        return self.result.index.grid()
 
-    @property
-    def down(self) -> str:
-        """The name of the vertical axis."""
-        return str(_any_volume(self.result).dims[-1])
+    @cached_property
+    def line_axes(self) -> tuple[Axis, Axis]:
+        """The inlines and the crosslines."""
+        grid = self.grid
+        inlines = Axis("Inline", "", grid.first[0], grid.step[0], grid.shape[0])
+        crosslines = Axis("Crossline", "", grid.first[1], grid.step[1], grid.shape[1])
+        return inlines, crosslines
 
-    def section(self, volume: xarray.DataArray, along: str, line: float) -> xarray.DataArray:
-        """(down, across), on the nearest inline or crossline."""
-        across = LINES[along == LINES[0]]
-        return _thinned(volume.sel({along: line}, method="nearest"), [across], MOST_ALONG_A_LINE).load().T
+    @cached_property
+    def down(self) -> Axis:
+        """The vertical axis."""
+        return vertical_axis(self.result.axis)
 
-    def level(self, volume: xarray.DataArray, level: float, horizon: str | None = None) -> xarray.DataArray:
-        """(inline, crossline), at the sample nearest to a time or depth, or to that far below a horizon."""
-        volume, axis = _thinned(volume, LINES, MOST_ACROSS_A_MAP), volume[self.down].to_numpy()
-        if horizon is None:
-            return volume.sel({self.down: level}, method="nearest").load()
-        lines = np.stack(np.meshgrid(volume.inline, volume.crossline, indexing="ij"), -1)
-        samples = np.rint((self.horizons[horizon](lines) + level - axis[0]) / (axis[1] - axis[0]))
-        inside, values = (samples >= 0) & (samples < len(axis)), np.full(samples.shape, np.nan, np.float32)
-        for row in np.flatnonzero(inside.any(1)):
-            values[row, inside[row]] = volume[row].to_numpy()[inside[row], samples[row, inside[row]].astype(int)]
-        return xarray.DataArray(values, {name: volume[name] for name in LINES}, LINES)
+    def point(self, inline: float, crossline: float, level: float) -> Point:
+        """The sample of the grid that is nearest to a place. With no level, it is the middle of the trace."""
+        inlines, crosslines = self.line_axes
+        level = self.down.nearest(level) if np.isfinite(level) else self.down.middle
+        return Point(round(inlines.nearest(inline)), round(crosslines.nearest(crossline)), level)
 
+    def traces(self, volume: Volume, lines: np.ndarray) -> np.ndarray:
+        """The (trace, sample) values nearest to (trace, 2) line numbers, with NaN where there is no trace."""
+        values = np.full((len(lines), self.down.count), np.nan, np.float32)
+        present = self.result.numbers(lines) >= 0
+        rows, columns = self.grid.nodes(lines).T
+        for row in np.unique(rows[present]):
+            on_row = present & (rows == row)
+            distinct, order = np.unique(columns[on_row], return_inverse=True)
+            values[on_row] = volume.read(int(row), distinct)[order]
+        return values
 
-def _any_volume(result: xarray.Dataset) -> xarray.DataArray:
-    """For the dimensions and coordinates, which all volumes share."""
-    return next(iter(result.data_vars.values()))
+    def values(self, volume: Volume, lines: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """The value at one level of each of (trace, 2) line numbers, with NaN outside the result.
 
+        It is interpolated linearly between samples, but a class is that of the nearest sample.
+        """
+        samples = np.round((levels - self.down.start) / self.down.step, DECIMALS)
+        inside = (samples >= 0) & (samples <= self.down.count - 1)
+        samples = samples[inside]
+        if volume.field.kind is Kind.CLASS:
+            samples = np.rint(samples)
+        traces = self.traces(volume, lines[inside])
+        each = np.arange(len(traces))
+        above = traces[each, np.floor(samples).astype(int)]
+        below = traces[each, np.ceil(samples).astype(int)]
+        values = np.full(len(lines), np.nan, np.float32)
+        values[inside] = above + (samples % 1) * (below - above)
+        return values
 
-def _thinned(volume: xarray.DataArray, axes: list[str] | tuple[str, ...], most: int) -> xarray.DataArray:
-    return volume.isel({name: slice(None, None, -(-volume.sizes[name] // most)) for name in axes})
+    def value(self, volume: Volume, point: Point) -> float:
+        """`values`, at one point."""
+        return float(self.values(volume, point.lines, np.array([point.level]))[0])
 
+    def bounds(self, volume: Volume) -> list[Volume]:
+        """The P10 and the P90 of a volume's quantity, or none unless the result has both."""
+        names = [f"{volume.quantity}_p10", f"{volume.quantity}_p90"]
+        return [self.volumes[name] for name in names] if all(name in self.volumes for name in names) else []
 
-def _in_time(result: xarray.Dataset, survey: Survey) -> Scene:
-    like, stacks = _any_volume(result), survey.stacks
-    inlines, crosslines, times = (result[name].to_numpy() for name in like.dims)
-    axis = TimeAxis(times[0] / 1000, (times[1] - times[0]) / 1000, len(times))
-
-    def stack(number: int) -> xarray.DataArray:
-        def read(rows: np.ndarray, columns: np.ndarray, samples: np.ndarray) -> np.ndarray:
-            ends, found = crosslines[columns[[0, -1]]].tolist(), []
-            for inline in inlines[rows].tolist():
-                line = stacks.grid.between((inline, ends[0]), (inline, ends[1]))
-                nodes = (crosslines[columns] - line.first[1]) // line.step[1]
-                found.append(stacks.source.read(line, axis)[0, nodes, number].numpy()[:, samples])
-            return np.array(found)
-
-        return xarray.DataArray(xarray.Variable(like.dims, lazily(like.shape, np.float32, read)), like.coords)
-
-    def surface(horizon: Horizon) -> Surface:
-        return lambda lines: 1000 * horizon.at_lines(lines)
-
-    names = [
-        name if facts.azimuth is None else f"{name}, azimuth {facts.azimuth:g}°"
-        for name, facts in zip(stacks.names, survey.facts, strict=True)
-    ]
-    wells = {well.name: np.column_stack([well.path, 1000 * well.time]) for well in survey.wells}
-    return Scene(
-        result, {x: stack(n) for n, x in enumerate(names)}, {h.name: surface(h) for h in survey.horizons}, wells
-    )
+    def traces_apart(self, lines: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """The distance between (..., 2) line numbers, counted in traces."""
+        return np.linalg.norm((lines - other) / self.grid.step, axis=-1)
 
 
-def _in_depth(result: xarray.Dataset, folder: Path, survey: Survey) -> Scene:
-    """The horizons are those that `depth` wrote, and each is read when it is first shown."""
-    metres, grid = LENGTHS[result[_any_volume(result).dims[-1]].units], survey.stacks.grid
-
-    def surface(path: Path) -> Surface:
-        @cache
-        def values() -> np.ndarray:
-            table, found = np.loadtxt(path, usecols=(0, 1, -1), ndmin=2), np.full(grid.shape, np.nan, np.float32)
-            found[tuple(grid.nodes(table[:, :2]).T)] = table[:, 2]
-            return found
-
-        return lambda lines: values()[tuple(np.moveaxis(grid.nodes(lines), -1, 0))]
-
-    def path(lines: np.ndarray, vertical: np.ndarray, datum: float | None) -> np.ndarray:
-        return np.column_stack([lines, (vertical - (survey.seismic_datum if datum is None else datum)) / metres])
-
-    stems = file_names([f"depth {horizon.name}" for horizon in survey.horizons])
-    files = {horizon.name: folder / MAPS / f"{stem}.txt" for horizon, stem in zip(survey.horizons, stems, strict=True)}
-    wells = {well.name: path(well.path, well.vertical, well.datum) for well in survey.wells}
-    wells |= {well.name: path(well.lines, well.vertical, well.datum) for well in survey.planned_wells}
-    return Scene(result, {}, {name: surface(file) for name, file in files.items() if file.is_file()}, wells)
+def vertical_axis(axis: TimeAxis | DepthAxis) -> Axis:
+    """A result's axis as it is shown: in ms, or in its unit of depth."""
+    if isinstance(axis, DepthAxis):
+        return Axis("Depth below sea level", axis.unit, axis.start, axis.step, axis.count)
+    start_ms = round(1000 * axis.start, DECIMALS)
+    step_ms = round(1000 * axis.interval, DECIMALS)
+    return Axis("Two-way time", "ms", start_ms, step_ms, axis.count)

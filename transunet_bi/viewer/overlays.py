@@ -1,0 +1,149 @@
+"""What is drawn over a picture or a trace. Each function gives rows of a table, in the picture's own x and y."""
+
+from typing import Any
+
+import numpy as np
+
+from transunet_bi.viewer.scene import REACH_TRACES
+from transunet_bi.viewer.slicers import Map, Section, Window
+from transunet_bi.viewer.view import View
+from transunet_bi.viewer.wells import Role, Well
+
+Row = dict[str, Any]
+"""One thing to draw. `xs` and `ys` are a line with NaN in its gaps, and `x` and `y` the place of its `text`."""
+
+MIN_CHANCE = 0.5
+"""Sweet spots with a lower chance are not drawn. They can still be jumped to."""
+_STYLES = {
+    Role.TIED: {"colour": "#111111", "marker": "circle", "dash": "solid"},
+    Role.BLIND: {"colour": "#e31a1c", "marker": "square", "dash": "solid"},
+    Role.NOT_TIED: {"colour": "#777777", "marker": "diamond", "dash": "solid"},
+    Role.PLANNED: {"colour": "#ff7f00", "marker": "triangle", "dash": "dashed"},
+}
+"""How a well is drawn. The shapes differ too, for a print in grey."""
+_RIGHT_PART = 0.75
+"""A name beyond this share of the window's width is written to the left of its point, so that it is not cut off."""
+_NAME_GAP = 9
+"""Pixels between a point and its name."""
+
+
+def horizons(view: View) -> list[Row]:
+    """The horizons on a section, each named where it enters the window."""
+    section = view.slicer
+    if not isinstance(section, Section):
+        return []
+    window = view.window
+    columns = view.cells[0].values
+    lines = section.lines(view.position, columns)
+    has_trace = view.scene.result.numbers(lines) >= 0
+    rows = []
+    for name, surface in view.scene.horizons.items():
+        line = np.column_stack([columns, np.where(has_trace, surface(lines), np.nan)])
+        visible = line[_is_within(line, window)]
+        if len(visible):
+            rows.append({"xs": line[:, 0], "ys": line[:, 1], **_named(name, visible[0], window)})
+    return rows
+
+
+def wells(view: View) -> list[Row]:
+    """On a section, the parts of wells near it, named at the top. On a map, all wells, named where they meet it."""
+    slicer = view.slicer
+    window = view.window
+    rows = []
+    for well in view.scene.wells:
+        if isinstance(slicer, Map):
+            line = slicer.project(well.points)
+            gaps = np.abs(slicer.below(view.position, well.points))
+            places = line[[np.nanargmin(gaps) if np.isfinite(gaps).any() else 0]]
+        else:
+            line = places = _on_section(view, well)
+        visible = places[_is_within(places, window)]
+        if not len(visible):
+            visible = line[_is_within(line, window)]
+        if len(visible):
+            name = _named(well.label, visible[0], window)
+            rows.append({"xs": line[:, 0], "ys": line[:, 1], **name, **_STYLES[well.role]})
+    return rows
+
+
+def log_strips(view: View) -> list[Row]:
+    """The logs of the wells near a section, as a piece of each well's path for each sample of the result."""
+    if not isinstance(view.slicer, Section):
+        return []
+    rows = []
+    for well in view.scene.wells:
+        log = well.logs.get(view.volume.quantity)
+        if log is None:
+            continue
+        line = _on_section(view, well)
+        midpoints = (line[1:] + line[:-1]) / 2
+        tops = np.vstack([line[:1], np.where(np.isnan(midpoints), line[1:], midpoints)])
+        bases = np.vstack([np.where(np.isnan(midpoints), line[:-1], midpoints), line[-1:]])
+        colour = _STYLES[well.role]["colour"]
+        for point in np.flatnonzero(np.isfinite(log) & np.isfinite(line).all(1)):
+            x0, y0 = tops[point].tolist()
+            x1, y1 = bases[point].tolist()
+            rows.append({"x0": x0, "y0": y0, "x1": x1, "y1": y1, "value": float(log[point]), "colour": colour})
+    return rows
+
+
+def sweet_spots(view: View) -> list[Row]:
+    """The likely sweet spots whose points lie close to the slice."""
+    window = view.window
+    rows = []
+    for spot in view.scene.spots:
+        point = np.array([spot.point], float)
+        place = view.slicer.project(point)
+        is_drawn = view.slicer.is_near(view.position, point) & _is_within(place, window)
+        if spot.chance >= MIN_CHANCE and is_drawn.all():
+            rows.append(_named(spot.label, place[0], window))
+    return rows
+
+
+def mark(view: View) -> list[Row]:
+    """The cell that is read, if there is one."""
+    if view.mark is None:
+        return []
+    x, y = view.slicer.cell_of(view.mark)
+    return [{"x": x, "y": y}]
+
+
+def nearest_log(view: View) -> Row | None:
+    """The log of the well nearest to the marked trace, as far as it is within reach. Its x is the value."""
+    if view.mark is None:
+        return None
+    found = None
+    nearest = np.inf
+    for well in view.scene.wells:
+        log = well.logs.get(view.volume.quantity)
+        if log is None:
+            continue
+        traces_away = view.scene.traces_apart(well.points[:, :2], view.mark.lines)
+        drawn = (traces_away <= REACH_TRACES) & np.isfinite(log) & np.isfinite(well.points[:, 2])
+        if drawn.any() and traces_away[drawn].min() < nearest:
+            nearest = traces_away[drawn].min()
+            away = f", {nearest:.0f} {'trace' if round(nearest) == 1 else 'traces'} away" if round(nearest) else ""
+            found = {"xs": np.where(drawn, log, np.nan), "ys": well.points[:, 2], "text": f"{well.label}{away}"}
+            found["colour"] = _STYLES[well.role]["colour"]
+    return found
+
+
+def _on_section(view: View, well: Well) -> np.ndarray:
+    """The (point, 2) x and y of a well, with NaN where it is not near the section."""
+    near = view.slicer.is_near(view.position, well.points)
+    return np.where(near[:, None], view.slicer.project(well.points), np.nan)
+
+
+def _is_within(places: np.ndarray, window: Window) -> np.ndarray:
+    """Which of (place, 2) x and y are on the screen."""
+    low, high = np.transpose(window)
+    return np.asarray(((places >= low) & (places <= high)).all(1))
+
+
+def _named(text: str, place: np.ndarray, window: Window) -> Row:
+    """A name beside an x and y, on the side where there is room."""
+    x, y = place.tolist()
+    left, right = window[0]
+    if x > left + _RIGHT_PART * (right - left):
+        return {"x": x, "y": y, "text": text, "align": "right", "offset": -_NAME_GAP}
+    return {"x": x, "y": y, "text": text, "align": "left", "offset": _NAME_GAP}
