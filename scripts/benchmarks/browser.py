@@ -68,6 +68,10 @@ class Viewer:
     def load(self, address: str) -> None:
         """Open an address, and wait for its picture."""
         self.driver.get(address)
+        self.wait_for_picture()
+
+    def wait_for_picture(self) -> None:
+        """Wait until a page that is loading has drawn its slice."""
         self.wait(lambda: self.ask("Bokeh.documents[0].is_idle && model('slice image').data.image.length"))
 
     def ask(self, expression: str) -> Any:

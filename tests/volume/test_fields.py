@@ -13,7 +13,7 @@ from surveys import read_segy, write_segy
 import transunet_bi as bi
 from transunet_bi.physics.labels import Label
 from transunet_bi.survey.geometry import Grid
-from transunet_bi.viewer.scene import Scene
+from transunet_bi.viewer.opening import open_scene
 from transunet_bi.volume.fields import Field, Kind
 from transunet_bi.volume.folder import OutputFolder
 from transunet_bi.volume.result import ResultFiles
@@ -115,4 +115,5 @@ def test_the_example_of_the_manual_runs(source, tmp_path):
     names["classify"](source, Run(Options(out=tmp_path / "out")))
     rock_type = bi.open_result(tmp_path / "out").rock_type
     assert rock_type.isel(time_ms=55).max("crossline").values.tolist() == [1, 2, 1]
-    assert Scene(rock_type.to_dataset()).section(rock_type, "inline", 1).max() == 2
+    scene = open_scene(ResultFiles.open(tmp_path / "out"))
+    assert np.nanmax(scene.traces(scene.volumes["rock_type"], scene.grid.lines()[1])) == 2

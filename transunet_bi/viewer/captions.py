@@ -22,17 +22,17 @@ def title(view: View, volume: Volume) -> str:
 
 
 def source(view: View) -> str:
-    """The line under a picture: the result, its method, the first words of its verdict, and any thinning."""
+    """Two lines under a picture: the result; then its method, the first words of its verdict, and any thinning."""
     scene = view.scene
-    parts = [scene.title]
+    parts = []
     if scene.result.metrics:
         parts.append(f"Method: {scene.result.metrics['method']['name']}")
         parts.append(f"Verdict: {verdict(scene).partition(':')[0].rstrip('.').lower()}")
     columns, rows = view.cells
     thinning = round(columns.step / view.slicer.x.step) * round(rows.step / view.slicer.y.step)
     if thinning > 1:
-        parts.append(f"1 trace in {thinning} is drawn at this zoom")
-    return ". ".join(parts) + "."
+        parts.append(f"1 trace in {thinning} is drawn")
+    return f"{scene.title}\n{'. '.join(parts)} "
 
 
 def file_name(view: View, volume: Volume) -> str:

@@ -24,6 +24,7 @@ from transunet_bi.survey.wells import PlannedWell, Wellbore
 from transunet_bi.viewer.axis import Axis
 from transunet_bi.viewer.scene import REACH_TRACES, Point, Scene, Spot, Surface, Volume, vertical_axis
 from transunet_bi.viewer.wells import Role, Well, drilled_well
+from transunet_bi.volume.chosen_index import stored_index
 from transunet_bi.volume.fields import Field
 from transunet_bi.volume.folder import MAPS, SWEET_SPOTS
 from transunet_bi.volume.result import ResultFiles, read_result
@@ -56,12 +57,18 @@ def open_scene(result: ResultFiles, survey: Survey | None = None, sources: Seque
         horizons = {horizon.name: _horizon_in_time(horizon) for horizon in survey.horizons}
         scene = replace(scene, horizons=horizons, spots=spots, stacks=_stacks(survey, scene.grid, result.main.axis))
     wells = [well for well in placer.wells() if _reaches(well, scene.grid)]
-    return replace(scene, wells=wells, title=f"{name}, of {survey.name}")
+    return replace(scene, wells=wells, title=f"{survey.name}: {name}")
 
 
 def _volumes(result: ResultFiles) -> dict[str, Volume]:
-    """Every field: the main one first, then the built-in ones in their usual order, then any others."""
+    """Every field: the main one first, then the built-in ones in their usual order, then any others.
+
+    In place of E/λ, the main one is the index that the result's sweet spots were found in.
+    """
     dataset = read_result(result.folder)
+    main = result.main.path.stem
+    if main == PROPERTIES[0]:
+        main = stored_index(result.metrics).volume
 
     def volume(field: Field) -> Volume:
         values = dataset[field.name].variable
@@ -69,7 +76,7 @@ def _volumes(result: ResultFiles) -> dict[str, Volume]:
 
     def menu_order(volume: Volume) -> tuple[bool, int, str]:
         usual = list(LABELS).index(volume.quantity) if volume.quantity in LABELS else len(LABELS)
-        return volume.quantity != result.main.path.stem, usual, volume.field.name
+        return volume.quantity != main, usual, volume.field.name
 
     volumes = sorted(map(volume, result.fields.values()), key=menu_order)
     return {volume.field.name: volume for volume in volumes}
@@ -217,7 +224,7 @@ class _Placer:
             levels = self._below_sea_level(well) / LENGTHS[self.down.unit]
         else:
             tie = self._recorded("ties").get(well.name)
-            levels = 1000 * (well.shifted(tie["shift_ms"] / 1000) if tie else well).time
+            levels = 1000 * (well.as_tied(tie) if tie else well).time
         return drilled_well(well, role, levels, self.down, list(self.results[0].fields.values()))
 
     def _planned(self, well: PlannedWell) -> Well:

@@ -51,23 +51,27 @@ def wells(view: View) -> list[Row]:
     window = view.window
     rows = []
     for well in view.scene.wells:
-        if isinstance(slicer, Map):
-            line = slicer.project(well.points)
-            gaps = np.abs(slicer.below(view.position, well.points))
-            places = line[[np.nanargmin(gaps) if np.isfinite(gaps).any() else 0]]
-        else:
-            line = places = _on_section(view, well)
-        visible = places[_is_within(places, window)]
+        line = _on_section(view, well) if isinstance(slicer, Section) else slicer.project(well.points)
+        visible = np.flatnonzero(_is_within(line, window))
         if not len(visible):
-            visible = line[_is_within(line, window)]
-        if len(visible):
-            name = _named(well.label, visible[0], window)
-            rows.append({"xs": line[:, 0], "ys": line[:, 1], **name, **_STYLES[well.role]})
+            continue
+        label = well.label
+        named_at = visible[0]
+        if isinstance(slicer, Section):
+            label += _how_far(slicer.traces_away(view.position, well.points[visible]).min())
+        elif isinstance(slicer, Map):
+            gaps = np.abs(slicer.below(view.position, well.points[visible]))
+            named_at = visible[np.where(np.isnan(gaps), np.inf, gaps).argmin()]
+        name = _named(label, line[named_at], window)
+        rows.append({"xs": line[:, 0], "ys": line[:, 1], **name, **_STYLES[well.role]})
     return rows
 
 
 def log_strips(view: View) -> list[Row]:
-    """The logs of the wells near a section, as a piece of each well's path for each sample of the result."""
+    """The logs of the wells near a section, as a piece of each well's path for each sample of the result.
+
+    A piece begins halfway from the point before. It runs on under the next piece, so that no seam shows between them.
+    """
     if not isinstance(view.slicer, Section):
         return []
     rows = []
@@ -76,13 +80,13 @@ def log_strips(view: View) -> list[Row]:
         if log is None:
             continue
         line = _on_section(view, well)
-        midpoints = (line[1:] + line[:-1]) / 2
-        tops = np.vstack([line[:1], np.where(np.isnan(midpoints), line[1:], midpoints)])
-        bases = np.vstack([np.where(np.isnan(midpoints), line[:-1], midpoints), line[-1:]])
+        drawn = np.isfinite(log) & np.isfinite(line).all(1)
         colour = _STYLES[well.role]["colour"]
-        for point in np.flatnonzero(np.isfinite(log) & np.isfinite(line).all(1)):
-            x0, y0 = tops[point].tolist()
-            x1, y1 = bases[point].tolist()
+        for point in np.flatnonzero(drawn):
+            before = point - 1 if point and drawn[point - 1] else point
+            after = point + 1 if point + 1 < len(line) and drawn[point + 1] else point
+            x0, y0 = ((line[before] + line[point]) / 2).tolist()
+            x1, y1 = line[after].tolist()
             rows.append({"x0": x0, "y0": y0, "x1": x1, "y1": y1, "value": float(log[point]), "colour": colour})
     return rows
 
@@ -122,10 +126,16 @@ def nearest_log(view: View) -> Row | None:
         drawn = (traces_away <= REACH_TRACES) & np.isfinite(log) & np.isfinite(well.points[:, 2])
         if drawn.any() and traces_away[drawn].min() < nearest:
             nearest = traces_away[drawn].min()
-            away = f", {nearest:.0f} {'trace' if round(nearest) == 1 else 'traces'} away" if round(nearest) else ""
-            found = {"xs": np.where(drawn, log, np.nan), "ys": well.points[:, 2], "text": f"{well.label}{away}"}
-            found["colour"] = _STYLES[well.role]["colour"]
+            text = well.label + _how_far(nearest)
+            colour = _STYLES[well.role]["colour"]
+            found = {"xs": np.where(drawn, log, np.nan), "ys": well.points[:, 2], "text": text, "colour": colour}
     return found
+
+
+def _how_far(traces: float) -> str:
+    """What follows the name of a well that is drawn beside its true place, as in ", 2 traces away"."""
+    count = round(traces)
+    return f", {count} {'trace' if count == 1 else 'traces'} away" if count else ""
 
 
 def _on_section(view: View, well: Well) -> np.ndarray:

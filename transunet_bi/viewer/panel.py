@@ -8,7 +8,6 @@ from bokeh.models import (
     ColorBar,
     ColumnDataSource,
     FixedTicker,
-    HoverTool,
     LinearColorMapper,
     Range1d,
     SaveTool,
@@ -55,7 +54,7 @@ class Panel:
         self.plot.axis.formatter.use_scientific = False
         self.colours = LinearColorMapper(palette=["white"], nan_color=(0, 0, 0, 0), name=f"{name} colours")
         self.colour_bar = ColorBar(color_mapper=self.colours, width=12)
-        self.source = Title(text="", text_font_size="11px", text_font_style="normal", name=f"{name} source")
+        self.source = Title(text=" ", text_font_size="11px", text_font_style="normal", name=f"{name} source")
         self.plot.add_layout(self.colour_bar, "right")
         self.plot.add_layout(self.source, "below")
 
@@ -101,8 +100,7 @@ class Panel:
     def _add_glyphs(self) -> None:
         """From the bottom up. A line has a white rim, so that it shows on any colour."""
         plot = self.plot
-        image = plot.image("image", "x", "y", "dw", "dh", source=self.image, color_mapper=self.colours)
-        plot.add_tools(HoverTool(renderers=[image], tooltips="@image"))
+        plot.image("image", "x", "y", "dw", "dh", source=self.image, color_mapper=self.colours)
         plot.multi_line(source=self.horizons, color="white", line_width=1.5)
         plot.multi_line(source=self.wells, color="white", line_width=4)
         plot.multi_line(source=self.wells, color="colour", line_width=2, line_dash="dash")
@@ -139,7 +137,8 @@ def table(name: str, *columns: str) -> ColumnDataSource:
 
 def fill(source: ColumnDataSource, rows: Sequence[Row]) -> None:
     """Put these rows in the place of all that a data source holds."""
-    source.data = {column: [row[column] for row in rows] for column in source.data}
+    if rows or source.length:
+        source.data = {column: [row[column] for row in rows] for column in source.data}
 
 
 def class_names(volume: Volume) -> dict[int, str]:

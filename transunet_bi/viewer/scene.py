@@ -82,7 +82,7 @@ class Scene:
     volumes: Mapping[str, Volume]
     """The result's fields by name, in the order of the menu."""
     title: str
-    """The names of the result's folder and of its survey."""
+    """The names of the survey and of the result's folder."""
     stacks: Mapping[str, Volume] = field(default_factory=dict)
     horizons: Mapping[str, Surface] = field(default_factory=dict)
     wells: Sequence[Well] = ()

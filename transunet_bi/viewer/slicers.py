@@ -82,6 +82,13 @@ class Section(Slicer):
     def lines(self, position: float, x: np.ndarray) -> np.ndarray:
         """The (x, 2) line numbers of the traces in these columns."""
 
+    @abstractmethod
+    def traces_away(self, position: float, points: np.ndarray) -> np.ndarray:
+        """How far each of (point, 3) line numbers and levels lies to the side of the section, counted in traces."""
+
+    def is_near(self, position: float, points: np.ndarray) -> np.ndarray:
+        return self.traces_away(position, points) <= REACH_TRACES
+
     def cells(self, window: Window) -> tuple[Axis, Axis]:
         return self.x.at_most(MOST_ALONG_A_SECTION, window[0]), self.y
 
@@ -117,8 +124,8 @@ class LineSection(Section):
     def project(self, points: np.ndarray) -> np.ndarray:
         return points[:, [1 - self.fixed, 2]]
 
-    def is_near(self, position: float, points: np.ndarray) -> np.ndarray:
-        return np.abs(points[:, self.fixed] - position) <= REACH_TRACES * self.positions.step
+    def traces_away(self, position: float, points: np.ndarray) -> np.ndarray:
+        return np.abs(points[:, self.fixed] - position) / self.positions.step
 
     def home(self, position: float) -> Window:
         """Where the traces fill less than half of the line, as on patches around wells, it is the part with them."""
@@ -167,9 +174,9 @@ class WellSection(Section):
         _, nearest = self._fine_path.query(points[:, :2] / self.scene.grid.step)
         return np.column_stack([self._fine_x[nearest], points[:, 2]])
 
-    def is_near(self, position: float, points: np.ndarray) -> np.ndarray:
-        traces_away, _ = self._fine_path.query(points[:, :2] / self.scene.grid.step)
-        return traces_away <= REACH_TRACES
+    def traces_away(self, position: float, points: np.ndarray) -> np.ndarray:
+        distances, _ = self._fine_path.query(points[:, :2] / self.scene.grid.step)
+        return distances
 
     def cell_of(self, point: Point) -> tuple[float, float]:
         """A trace fills several columns, and this is the middle one."""

@@ -13,6 +13,8 @@ from transunet_bi.viewer.view import View
 
 _BLUE = "#1f77b4"
 """The colour of the result."""
+_NO_KEY = " \n "
+"""Two blank lines, so that the plot keeps its height when there is no key."""
 _MARGIN = 0.05
 """The share of the curves' range that is left free on each side."""
 
@@ -33,7 +35,7 @@ class TracePanel:
         )
         self.plot.toolbar.logo = None
         self.plot.xaxis.ticker = BasicTicker(desired_num_ticks=4)
-        self.key = Title(text=" ", text_font_size="11px", text_font_style="normal", name="trace key")
+        self.key = Title(text=_NO_KEY, text_font_size="11px", text_font_style="normal", name="trace key")
         self.plot.add_layout(self.key, "below")
 
         self.trace = table("trace", "down", "value", "low", "high")
@@ -63,7 +65,7 @@ class TracePanel:
             self._show_trace(view, view.mark, (top, base))
             return
         self.plot.title.text = "Trace"
-        self.key.text = " "
+        self.key.text = _NO_KEY
         self._show_range(view.colour_range)
         for source in (self.trace, self.log, self.horizons, self.mark):
             fill(source, [])
@@ -81,8 +83,9 @@ class TracePanel:
 
         log = overlays.nearest_log(view)
         fill(self.log, [log] if log else [])
-        band = "Band: P10 to P90." if bounds else " "
-        self.key.text = f"Log: {log['text']}." if log else band
+        result_key = "Blue: the result, P10 to P90." if bounds else "Blue: the result."
+        log_key = f"Log: {log['text']}." if log else " "
+        self.key.text = f"{result_key}\n{log_key}"
 
         curves = [(down, low), (down, high), *([(log["ys"], log["xs"])] if log else [])]
         visible = np.concatenate([curve[(at >= levels[0]) & (at <= levels[1])] for at, curve in curves])
