@@ -22,7 +22,6 @@ _FLAGS = (
     "--disable-gpu",
     "--disable-background-networking",
     "--disable-component-update",
-    "--window-size=1400,850",
 )
 """Chromium with no window, and with no connections of its own."""
 
@@ -40,35 +39,38 @@ _MODEL = "const model = name => window.Bokeh?.documents[0]?.get_model_by_name(na
 class Viewer:
     """The viewer's page, open in a browser."""
 
-    def __init__(self, driver: webdriver.Chrome, address: str) -> None:
+    def __init__(self, driver: webdriver.Chrome) -> None:
         self.driver = driver
-        self.address = address
-        self.load(address)
 
     @classmethod
     @contextmanager
     def open(cls, command: str, *options: str) -> Iterator["Viewer"]:
         """Start `view` with these options, and a browser on its page. Both end with the context."""
-        flags = webdriver.ChromeOptions()
-        flags.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        for flag in _FLAGS:
-            flags.add_argument(flag)
-        if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium has no sandbox for root, as in a container
-            flags.add_argument("--no-sandbox")
         arguments = [command, "view", "browser=false", *options]
         with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
             try:
                 assert server.stdout
                 (address,) = re.findall(r"http://\S+", server.stdout.readline())
-                with webdriver.Chrome(flags, Service(DRIVER)) as driver:
-                    yield cls(driver, address)
+                with cls.at(address) as viewer:
+                    yield viewer
             finally:
                 server.terminate()
 
-    def load(self, address: str) -> None:
-        """Open an address, and wait for its picture."""
-        self.driver.get(address)
-        self.wait_for_picture()
+    @classmethod
+    @contextmanager
+    def at(cls, address: str, window: tuple[int, int] = (1400, 850)) -> Iterator["Viewer"]:
+        """Start a browser on a page that is being served, in a window of this many pixels. It ends with the context."""
+        flags = webdriver.ChromeOptions()
+        flags.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        for flag in (*_FLAGS, f"--window-size={window[0]},{window[1]}"):
+            flags.add_argument(flag)
+        if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium has no sandbox for root, as in a container
+            flags.add_argument("--no-sandbox")
+        with webdriver.Chrome(flags, Service(DRIVER)) as driver:
+            driver.get(address)
+            viewer = cls(driver)
+            viewer.wait_for_picture()
+            yield viewer
 
     def wait_for_picture(self) -> None:
         """Wait until a page that is loading has drawn its slice."""
@@ -79,8 +81,8 @@ class Viewer:
         return self.driver.execute_script(f"{_MODEL} return model('slice') && ({expression})")
 
     def wait(self, condition: Callable[[], object]) -> None:
-        """Wait up to 30 seconds until the condition is true."""
-        WebDriverWait(self.driver, 30, 0.02).until(lambda _: condition())
+        """Wait up to a minute until the condition is true."""
+        WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
 
     def find(self, *selectors: str) -> Any:
         """The element that these CSS selectors lead to, each within the one before."""

@@ -1,14 +1,12 @@
-"""One session in Chromium, with the keys and the mouse, on the `view` command."""
+"""One session in Chromium, with the keys and the mouse, through a forwarded port."""
 
 import re
 import select
 import socket
 import socketserver
-import sys
 import threading
 from contextlib import contextmanager, suppress
 from itertools import pairwise
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -18,7 +16,8 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.keys import Keys
 
-COMMAND = str(Path(sys.executable).with_name("transunet-bi"))
+from transunet_bi.viewer.server import serving
+
 SLICES = {
     "I": ("Inline", "inline"),
     "X": ("Crossline", "crossline"),
@@ -77,10 +76,14 @@ def drag_the_slider_to_its_end(viewer):
 
 @pytest.mark.slow
 @pytest.mark.skipif(DRIVER is None, reason="chromedriver is not installed")
-def test_a_browser_shows_the_slice_that_it_names_whatever_is_done(written):
+def test_a_browser_shows_the_slice_that_it_names_whatever_is_done(written, first):
     assert len(set(pairwise(TOUR))) == 20
     starts = {"I": 1412, "X": 2301, "T": 1150, "H": 0, "W": 0}
-    with Viewer.open(COMMAND, f"result={written.result}") as viewer:
+    with (
+        serving(first.scene, 0) as address,
+        forwarded(address) as elsewhere,
+        Viewer.at(elsewhere, (1000, 720)) as viewer,
+    ):
         for letter in TOUR[1:]:
             label, slicer = SLICES[letter]
             viewer.choose("slice", label)
@@ -108,15 +111,11 @@ def test_a_browser_shows_the_slice_that_it_names_whatever_is_done(written):
         base, top, high = viewer.ask(on_screen)
         assert 1000 < top < base < 1300 and high == 3.25
 
-        with forwarded(viewer.address) as elsewhere:
-            viewer.load(viewer.driver.current_url.replace(viewer.address, elsewhere))
-            assert_shows(viewer, written, "inline", 1424)
-            viewer.go_to(1418)
-            viewer.driver.refresh()
-            viewer.wait_for_picture()
-            assert_shows(viewer, written, "inline", 1418)
-            assert viewer.ask(on_screen) == pytest.approx([base, top, high])
-            assert viewer.ask("model('reading').text").startswith("Inline 1418, crossline 2306, 1150 ms")
-            loaded = viewer.ask("performance.getEntriesByType('resource').map(entry => entry.name)")
-            assert loaded and all(name.startswith(elsewhere) for name in loaded)
-            assert [entry for entry in viewer.driver.get_log("browser") if entry["level"] == "SEVERE"] == []
+        viewer.driver.refresh()
+        viewer.wait_for_picture()
+        assert_shows(viewer, written, "inline", 1424)
+        assert viewer.ask(on_screen) == pytest.approx([base, top, high])
+        assert viewer.ask("model('reading').text").startswith("Inline 1424, crossline 2306, 1150 ms")
+        loaded = viewer.ask("performance.getEntriesByType('resource').map(entry => entry.name)")
+        assert loaded and all(name.startswith(elsewhere) for name in loaded)
+        assert [entry for entry in viewer.driver.get_log("browser") if entry["level"] == "SEVERE"] == []

@@ -25,9 +25,14 @@ def source(view: View) -> str:
     """Two lines under a picture: the result; then its method, the first words of its verdict, and any thinning."""
     scene = view.scene
     parts = []
-    if scene.result.metrics:
-        parts.append(f"Method: {scene.result.metrics['method']['name']}")
-        parts.append(f"Verdict: {verdict(scene).partition(':')[0].rstrip('.').lower()}")
+    metrics = scene.result.metrics
+    headline = verdict(scene)
+    if "realisation" in metrics:  # its headline says so, and then quotes that of its result
+        parts.append(f"Realisation {metrics['realisation']['number']}")
+        headline = headline.partition(": ")[2]
+    if metrics:
+        parts.append(f"Method: {metrics['method']['name']}")
+        parts.append(f"Verdict: {headline.partition(':')[0].rstrip('.').lower()}")
     columns, rows = view.cells
     thinning = round(columns.step / view.slicer.x.step) * round(rows.step / view.slicer.y.step)
     if thinning > 1:

@@ -91,16 +91,13 @@ def _survey_of(results: list[ResultFiles], path: Path) -> Survey:
 
 
 def _recorded_paths(folder: Path, key: str) -> list[Path]:
-    """The files or folders that a key of a result's config.yaml may mean. A realisation has that of its parent.
+    """The files or folders that a key of a result's config.yaml may mean.
 
     The path starts where the command ran, which is most likely a parent of the result, or the working folder.
     """
-    folder = folder.resolve()
-    is_realisation = folder.name.isdigit() and not (folder / CONFIG).exists()
-    config_path = (folder.parent if is_realisation else folder) / CONFIG
     with suppress(OSError, ValueError, KeyError, TypeError, yaml.YAMLError):
-        config = yaml.safe_load(config_path.read_text(encoding="utf-8"))
-        starts = (*folder.parents, Path())
+        config = yaml.safe_load((folder / CONFIG).read_text(encoding="utf-8"))
+        starts = (*folder.resolve().parents, Path())
         candidates = dict.fromkeys((start / config[key]).resolve() for start in starts)
         return [path for path in candidates if path.exists()]
     return []
