@@ -9,6 +9,7 @@ horizons: [top.txt, base.txt]
 # tops: tops.csv
 # velocity: {rms: vrms.sgy}
 # offset_wells: [{name: O1, las: O1.las}]
+# rock_types: {sand: {GR: [null, 45]}, shale: {}}
 wells:
   - {name: W1, las: W1.las, time_depth: W1_checkshots.txt, inline: 116, crossline: 318}
   - {name: W2, las: W2.las, time_depth: W2_checkshots.txt, x: 408875, y: 6003650, deviation: W2.dev}

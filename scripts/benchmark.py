@@ -17,12 +17,25 @@ from benchmarks import (
     poseidon,
     realisations,
     recovery,
+    rock_types,
     shear,
     speed,
 )
 from benchmarks.bench import Bench
 
-MODULES = (accuracy, feasibility, poseidon, planning, realisations, fractures, papers, shear, speed, recovery)
+MODULES = (
+    accuracy,
+    feasibility,
+    poseidon,
+    rock_types,
+    planning,
+    realisations,
+    fractures,
+    papers,
+    shear,
+    speed,
+    recovery,
+)
 SUITES = {suite.__name__: suite for module in MODULES for suite in module.SUITES}
 DEFAULT_WORK = Path(__file__).resolve().parents[1] / "out" / "benchmark"
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from transunet_bi.api.commands import (
     Result,
     check,
+    classify,
     compare,
     demo,
     depth,
@@ -53,6 +54,7 @@ __all__ = [
     "Well",
     "__version__",
     "check",
+    "classify",
     "compare",
     "demo",
     "depth",

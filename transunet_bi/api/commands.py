@@ -178,6 +178,30 @@ def simulate(result: File, survey: File, out: File, settings: Overrides = None) 
     return _run("simulate", settings, result=result, survey=survey, out=out)
 
 
+def classify(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
+    """Give the probability of each rock type, the likeliest type, and any other log, from the result of any method.
+
+    Args:
+        result: The `out` folder of `predict`, `invert` or `invert_fractures`, or its `Result`.
+        survey: The survey file, with its `rock_types`. Without them, only `curves` are predicted.
+        out: The folder to write.
+        settings: Options of `transunet-bi classify`, such as `curves`, the mnemonics of logs to predict.
+
+    Returns:
+        The folder of volumes and maps, which `open_result`, `depth`, `plan` and `view` take. Its metrics hold the
+        scores of the `rock_types` and the `curves` at wells that had no part in the fit.
+
+    Examples:
+        >>> import transunet_bi as bi
+        >>> with open("survey.yaml", "a") as file:
+        ...     print("rock_types: {hard: {DT: [null, 85]}, soft: {}}", file=file)
+        >>> classified = bi.classify("result", "survey.yaml", "classified")
+        >>> bi.open_result(classified).rock_type.classes.split()
+        ['hard', 'soft']
+    """
+    return _run("classify", settings, result=result, survey=survey, out=out)
+
+
 def depth(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
     """Convert a result and the survey's horizons from two-way time to depth.
 

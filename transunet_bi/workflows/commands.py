@@ -75,6 +75,12 @@ _IN_THE_ORDER_OF_THE_HELP = (
         summary="Draw realisations of a result.",
     ),
     Command(
+        "classify",
+        options.ClassifyOptions,
+        usage="result=DIR survey=FILE out=DIR",
+        summary="Rock types and other logs from a result.",
+    ),
+    Command(
         "depth",
         options.DepthOptions,
         usage="result=DIR survey=FILE out=DIR",

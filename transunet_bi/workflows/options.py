@@ -56,6 +56,11 @@ def _low_first(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Each name once, in the order given."""
+    return tuple(dict.fromkeys(names))
+
+
 def _checked_outputs(names: tuple[str, ...]) -> tuple[str, ...]:
     """Each of the named volumes once, without the three properties, which are always written."""
     for name in names:
@@ -201,6 +206,17 @@ class SimulateOptions(ResultOptions):
     """[first,last] inline to simulate. null takes all."""
     crosslines: tuple[int, int] | None = None
     """[first,last] crossline to simulate. null takes all."""
+    cluster: Cluster = None
+    """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
+
+
+class ClassifyOptions(ResultOptions):
+    """The options of `classify`."""
+
+    curves: Annotated[tuple[str, ...], BeforeValidator(_as_list), AfterValidator(_distinct)] = Field((), max_length=20)
+    """Logs to predict, by their mnemonics, as in [PHIE,TOC]. Each gets a volume if wells left out show skill."""
+    force: bool = False
+    """Write the volume of a curve even where wells left out show no skill."""
     cluster: Cluster = None
     """Run on Dask: `local` starts workers, and `tcp://host:port` joins a scheduler."""
 
