@@ -35,6 +35,7 @@ nav:
       - api.md
   - Methods:
       - calibration.md
+      - report.md
       - evidence.md
       - methods/transunet.md
       - methods/paper-recipe.md

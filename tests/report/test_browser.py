@@ -44,10 +44,10 @@ def test_a_browser_draws_every_figure_offline_and_shows_names_as_text(copy, run,
         [CHROMIUM, *arguments, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=180
     )
     page = json.loads(unquote(re.search("<pre>(.*)</pre>", browser.stdout)[1]))
-    assert len(page["colours"]) == 11
+    assert len(page["colours"]) == (tmp_path / "out" / "report.html").read_text().count("<img") >= 11
     assert min(page["colours"]) > 50
     assert page["loaded"] == []
     assert "CONSOLE" not in browser.stderr
     assert NAME in page["bold"]
     assert "A & B" not in page["bold"]
-    assert page["text"].index("Verdict") < page["text"].index(NAME) < page["text"].index("Base map")
+    assert page["text"].rindex("Verdict") < page["text"].index(NAME) < page["text"].rindex("Base map")

@@ -79,7 +79,7 @@ def against_no_seismic(wells: Sequence[WellComparison]) -> dict[str, Ranged]:
         "no_seismic_band_correlation": ranged(no_seismic_products, _correlation),
     }
     if all(well.bounds for well in wells):
-        inside = [block_means(well, well.inside[:1]) for well in wells]
+        inside = [block_means(well, torch.stack([well.inside[0], ~well.inside[0]])) for well in wells]
         figures["p10_p90_coverage"] = ranged(inside, _coverage)
     return figures
 
@@ -117,5 +117,9 @@ def _correlation(products: np.ndarray) -> np.ndarray:
 
 
 def _coverage(means: np.ndarray) -> np.ndarray:
-    """The share of samples inside the bars, from its one row. Blocks differ in length, so a draw could pass one."""
-    return np.minimum(means[0], 1)
+    """The share of samples inside the bars, from the rows (inside, outside).
+
+    Blocks differ in length, so the two rows of a draw need not add up to one.
+    """
+    inside, outside = means
+    return inside / (inside + outside)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from transunet_bi.report.canvas import canvas
 from transunet_bi.report.map_panel import MapPanel, outline, panel_size
-from transunet_bi.survey.geometry import Grid, TraceIndex
+from transunet_bi.survey.geometry import TraceIndex
 from transunet_bi.survey.survey import Survey
 
 _MOST_RUNS = 2000
@@ -63,7 +63,7 @@ def _outline_bad_places(panel: MapPanel, places: Sequence[Mapping[str, Any]]) ->
         alike = [place for place in places if place["kind"] == kind]
         for place in alike:
             first, last = zip(place["inlines"], place["crosslines"], strict=True)
-            box: Grid = panel.grid.between(first, last)
+            box = panel.grid.between(first, last)
             corners = panel.place(outline(box))
             label = kind if place is alike[0] else None
             panel.plot.fill(*corners.T, color=colour, alpha=0.35, label=label, zorder=2.2)

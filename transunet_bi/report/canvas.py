@@ -138,7 +138,8 @@ def usual_value(panels: Sequence[np.ndarray]) -> float:
 
 def _known_values(panels: Sequence[np.ndarray]) -> np.ndarray:
     """An even sample of the values that are not zero or NaN."""
-    values = np.concatenate([panel[np.isfinite(panel) & (panel != 0)] for panel in panels])
+    known = [panel[np.isfinite(panel) & (panel != 0)] for panel in panels]
+    values = np.concatenate(known) if known else np.zeros(0)
     odd_stride = len(values) // _RANGE_SAMPLES | 1
     return values[::odd_stride]
 

@@ -66,17 +66,16 @@ class Labels:
         """Write a text beside a place in the plot's coordinates. False, with nothing drawn, where there is no room."""
         x, y = self._on_page(place)
         letters = sum(1 if letter.isascii() else 1.6 for letter in text)
-        half_width = (1.15 if bold else 1) * _LETTER_WIDTH * letters / 2 + 1
-        half_height = _LINE_HEIGHT / 2
+        width = (1.15 if bold else 1) * _LETTER_WIDTH * letters + 2
         for distance in (_NEAR, _FAR):
-            for right, up in _SIDES:
-                offset = (right * (distance + half_width), up * (distance + half_height))
-                middle_x = x + offset[0]
-                middle_y = y + offset[1]
-                box = _Box(middle_x - half_width, middle_y - half_height, middle_x + half_width, middle_y + half_height)
+            for side in _SIDES:
+                right, up = side
+                left = x + right * distance + (right - 1) * width / 2
+                bottom = y + up * distance + (up - 1) * _LINE_HEIGHT / 2
+                box = _Box(left, bottom, left + width, bottom + _LINE_HEIGHT)
                 if self._frame.holds(box) and not any(box.overlaps(taken) for taken in self._taken):
                     self._taken.append(box)
-                    self._write(text, place, offset, colour, bold, joined=distance == _FAR)
+                    self._write(text, place, side, distance, colour, bold)
                     return True
         return False
 
@@ -85,16 +84,18 @@ class Labels:
         return self._plot.transData.transform(places) * self._points_a_pixel
 
     def _write(
-        self, text: str, place: np.ndarray, offset: tuple[float, float], colour: str, bold: bool, joined: bool
+        self, text: str, place: np.ndarray, side: tuple[int, int], distance: float, colour: str, bold: bool
     ) -> None:
-        """Draw a text with its middle `offset` points from a place, and if `joined` a line between them."""
+        """Draw a text `distance` points to one of the `_SIDES` of a place. A line joins a far one to the place."""
+        right, up = side
+        joined = distance == _FAR
         self._plot.annotate(
             text,
             (place[0], place[1]),
-            xytext=offset,
+            xytext=(right * (distance + 1), up * (distance + 1)),
             textcoords="offset points",
-            ha="center",
-            va="center",
+            ha=("right", "center", "left")[right + 1],
+            va=("top", "center", "bottom")[up + 1],
             size=FONT_SIZE,
             color=colour,
             weight="bold" if bold else "normal",

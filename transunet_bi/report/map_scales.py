@@ -1,7 +1,5 @@
 """The colour scales that the zones and horizons of a result share."""
 
-import numpy as np
-
 from transunet_bi.report.canvas import colour_range, usual_value
 from transunet_bi.report.map_panel import Limits
 from transunet_bi.report.map_sheet import MapSheet
@@ -24,5 +22,5 @@ def map_scales(sheet: MapSheet, relative_width: float, chosen: Limits | None = N
         MEAN: chosen or colour_range(means, least_span),
         SLICE: chosen or colour_range(slices, least_span),
         THICKNESS: (0.0, colour_range(list(sheet.of_kind(THICKNESS).values()))[1]),
-        WIDTH: (0.0, colour_range(widths or [np.zeros(1)])[1]),
+        WIDTH: (0.0, colour_range(widths)[1]),
     }

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from scipy import ndimage
 
 from transunet_bi.report.canvas import canvas, colour_bar
 from transunet_bi.report.map_figures import mark_wells_on_profile, separate_patches
@@ -23,6 +24,10 @@ _SURVEY_GREY = ListedColormap(["0.88"])
 """The colour of the traces that were inverted."""
 
 _THICKNESS_LABEL = "Thickness of the body (m)"
+"""The title of the colour scale, or on a 2-D line of the axis."""
+
+_NOTABLE_PART = 0.1
+"""The share of a body's area, from which a detached part of it is labelled."""
 
 _SMALL_SHARE = 0.06
 """The share of the map's length, below which the first body is also shown close up."""
@@ -52,7 +57,6 @@ def sweet_spot_map(spots: Sequence[SweetSpot], sheet: MapSheet) -> Figure:
     if close_up:
         axes[0, 1].yaxis.set_visible(False)
         axes[0, 1].xaxis.set_visible(False)
-        axes[0, 1].set_xlabel("")
         axes[0, 1].text(0.5, -0.03, "Around the first", transform=axes[0, 1].transAxes, ha="center", va="top")
     if image:
         colour_bar(axes[0, -1], image, _THICKNESS_LABEL)
@@ -95,11 +99,30 @@ def _draw_spots(panel: MapPanel, spots: Sequence[SweetSpot]) -> AxesImage | None
             image.set_zorder(1.5)
         _outline(panel, footprint, spot.is_likely)
     shown = [spot for spot in spots if panel.shows(spot.lines)]
-    for spot in shown:
+    for spot in reversed(shown):
         panel.symbols(np.array([spot.lines]), "*", "k" if spot.is_likely else "w", 11 if spot.rank == 1 else 7)
     for spot in shown:
         panel.label(str(spot.rank), spot.lines, "k" if spot.is_likely else "0.35", bold=True)
+    for spot in shown:
+        for lines in _detached_parts(spot) if spot.is_likely else ():
+            panel.label(f"part of {spot.rank}", lines)
     return image
+
+
+def _detached_parts(spot: SweetSpot) -> list[np.ndarray]:
+    """The line numbers of the middle of each large part of a body that does not touch the part with its point.
+
+    A body is cut back to half its peak, which can leave it in pieces.
+    """
+    footprint = _footprint(spot)
+    parts, count = ndimage.label(footprint.metres > 0, np.ones((3, 3)))
+    own = parts[tuple(footprint.grid.nodes(np.array(spot.lines)))]
+    lines = footprint.grid.lines()
+    middles = []
+    for part in range(1, count + 1):
+        if part != own and (parts == part).sum() >= _NOTABLE_PART * (parts > 0).sum():
+            middles.append(lines[parts == part].mean(0))
+    return middles
 
 
 def _outline(panel: MapPanel, footprint: Footprint, is_likely: bool) -> None:
