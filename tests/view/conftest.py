@@ -67,6 +67,7 @@ def write_survey(written, made):
     def renumber(survey):
         for well in survey["wells"]:
             well.update(inline=well["inline"] + 1400, crossline=well["crossline"] + 2200)
+        survey["rock_types"] = {"shale": {"RHOB": [None, 2.43]}, "silt": {"RHOB": [None, 2.47]}}
         survey["planned_wells"] = [{"name": "P 1", "deviation": "p.dev", "inline": 1412, "crossline": 2300}]
 
     edit(written.survey, renumber)
@@ -83,6 +84,7 @@ def write_result(written, made):
     volumes = {"brittleness": brittleness, "brittleness_p10": brittleness / 1.2, "brittleness_p90": brittleness * 1.3}
     volumes |= {"youngs_modulus": density * vs**2 * (3 - 4 * k) / (1 - k) * noise, "density": density * noise}
     volumes |= {"rock_type": np.where(noise > 1, 3.0, 1.0), "probability_sand": 0.5 * (noise > 1)}
+    volumes["DT"] = 304.8 / made.elastic[0, ..., WINDOW]
     lines = [(inline, crossline) for inline in written.inlines for crossline in written.crosslines]
     for name, values in volumes.items():
         values[5, 2] = 0
@@ -96,6 +98,7 @@ def write_result(written, made):
         field("brittleness", "Brittleness", "E/λ", "continuous"),
         field("rock_type", "Rock type", "code", "class", ["shale", "silt", "<sand>"]),
         field("probability_sand", "Probability of sand", "0 to 1", "probability"),
+        field("DT", "DT", "us/ft", "continuous"),
     ]
     (folder / "fields.json").write_text(json.dumps({"format_version": 1, "fields": fields}))
     ties = {name: {"shift_ms": early_ms, "blind": name == "B"} for name, (_, _, early_ms) in WELLS.items()}

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from promises.pictures import blank_pictures
-from surveys import TIMES, write_segy
+from surveys import TIMES, WINDOW, write_segy
 
 import transunet_bi as bi
 from transunet_bi.viewer import captions, overlays, slicers
@@ -119,6 +119,20 @@ def test_a_log_is_drawn_at_the_times_of_its_tie_on_the_section_and_over_the_trac
     np.testing.assert_allclose(np.interp(written.times, levels, values), made.brittleness[1, 1], rtol=0.04)
     assert overlays.nearest_log(view.clicked(2303, 1100))["text"] == "W1, 2 traces away"
     assert overlays.nearest_log(view.moved(1424).clicked(2300, 1100)) is None
+
+
+def test_rock_types_and_curves_have_their_logs_too(made, written, first):
+    """The last class is the rock that meets no rule."""
+    view = first.jumped(well(first, "W3"))
+    vp, _, density = made.elastic[:, 1, 8, WINDOW]
+    sonic = overlays.nearest_log(at(view, "inline", 1412, "DT"))
+    cell_means = np.convolve(304.8 / vp, [1 / 8, 3 / 4, 1 / 8], "valid")  # of a log that is straight between samples
+    np.testing.assert_allclose(np.interp(written.times[1:-1], sonic["ys"], sonic["xs"]), cell_means, rtol=0.005)
+    types = overlays.nearest_log(at(view, "inline", 1412, "rock_type"))
+    codes = types["xs"][np.abs(types["ys"] - written.times[:, None]).argmin(1)]
+    clear = np.abs(density[:, None] - [2.43, 2.47]).min(1) > 0.005
+    np.testing.assert_array_equal(codes[clear], 1 + np.digitize(density, [2.43, 2.47])[clear])
+    assert set(codes) == {1, 2, 3}
 
 
 def test_horizons_wells_and_likely_sweet_spots_are_named(written, first):

@@ -225,7 +225,8 @@ class _Placer:
         else:
             tie = self._recorded("ties").get(well.name)
             levels = 1000 * (well.as_tied(tie) if tie else well).time
-        return drilled_well(well, role, levels, self.down, list(self.results[0].fields.values()))
+        fields = list(self.results[0].fields.values())
+        return drilled_well(well, role, levels, self.down, fields, self.survey.rock_types)
 
     def _planned(self, well: PlannedWell) -> Well:
         """In time, it has levels only within the result's window."""

@@ -1,6 +1,7 @@
 """One picture of a slice, with its horizons, wells, logs, sweet spots and mark."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from bokeh.models import (
@@ -13,10 +14,12 @@ from bokeh.models import (
     SaveTool,
     Title,
 )
-from bokeh.palettes import Category10, Category20, Cividis256, Greys256, Magma256, Viridis256
+from bokeh.palettes import Cividis256, Greys256, Magma256, Viridis256
 from bokeh.plotting import figure
 from bokeh.transform import transform
+from matplotlib.colors import to_hex
 
+from transunet_bi.report.rock_type_figures import type_colours
 from transunet_bi.viewer import captions, overlays
 from transunet_bi.viewer.colours import usual_range
 from transunet_bi.viewer.overlays import Row
@@ -147,11 +150,11 @@ def class_names(volume: Volume) -> dict[int, str]:
 
 
 def _palette(volume: Volume) -> Sequence[str]:
-    """The colours of a volume, from its low end. Classes have one each."""
+    """The colours of a volume, from its low end. Classes have one each, as in the report."""
     if volume.is_stack:
         return Greys256
     if volume.field.kind is Kind.CLASS:
         count = max(len(volume.field.classes), 1)
-        colours = Category10[10] if count <= 10 else Category20[20]
-        return [colours[code % len(colours)] for code in range(count)]
+        colours = cycle(type_colours(count))
+        return [to_hex(next(colours)) for _ in range(count)]
     return _PALETTES.get(volume.quantity, Viridis256)

@@ -7,9 +7,12 @@ from enum import StrEnum
 import numpy as np
 import torch
 
+from transunet_bi.classification.curves import find_curve
+from transunet_bi.classification.rock_types import RockTypes
 from transunet_bi.physics.derived import FORMULAS, derived
 from transunet_bi.physics.elastic import properties_of
 from transunet_bi.physics.labels import LABELS, PROPERTIES
+from transunet_bi.settings import RockTypeRules
 from transunet_bi.survey.wells import Wellbore
 from transunet_bi.viewer.axis import Axis
 from transunet_bi.volume.fields import Field, Kind
@@ -57,7 +60,9 @@ class Well:
         return points[len(points) // 2]
 
 
-def drilled_well(well: Wellbore, role: Role, levels: np.ndarray, down: Axis, fields: Sequence[Field]) -> Well:
+def drilled_well(
+    well: Wellbore, role: Role, levels: np.ndarray, down: Axis, fields: Sequence[Field], rock_types: RockTypeRules
+) -> Well:
     """A well with one point for each sample of each trace that it passes through, and its logs averaged over each.
 
     Args:
@@ -66,6 +71,7 @@ def drilled_well(well: Wellbore, role: Role, levels: np.ndarray, down: Axis, fie
         levels: The level of each of its log samples.
         down: The result's vertical axis.
         fields: The result's fields. Each gets a log, if the well has measured it.
+        rock_types: The survey's rules, which give the log of a field of classes.
     """
     samples = np.nan_to_num(np.rint((levels - down.start) / down.step))
     changes = np.diff(np.column_stack([well.path, samples]), axis=0).any(1)
@@ -79,20 +85,40 @@ def drilled_well(well: Wellbore, role: Role, levels: np.ndarray, down: Axis, fie
     if well.fractures is not None:
         logs |= dict(zip(_FRACTURE_LOGS, _run_means(well.fractures, starts), strict=True))
     for shown in fields:
-        curve = _curve_of(well, shown)
-        if curve is not None:
-            logs[shown.name] = _run_means(curve, starts)
+        log = None
+        if shown.kind is Kind.CLASS:
+            log = _rock_type_log(well, shown, rock_types, starts)
+        elif shown.kind is Kind.CONTINUOUS and not shown.percentile and shown.name not in LABELS:
+            log = _curve_log(well, shown, starts)
+        if log is not None:
+            logs[shown.name] = log
     return Well(well.name, role, points, logs, well.estimated)
 
 
-def _curve_of(well: Wellbore, shown: Field) -> np.ndarray | None:
-    """At the well's log depths, the LAS curve with the mnemonic and the unit of a field such as PHIE, if it has one."""
-    curve = well.curves.by_mnemonic.get(shown.name.upper())
-    if curve is None or shown.kind is not Kind.CONTINUOUS or shown.name in LABELS:
+def _curve_log(well: Wellbore, shown: Field, starts: np.ndarray) -> np.ndarray | None:
+    """The `_run_means` of the LAS curve that `classify` estimated in a field such as PHIE, if the well has it."""
+    curve = find_curve(well, shown.label.name)
+    if curve is None:
         return None
-    if curve.unit.upper() != shown.label.las_unit.upper():
+    return _run_means(_at_log_depths(well, curve.values), starts)
+
+
+def _rock_type_log(well: Wellbore, shown: Field, rules: RockTypeRules, starts: np.ndarray) -> np.ndarray | None:
+    """The code of the commonest rock type in each run. None unless the survey's types are still the field's classes.
+
+    The last class may be the one that `classify` adds for all other rock.
+    """
+    if not rules or list(rules) not in (list(shown.classes), list(shown.classes[:-1])) or not len(well.curves.depth):
         return None
-    return np.interp(well.depth, well.curves.depth, curve.values, left=np.nan, right=np.nan)
+    types = RockTypes({name: rules.get(name, {}) for name in shown.classes}, metres={}, warnings=[])
+    indicators = np.array([_at_log_depths(well, indicator) for indicator in types.indicators(well)])
+    shares = _run_means(indicators, starts)
+    return np.where(np.isfinite(shares[0]), shares.argmax(0) + 1, np.nan)
+
+
+def _at_log_depths(well: Wellbore, values: np.ndarray) -> np.ndarray:
+    """A curve of the well's LAS file at the depths of its elastic logs, with NaN past its ends."""
+    return np.interp(well.depth, well.curves.depth, values, left=np.nan, right=np.nan)
 
 
 def _run_means(curves: np.ndarray, starts: np.ndarray) -> np.ndarray:
