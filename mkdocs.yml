@@ -29,6 +29,7 @@ nav:
       - feasibility.md
       - realisations.md
       - planning.md
+      - viewer.md
       - experiments.md
       - large-surveys.md
       - python.md

@@ -250,8 +250,11 @@ def plan(result: File, survey: File, out: File, settings: Overrides = None) -> R
 def view(result: File, settings: Overrides = None) -> None:
     """Serve a page on 127.0.0.1 to browse a result, until it is interrupted. It needs the extra `view`.
 
+    In a notebook, the cell runs until the kernel is interrupted.
+
     Args:
-        result: The `out` folder of `predict`, `invert`, `invert_fractures` or `depth`, or its `Result`.
+        result: The `out` folder of `predict`, `invert`, `invert_fractures`, `depth` or `classify`, or its `Result`;
+            or the folder of one realisation.
         settings: Options of `transunet-bi view`: `survey`, `port` and `browser`.
     """
     options = options_from("view", {**(settings or {}), "result": result})

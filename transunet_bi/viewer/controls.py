@@ -70,7 +70,9 @@ class Controls:
         self.volume.value = view.volume.field.name
         self.stack.value = view.stack.field.name if view.stack else _NONE
         is_class = view.volume.field.kind is Kind.CLASS
-        self.low.value, self.high.value = (None, None) if is_class else view.colour_range
+        low, high = view.colour_range
+        self.low.value = None if is_class else low
+        self.high.value = None if is_class else high
         for widget in (self.low, self.high, self.fit, self.reset):
             widget.disabled = is_class
 
