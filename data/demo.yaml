@@ -59,3 +59,4 @@ lateral_head: [114, 206]
 lateral_landing_ms: 1630
 lateral_azimuth: 75
 lateral_length_m: 900
+pad_azimuths: {north: 58, south: 95}  # two more laterals from the same head, for the demo

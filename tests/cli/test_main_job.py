@@ -144,6 +144,9 @@ def test_the_demo_beats_the_low_frequency_model_at_its_blind_well(tmp_path):
     assert well["result"]["brittleness"]["mse"] < 0.8 * well["low_frequency_model"]["brittleness"]["mse"]
     stages = json.loads((tmp_path / "plan" / "metrics.json").read_text())["planned_wells"]["lateral"]["stages"]
     assert [stage["status"] for stage in stages] == ["inside"] * 16
+    pad = json.loads((tmp_path / "plan" / "metrics.json").read_text())["pad"]
+    assert {row["well"] for row in pad} == {"lateral", "north", "south"}
+    assert sum(row["chance_best"] for row in pad) == pytest.approx(1, abs=1e-3)
     assert main(["demo", f"out={tmp_path}", *TINY]) == 2
 
 

@@ -35,8 +35,11 @@ def test_no_class_is_made_up_between_two_samples_in_depth(with_rock_types):
 
 
 def test_a_plan_has_the_class_at_its_depth_and_the_probability_over_its_error_of_depth(with_rock_types):
-    done = bi.plan(*with_rock_types, {"depth_error_m": 12})
+    done = bi.plan(*with_rock_types, {"depth_error_m": 12, "realisations": 50})
     well = lasio.read(done.folder / "wells" / "P_1.las")
     assert well["ROCK_TYPE"][-1] == 1
     assert well["PROBABILITY_SAND"][-1] == pytest.approx(norm.cdf(41.5 / 12) - norm.cdf(8.5 / 12), abs=0.03)
     assert not {"ROCK_TYPE_P10", "PROBABILITY_SAND_P10"} & set(well.keys())
+    stage = done.metrics["planned_wells"]["P 1"]["stages"][-1]
+    assert stage["probability_sand"] == pytest.approx(well["PROBABILITY_SAND"][-1], abs=0.01)
+    assert stage["rock_type"] == "shale"

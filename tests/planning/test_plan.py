@@ -8,9 +8,11 @@ from surveys import edit
 
 import transunet_bi as bi
 
+FEW = {"realisations": 50}
+
 
 def planned(earth, landing, length=600, settings=None, **keys):
-    done = bi.plan(*earth.write(planned_wells=[earth.lateral(landing, length)], **keys), settings)
+    done = bi.plan(*earth.write(planned_wells=[earth.lateral(landing, length)], **keys), FEW | (settings or {}))
     stages = list(csv.DictReader((done.folder / "wells" / "P_1_stages.csv").open()))
     return done.metrics, lasio.read(done.folder / "wells" / "P_1.las"), stages
 
@@ -30,10 +32,8 @@ def test_a_lateral_has_the_time_and_rock_of_its_depth_and_is_told_where_to_land(
     assert metrics["planned_wells"]["P 1"]["landing"]["best_brittleness"] == pytest.approx(3)
 
 
-def test_a_horizon_named_like_a_formula_is_text_in_the_stage_table(formula, tmp_path):
-    lines = np.array(list(np.ndindex(12, 40)))
-    np.savetxt(tmp_path / "base.txt", np.column_stack([lines, np.full(len(lines), 1250)]), "%g")
-    metrics, _, stages = planned(formula(), 1770, horizons=[{"path": "top.txt", "name": "=1+1"}, "base.txt"])
+def test_a_horizon_named_like_a_formula_is_text_in_the_stage_table(formula):
+    metrics, _, stages = planned(formula(bars=False), 1770, horizons=[{"path": "top.txt", "name": "=1+1"}, "base.txt"])
     assert stages[3]["zone"] == "'=1+1 to base"
     assert metrics["planned_wells"]["P 1"]["stages"][3]["zone"] == "=1+1 to base"
 
@@ -45,7 +45,7 @@ def test_the_depth_error_widens_the_bars_and_raises_the_chance_beside_a_brittle_
     assert metrics["planned_wells"]["P 1"]["landing"]["safest_offset_m"] == pytest.approx(25, abs=1)
 
 
-def test_a_path_that_leaves_the_survey_is_marked_and_has_no_values_there(formula):
+def test_a_path_that_leaves_the_survey_is_marked_and_has_no_values_there(formula, drawn):
     metrics, well, stages = planned(formula(), 1800, 1200, {"stage_m": 100})
     heel = 1825 - 100 + 50 * np.pi
     assert well.index[well["INSIDE"] > 0][-1] == pytest.approx(heel + 25 * (39.5 - 5), abs=1.5)
@@ -54,20 +54,21 @@ def test_a_path_that_leaves_the_survey_is_marked_and_has_no_values_there(formula
     assert stages[-1]["brittleness"] == "" and "leaves the result in stages 9, 10" in metrics["warnings"][0]
 
 
-def test_a_vertical_well_is_staged_through_the_result_and_one_that_misses_it_says_so(formula):
+def test_a_vertical_well_is_staged_through_the_result_and_one_that_misses_it_says_so(formula, drawn):
     wells = [
         {"name": "V", "inline": 4, "crossline": 9, "datum_m": 0},
         {"name": "far", "inline": 400, "crossline": 9, "datum_m": 0},
     ]
-    metrics = bi.plan(*formula().write(planned_wells=wells)).metrics
+    metrics = bi.plan(*formula().write(planned_wells=wells), FEW).metrics
     stages = metrics["planned_wells"]["V"]["stages"]
     assert [stages[0]["top_md_m"], stages[-1]["base_md_m"]] == pytest.approx([1500, 1950], abs=1)
     assert (stages[0]["zone"], metrics["planned_wells"]["V"]["landing"]) == ("above top", None)
+    assert [(row["well"], row["rank"]) for row in metrics["pad"]] == [("V", 1), ("far", None)]
     assert "far never enters the result" in metrics["warnings"][0]
 
 
 def test_a_plan_needs_a_well_and_its_datum(formula):
-    arguments = formula().write()
+    arguments = formula(bars=False).write()
     with pytest.raises(bi.InputError, match="has no planned well"):
         bi.plan(*arguments)
     edit(arguments[1], lambda survey: survey.update(planned_wells=[{"name": "V", "inline": 4, "crossline": 9}]))

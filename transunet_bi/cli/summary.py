@@ -9,6 +9,9 @@ from typing import Any
 Metrics = Mapping[str, Any]
 """The contents of metrics.json, or of one of its sections."""
 
+_MOST_PLANNED_WELLS = 10
+"""How many rows of a plan's ranking are printed."""
+
 
 def print_summary(command: str, metrics: Metrics, out: Path) -> None:
     """Print each section that the metrics have. Warnings go to the error stream."""
@@ -20,7 +23,7 @@ def print_summary(command: str, metrics: Metrics, out: Path) -> None:
         _print_rock_physics(metrics)
     if "verdict" in metrics:
         _print_verdict(metrics)
-    _print_stages(metrics)
+    _print_pad(metrics)
     if "sweet_spots" in metrics:
         _print_best_spot(metrics["sweet_spots"])
     if "sweet_spots" in metrics and metrics["indices"]["disagree"]:
@@ -56,7 +59,7 @@ def _print_demo_plan(folder: Path) -> None:
     if file.exists():
         plan = json.loads(file.read_text(encoding="utf-8"))
         print(f"The well plan is in {folder / 'report.html'}.", *plan["findings"], sep="\n  ")
-        _print_stages(plan)
+        _print_pad(plan)
 
 
 def _print_best_spot(spots: Sequence[Metrics]) -> None:
@@ -71,17 +74,25 @@ def _print_best_spot(spots: Sequence[Metrics]) -> None:
     print(f"Sweet spots: the first in sweet_spots.csv is at {place}, with {odds}.")
 
 
-def _print_stages(metrics: Metrics) -> None:
-    """A table of stages for each planned well, if the metrics have any."""
-    for name, well in metrics.get("planned_wells", {}).items():
-        print(f"Stages of {name}")
-        print(f"{'stage':>5}{'MD (m)':>14}{'E/λ':>7}{'P10':>7}{'P90':>7}{'chance':>8}  zone")
-        for stage in well["stages"]:
-            line = f"{stage['stage']:5}{stage['top_md_m']:8.0f}-{stage['base_md_m']:<5.0f}"
-            for key in ("brittleness", "brittleness_p10", "brittleness_p90", "brittle_probability"):
-                line += " " * 7 if stage.get(key) is None else f"{stage[key]:7.2f}"
-            remarks = [stage["zone"], stage["status"].removeprefix("inside")]
-            print(f"{line}   {', '.join(remark for remark in remarks if remark)}")
+def _print_pad(metrics: Metrics) -> None:
+    """The first rows of the ranking of the planned wells, if the metrics have one."""
+    rows = metrics.get("pad", [])
+    if not rows:
+        return
+    shown = rows[:_MOST_PLANNED_WELLS]
+    width = max(len("well"), *(len(row["well"]) for row in shown))
+    symbol = metrics["index_symbol"]
+    index_width = max(len(symbol), 6) + 2
+    print(f"rank  {'well':{width}}{symbol:>{index_width}}{'P10':>8}{'P90':>8}{'in zone':>9}{'chance best':>13}")
+    columns = {"brittleness": (index_width, ".2f"), "p10": (8, ".2f"), "p90": (8, ".2f")}
+    columns |= {"share_in_zone": (9, ".0%"), "chance_best": (13, ".0%")}
+    for row in shown:
+        line = f"{row['rank'] or '':>4}  {row['well']:{width}}"
+        for key, (cell_width, style) in columns.items():
+            line += ("" if row[key] is None else format(row[key], style)).rjust(cell_width)
+        print(line.rstrip())
+    if len(rows) > len(shown):
+        print(f"The other {len(rows) - len(shown)} are in pad.csv.")
 
 
 def _print_choices(choices_by_file: Metrics) -> None:

@@ -14,6 +14,7 @@ from transunet_bi.physics.derived import derived
 from transunet_bi.physics.filters import interpolate
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.depth_error import DepthError, residuals_at
+from transunet_bi.planning.shown_unit import ShownUnit
 from transunet_bi.planning.velocity_model import Control, VelocityModel
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.well_warnings import listed
@@ -44,16 +45,21 @@ class Conversion:
     warnings: Sequence[str]
 
     @classmethod
-    def of(cls, result: ResultFiles, survey: Survey) -> "Conversion":
-        """The survey's seismic velocities are used, unless the wells left out show them to be far worse than none."""
+    def of(cls, result: ResultFiles, survey: Survey, unit: ShownUnit) -> "Conversion":
+        """The survey's seismic velocities are used, unless the wells left out show them to be far worse than none.
+
+        `unit` is that of the warnings.
+        """
         wells, warnings = _tied_wells(result, survey)
         known = [well for well in wells if not well.blind]
         window = result.main.axis
         error = DepthError.of(VelocityModel(survey, window, known, survey.velocities))
         if survey.velocities and len(error.left_out) >= _MIN_WELLS_TO_JUDGE:
             alone = DepthError.of(VelocityModel(survey, window, known, None))
-            if (error.rms or 0) > _MAX_ERROR_RATIO * (alone.rms or 0) + 1:
-                figures = f"miss the wells left out by {error.rms:.0f} m, and the wells alone by {alone.rms:.0f} m"
+            rms = error.rms or 0
+            rms_alone = alone.rms or 0
+            if rms > _MAX_ERROR_RATIO * rms_alone + 1:
+                figures = f"miss the wells left out by {unit.text(rms)}, and the wells alone by {unit.text(rms_alone)}"
                 warnings.append(f"The seismic velocities {figures}, so they are not used for depth.")
                 error = alone
         blind = [error.velocity_model.control(well) for well in wells if well.blind]
@@ -153,8 +159,7 @@ def _tied_wells(result: ResultFiles, survey: Survey) -> tuple[list[Wellbore], li
     untied = [well.name for well in wells if well.name not in ties]
     if untied:
         warnings.append(f"The result has no tie for {listed(untied)}, so their checkshots are used as they are.")
-    shifted = [well.shifted(ties.get(well.name, {}).get("shift_ms", 0) / 1000) for well in wells]
-    return shifted, warnings
+    return [well.as_tied(ties[well.name]) if well.name in ties else well for well in wells], warnings
 
 
 def positions(sample_depths: Tensor, depths: Tensor) -> Tensor:

@@ -70,6 +70,16 @@ class DepthError:
         at_one_spacing = self.share * (depth - self.velocity_model.surface)
         return (distance * at_one_spacing.square() + _TIE_ERROR_M**2).sqrt()
 
+    def draw(self, lines: np.ndarray, count: int, random: np.random.Generator) -> Tensor:
+        """(place, realisation) errors at (place, 2) line numbers, each in units of its own standard error.
+
+        They are correlated as the errors of the kriging are, by Cholesky's factor of that correlation.
+        """
+        covariance = self.velocity_model.weights.covariance(lines)
+        deviation = covariance.diag().sqrt()
+        factor = torch.linalg.cholesky(covariance / deviation.outer(deviation))
+        return (factor @ torch.from_numpy(random.standard_normal((len(lines), count)))).float()
+
 
 def residuals_at(control: Control, model: VelocityModel, depth: Callable[[np.ndarray, Tensor], Tensor]) -> Residuals:
     """How much too deep `depth` is, at each horizon that the well reaches: against its top, or else its checkshots.

@@ -1,6 +1,5 @@
 """A result along a planned well, with the error of depth folded into its error bars."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,12 +10,16 @@ from torch import Tensor
 
 from transunet_bi.evaluation.chances import brittle_probability
 from transunet_bi.inverter import P90_SIGMAS
-from transunet_bi.physics.labels import PROBABILITY, PROPERTIES, STRESS
-from transunet_bi.planning.conversion import Conversion, positions
-from transunet_bi.planning.stress import Stress
+from transunet_bi.physics.labels import PROBABILITY
+from transunet_bi.planning.columns import Columns
+from transunet_bi.planning.conversion import Conversion
+from transunet_bi.planning.site import Site
+from transunet_bi.planning.zone import Zone
 from transunet_bi.survey.wells import PlannedWell
 from transunet_bi.volume.fields import Field, Kind
 
+HEEL_DEGREES = 80
+"""The inclination at which the lateral starts."""
 _SEARCH_STRIDE = 20
 """Where a well enters the result is looked for at every this many samples of its path."""
 _NORMAL_SCORES = torch.from_numpy(ndtri((np.arange(25) + 0.5) / 25)).float()
@@ -24,61 +27,11 @@ _NORMAL_SCORES = torch.from_numpy(ndtri((np.arange(25) + 0.5) / 25)).float()
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
-    """The traces of a result at some places, with their depths in metres below sea level."""
-
-    live: Tensor
-    """(place,): false where the result has no live trace."""
-    depths: Tensor
-    """(place, time): the depth of each sample."""
-    fields: Mapping[str, Field]
-    volumes: Mapping[str, Tensor]
-    """(place, time), by the name of their field."""
-    horizons: Tensor
-    """(place, horizon): the depth of each horizon, and NaN where there is no live trace."""
-
-    @classmethod
-    def read(cls, conversion: Conversion, stress: Stress | None, lines: np.ndarray) -> "Columns":
-        """Each of (place, 2) line numbers takes its nearest trace, and each trace is read once."""
-        result = conversion.result
-        grid = result.index.grid()
-        nodes, trace_of_place = np.unique(grid.nodes(lines).clip(-1, grid.shape), axis=0, return_inverse=True)
-        trace_of_place = trace_of_place.ravel()
-        lines = grid.first + nodes * grid.step
-        numbers = result.numbers(lines)
-        properties = conversion.properties(numbers)
-        depths = conversion.sample_depths(lines, properties)
-        live = properties[:, 0, 0] > 0
-        fields = {name: result.fields[name] for name in (*PROPERTIES, *result.fields)}
-        volumes = {name: torch.from_numpy(result.read(name, numbers)) for name in fields}
-        if stress:
-            fields[STRESS] = Field.built_in(STRESS)
-            volumes[STRESS] = stress.minimum(properties, depths)
-        horizons = conversion.at_times(lines, depths, conversion.velocity_model.horizon_times(lines))
-        horizons = horizons.where(live[:, None], torch.nan)
-        return cls(
-            live=live[trace_of_place],
-            depths=depths[trace_of_place],
-            fields=fields,
-            volumes={name: traces[trace_of_place] for name, traces in volumes.items()},
-            horizons=horizons[trace_of_place],
-        )
-
-    def samples(self, depths: Tensor) -> Tensor:
-        """The fractional sample of (place, n) depths, and NaN outside the result."""
-        return positions(self.depths, depths).where(self.live[:, None], torch.nan)
-
-    def values(self, name: str, samples: Tensor) -> Tensor:
-        """A field at (place, n) fractional samples, and NaN where those are."""
-        found = self.fields[name].sample(self.volumes[name], samples.nan_to_num(0))
-        return found.where(samples.isfinite(), torch.nan)
-
-
-@dataclass(frozen=True, eq=False)
 class Lateral:
     """A planned well from where it enters the result. All arrays are over measured depth."""
 
-    name: str
+    well: PlannedWell
+    site: Site
     md: np.ndarray
     """Measured depth, in metres."""
     depth: Tensor
@@ -89,27 +42,60 @@ class Lateral:
     """The trace at each sample."""
     depth_error: Tensor
     """The standard error of the well's depth against the result's, in metres."""
-    cutoff: float
-    """The E/λ from which rock counts as brittle."""
     datum: float
     """The height of its depth zero, in metres above sea level."""
+    given_zone: Zone | None
+    """The zone to stay in, where the well's own course does not choose it."""
 
     @classmethod
-    def of(
-        cls, well: PlannedWell, conversion: Conversion, stress: Stress | None, cutoff: float, depth_error: float | None
-    ) -> "Lateral":
-        """With no `depth_error`, in metres, that of the velocity model is taken."""
-        datum = conversion.velocity_model.height(well.datum)
+    def of(cls, well: PlannedWell, site: Site, zone: Zone | None = None) -> "Lateral":
+        """Read the result along a well. `zone` takes the place of the well's own target."""
+        datum = site.conversion.velocity_model.height(well.datum)
         depth = torch.from_numpy(well.vertical - datum).float()
-        kept = _part_in_the_result(well, depth, conversion)
+        kept = _part_in_the_result(well, depth, site.conversion)
         lines = well.lines[kept]
         depth = depth[kept]
-        if depth_error is None:
-            error = conversion.error.at(np.nan_to_num(lines), depth)
-        else:
-            error = torch.full_like(depth, depth_error)
-        columns = Columns.read(conversion, stress, lines)
-        return cls(well.name, well.depth[kept], depth, lines, columns, error, cutoff, datum)
+        if zone is None and well.target:
+            zone = Zone.of_target(well.target, site.horizon_names)
+        error = site.depth_error(lines, depth)
+        return cls(well, site, well.depth[kept], depth, lines, site.columns(lines), error, datum, zone)
+
+    @cached_property
+    def heel(self) -> int | None:
+        """The sample at which the well turns horizontal. None if it never does."""
+        cos_inclination = np.gradient(self.depth.double().numpy(), self.md)
+        horizontal = cos_inclination <= np.cos(np.radians(HEEL_DEGREES))
+        return int(horizontal.argmax()) if horizontal.any() else None
+
+    @property
+    def staged(self) -> np.ndarray:
+        """Whether each sample is in the part to be fractured: from the heel on, or with no heel within the result."""
+        if self.heel is not None:
+            return np.arange(len(self.md)) >= self.heel
+        return self.inside if self.inside.any() else ~self.inside
+
+    @cached_property
+    def zone(self) -> Zone:
+        """The well's target, or else the zone that holds most of its staged part."""
+        known = self.staged & self.inside
+        names = self.site.horizon_names
+        return self.given_zone or Zone.holding_most(self.depth[known], self.columns.horizons[known], names)
+
+    @cached_property
+    def in_zone(self) -> np.ndarray:
+        """Whether each sample lies within the result and in the zone, if its depth is right."""
+        return self.zone.holds(self.depth[:, None], self.columns.horizons)[:, 0].numpy() & self.inside
+
+    @property
+    def share_in_zone(self) -> float | None:
+        """How much of the staged part is in the zone if its depth is right, of all that lies on live traces."""
+        counted = self.staged & self.columns.live.numpy()
+        return float(self.in_zone[counted].mean()) if counted.any() else None
+
+    @property
+    def times(self) -> np.ndarray:
+        """The two-way time of each sample in seconds, and NaN outside the result."""
+        return self.site.times(self.samples[:, 0].double()).numpy()
 
     @cached_property
     def samples(self) -> Tensor:
@@ -147,18 +133,8 @@ class Lateral:
         """`field_curves`, by name."""
         return {field.name: values for field, values in self.field_curves.items()}
 
-    @property
-    def has_error_bars(self) -> bool:
-        """Whether the result has P10 and P90 of its own."""
-        return "brittleness_p10" in self.columns.volumes
-
-    def shifted_brittleness(self, offsets: Tensor) -> np.ndarray:
-        """E/λ as (sample, offset), where the well is that many metres deeper."""
-        samples = self.columns.samples(self.depth[:, None] + offsets)
-        return self.columns.values("brittleness", samples).numpy()
-
     def _with_percentiles(self, field: Field, possible: Tensor) -> dict[Field, Tensor]:
-        """A continuous field with its P10 and P90, and for brittleness its probability.
+        """A continuous field with its P10 and P90, and for the index of brittleness its probability.
 
         `possible` holds (sample, score) fractional samples, at which the well is equally likely to be.
         """
@@ -170,8 +146,10 @@ class Lateral:
         p10, p90 = _mixture_percentiles(estimates, p10s, p90s)
         planned = columns.values(field.name, self.samples)[:, 0]
         curves = {field: planned, p10_field: p10.minimum(planned), p90_field: p90.maximum(planned)}
-        if field.name == "brittleness" and self.has_error_bars:
-            curves[Field.built_in(PROBABILITY)] = brittle_probability(self.cutoff, estimates, p10s, p90s).nanmean(-1)
+        site = self.site
+        if field.name == site.index.volume and site.simulator:
+            chances = brittle_probability(site.cutoff, estimates, p10s, p90s, site.index)
+            curves[Field.built_in(PROBABILITY)] = chances.nanmean(-1)
         return curves
 
 
@@ -181,7 +159,7 @@ def _part_in_the_result(well: PlannedWell, depth: Tensor, conversion: Conversion
     A well that misses the result keeps its last part.
     """
     coarse = slice(None, None, _SEARCH_STRIDE)
-    columns = Columns.read(conversion, None, well.lines[coarse])
+    columns = Columns.read(conversion, well.lines[coarse])
     inside = np.flatnonzero(columns.samples(depth[coarse, None])[:, 0].isfinite())
     if len(inside):
         first = (inside[0] - 1) * _SEARCH_STRIDE

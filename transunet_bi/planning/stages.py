@@ -1,90 +1,135 @@
-"""The stages of a planned well, and the depth at which to land it."""
+"""The table of a planned well's stages, and the layers above and below each."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor
 
-from transunet_bi.physics.labels import PROBABILITY, STRESS
+from transunet_bi.physics.derived import Moduli
+from transunet_bi.physics.labels import LABELS, PROBABILITY, PROPERTIES, STRESS
+from transunet_bi.planning.columns import Columns
+from transunet_bi.planning.faults import Fault
 from transunet_bi.planning.lateral import Lateral
+from transunet_bi.planning.stage_bounds import Bounds
+from transunet_bi.volume.fields import Kind
 
-Stage = dict[str, Any]
-"""A row of a well's stage table."""
-HEEL_DEGREES = 80
-"""The inclination at which the lateral starts."""
-OFFSETS_M = np.arange(-40, 41.0)
-"""The landings that are tried, in metres below the planned one."""
-_MIN_SHARE_INSIDE = 0.9
-"""A landing counts only where this much of the lateral would lie within the result."""
-_MIN_DEPTH_ERROR_M = 0.1
-"""It keeps the weights of the landings finite where the user gives no error."""
-_COLUMNS = {
-    "brittleness": "brittleness",
-    "brittleness_p10": "brittleness_p10",
-    "brittleness_p90": "brittleness_p90",
-    PROBABILITY: PROBABILITY,
-    "youngs_modulus": "youngs_modulus_gpa",
+Row = dict[str, Any]
+"""A row of a table. A column whose name ends in `_m` is in metres."""
+LAYER_M = 5.0
+"""The thickness of a layer for a fracture simulator. It is finer than the seismic resolves, so nothing is lost."""
+LAYERS_AROUND_M = 100.0
+"""How far above and below a stage its layers go: as far as a fracture usually grows."""
+_THINNEST_LAYER_M = 1.0
+"""An edge between layers that is nearer than this to a horizon gives way to it."""
+_STRESS_COLUMNS = {
     STRESS: "min_stress_mpa",
+    f"{STRESS}_p10": "min_stress_p10_mpa",
+    f"{STRESS}_p90": "min_stress_p90_mpa",
 }
-"""The curves that are averaged over a stage, and the column of each."""
+"""The fields of stress, and the column of each."""
 
 
-def heel(lateral: Lateral) -> int | None:
-    """The sample at which the well turns horizontal. None if it never does."""
-    cos_inclination = np.gradient(lateral.depth.double().numpy(), lateral.md)
-    horizontal = cos_inclination <= np.cos(np.radians(HEEL_DEGREES))
-    return int(horizontal.argmax()) if horizontal.any() else None
+def stage_table(lateral: Lateral, bounds: Bounds, faults: Sequence[Fault]) -> list[Row]:
+    """A row for each stage, with the means of what lies inside the result.
 
-
-def stages(lateral: Lateral, length: float, times: np.ndarray, horizons: list[str]) -> list[Stage]:
-    """Stages of `length` metres from the heel to the toe, each with the means of what lies inside the result.
-
-    `times` are the two-way times of the well's samples, in seconds, and `horizons` are names from the top down.
+    It ends with any fields that `classify` has added: the mean of each, or the commonest class.
     """
     md = lateral.md
-    curves = {"depth_error_m": lateral.depth_error.numpy(), "twt_ms": 1000 * times}
-    curves |= {column: lateral.curves[name] for name, column in _COLUMNS.items() if name in lateral.curves}
-    zones = _zone_names(horizons)
+    curves = _stage_curves(lateral)
+    zones = _zone_names(lateral.site.horizon_names)
     horizons_above = (lateral.columns.horizons < lateral.depth[:, None]).sum(1).numpy()
-    edges = _stage_edges(lateral, length)
+    chance_in_zone = lateral.zone.chance(lateral.depth[:, None], lateral.columns.horizons, lateral.depth_error)
+    added_curves = {column: lateral.curves[name] for name, column in _STRESS_COLUMNS.items() if name in lateral.curves}
+    added_curves |= {"share_in_zone": lateral.in_zone, "chance_in_zone": chance_in_zone[:, 0].numpy()}
+    carried = [field for field in lateral.field_curves if field.name not in LABELS and not field.percentile]
+    added_curves |= {field.name: lateral.curves[field.name] for field in carried if field.kind is not Kind.CLASS}
+    classes = [field for field in carried if field.kind is Kind.CLASS]
+
     rows = []
-    for number, (top, base) in enumerate(pairwise(edges), 1):
-        is_last = base == edges[-1]
-        in_stage = (md >= top) & (md <= base if is_last else md < base)
+    for number, (top, base) in enumerate(bounds, 1):
+        in_stage = (md >= top) & (md <= base if number == len(bounds) else md < base)
         known = in_stage & lateral.inside
-        row: Stage = {
+        row: Row = {
             "stage": number,
             "top_md_m": round(top, 1),
             "base_md_m": round(base, 1),
             "depth_m": round(float(lateral.depth.numpy()[in_stage].mean()), 1),
         }
-        for column, curve in curves.items():
-            row[column] = float(f"{curve[known].mean():.5g}") if known.any() else None
+        row |= _means(curves, known)
         row["zone"] = zones[np.bincount(horizons_above[known]).argmax()] if known.any() else ""
         if (known == in_stage).all():
             row["status"] = "inside"
         else:
             row["status"] = "partly outside" if known.any() else "outside"
+        row |= _means(added_curves, known)
+        throws = [fault.throw for fault in faults if top <= fault.md < base]
+        row["fault_throw_m"] = round(max(throws, key=abs), 1) if throws else None
+        for field in classes:
+            row[field.name] = _commonest(field.classes, lateral.curves[field.name][known])
         rows.append(row)
     return rows
 
 
-def _stage_edges(lateral: Lateral, length: float) -> list[float]:
-    """The measured depths between which stages lie. A well with no heel is staged where it is within the result."""
-    start = heel(lateral)
-    if start is not None:
-        staged = lateral.md[start:]
-    elif lateral.inside.any():
-        staged = lateral.md[lateral.inside]
-    else:
-        staged = lateral.md
-    last_start = staged[-1] - lateral.md[1] + lateral.md[0]  # so that the last stage is longer than one sample
-    return [*np.arange(staged[0], last_start, length).tolist(), float(staged[-1])]
+def layer_table(lateral: Lateral, bounds: Bounds) -> list[Row]:
+    """For each stage, the layers on the trace at its middle, from the top down, as far as the result goes."""
+    rows = []
+    for stage, (top, base) in enumerate(bounds, 1):
+        middle = np.abs(lateral.md - (top + base) / 2).argmin()
+        if not lateral.inside[middle]:
+            continue
+        column = lateral.columns.at(np.array([middle]))
+        well_depth = float(lateral.depth[middle])
+        edges = _layer_edges(column, well_depth)
+        centres = torch.from_numpy((edges[1:] + edges[:-1]) / 2).float()
+        rock = _layer_rock(lateral, column, centres)
+        for layer, (layer_top, layer_base) in enumerate(pairwise(edges.tolist())):
+            row: Row = {
+                "stage": stage,
+                "layer": layer + 1,
+                "top_tvd_m": round(layer_top + lateral.datum, 2),
+                "top_depth_m": round(layer_top, 2),
+                "thickness_m": round(layer_base - layer_top, 2),
+                "holds_well": int(layer_top <= well_depth < layer_base),
+            }
+            rows.append(row | {name: values[layer] for name, values in rock.items()})
+    return rows
 
 
-def _zone_names(horizons: list[str]) -> list[str]:
+def _stage_curves(lateral: Lateral) -> dict[str, np.ndarray]:
+    """The curves whose means come before a stage's zone, by column. `brittleness` is the chosen index."""
+    index = lateral.site.index.volume
+    columns = {
+        index: "brittleness",
+        f"{index}_p10": "brittleness_p10",
+        f"{index}_p90": "brittleness_p90",
+        PROBABILITY: PROBABILITY,
+        "youngs_modulus": "youngs_modulus_gpa",
+        STRESS: _STRESS_COLUMNS[STRESS],
+    }
+    curves = {"depth_error_m": lateral.depth_error.numpy(), "twt_ms": 1000 * lateral.times}
+    return curves | {column: lateral.curves[name] for name, column in columns.items() if name in lateral.curves}
+
+
+def _means(curves: dict[str, np.ndarray], known: np.ndarray) -> Row:
+    """The mean of each curve over the `known` samples, or None where there are none."""
+    return {column: rounded(curve[known].mean()) if known.any() else None for column, curve in curves.items()}
+
+
+def rounded(value: float) -> float:
+    """A value for a table, to five significant figures."""
+    return float(f"{value:.5g}")
+
+
+def _commonest(names: Sequence[str], codes: np.ndarray) -> str:
+    """The name of the class that most of the codes have. Codes start at 1, and 0 is no class."""
+    code = int(np.bincount(codes.astype(int), minlength=1).argmax())
+    return names[code - 1] if 0 < code <= len(names) else ""
+
+
+def _zone_names(horizons: Sequence[str]) -> list[str]:
     """The zone below none of the horizons, below one of them, and so on."""
     if not horizons:
         return [""]
@@ -92,51 +137,39 @@ def _zone_names(horizons: list[str]) -> list[str]:
     return [f"above {horizons[0]}", *between, f"below {horizons[-1]}"]
 
 
-@dataclass(frozen=True, eq=False)
-class Landing:
-    """How brittle the lateral would be, were all of it deeper by each of `OFFSETS_M`."""
+def _layer_edges(column: Columns, well_depth: float) -> np.ndarray:
+    """The depths between layers at one place. The well is in the middle of a layer, and each horizon is an edge."""
+    shallowest, deepest = column.span[0].tolist()
+    reach = LAYERS_AROUND_M + LAYER_M / 2
+    even = np.unique((well_depth + np.arange(-reach, reach + LAYER_M / 2, LAYER_M)).clip(shallowest, deepest))
+    horizons = column.horizons[0].double().numpy()
+    horizons = horizons[(horizons > even[0]) & (horizons < even[-1])]
+    is_clear = (np.abs(even[:, None] - horizons) >= _THINNEST_LAYER_M).all(1)
+    return np.union1d(even[is_clear], horizons)
 
-    depth: float
-    """The mean depth of the lateral as planned, in metres below sea level."""
-    brittleness: np.ndarray
-    """Its mean E/λ at each offset, and NaN where it would leave the result."""
-    expected: np.ndarray
-    """Its mean E/λ at each offset, averaged over the Gaussian error of depth."""
 
-    @classmethod
-    def of(cls, lateral: Lateral) -> "Landing | None":
-        """None for a well that has no horizontal part within the result."""
-        start = heel(lateral)
-        if start is None:
-            return None
-        kept = lateral.inside & (np.arange(len(lateral.md)) >= start)
-        if not kept.any():
-            return None
-        error = max(float(lateral.depth_error[kept].square().mean().sqrt()), _MIN_DEPTH_ERROR_M)
-        margin = np.ceil(3 * error)
-        offsets = np.arange(OFFSETS_M[0] - margin, OFFSETS_M[-1] + margin + 1)
-        values = lateral.shifted_brittleness(torch.from_numpy(offsets).float())[kept]
-        mostly_inside = np.isfinite(values).mean(0) >= _MIN_SHARE_INSIDE
-        means = np.nansum(values, 0) / np.isfinite(values).sum(0).clip(1)
-        brittleness = np.where(mostly_inside, means, np.nan)[np.isin(offsets, OFFSETS_M)]
+def _layer_rock(lateral: Lateral, column: Columns, depths: Tensor) -> dict[str, list[Any]]:
+    """The zone, moduli and stresses at these depths of one place, by column."""
+    site = lateral.site
+    samples = column.samples(depths[None])
+    rock = Moduli(torch.cat([column.values(name, samples) for name in PROPERTIES]))
+    curves = {
+        "youngs_modulus_gpa": rock.youngs,
+        "poisson_ratio": rock.poisson,
+        "density_g_per_cm3": rock.density,
+        "brittleness": column.values(site.index.volume, samples)[0],
+    }
+    if site.stress:
+        curves["static_youngs_modulus_gpa"] = site.stress.settings.static_ratio * rock.youngs
+        curves["pore_pressure_mpa"] = site.stress.pore_pressure(depths)
+        curves |= {title: column.values(name, samples)[0] for name, title in _STRESS_COLUMNS.items()}
 
-        scores = (offsets - OFFSETS_M[:, None]) / error
-        weights = np.exp(-(scores**2) / 2) * mostly_inside
-        expected = weights @ means / weights.sum(1).clip(1e-30)
-        expected = np.where(np.isfinite(brittleness), expected, np.nan)
-        return cls(float(lateral.depth[kept].mean()), brittleness, expected)
-
-    def metrics(self) -> dict[str, float]:
-        """The planned landing, the most brittle one, and the safest: the most brittle under the error of depth."""
-        planned = np.abs(OFFSETS_M).argmin()
-        best = np.nanargmax(self.brittleness)
-        safest = np.nanargmax(self.expected)
-        return {
-            "planned_depth_m": self.depth,
-            "planned_brittleness": float(self.brittleness[planned]),
-            "best_offset_m": float(OFFSETS_M[best]),
-            "best_depth_m": self.depth + float(OFFSETS_M[best]),
-            "best_brittleness": float(self.brittleness[best]),
-            "safest_offset_m": float(OFFSETS_M[safest]),
-            "safest_expected_brittleness": float(self.expected[safest]),
-        }
+    zones = _zone_names(site.horizon_names)
+    horizons_above = (column.horizons < depths[:, None]).sum(1)
+    table: dict[str, list[Any]] = {"zone": [zones[count] for count in horizons_above.tolist()]}
+    table |= {title: [rounded(value) for value in curve.tolist()] for title, curve in curves.items()}
+    for field in column.fields.values():
+        if field.kind is Kind.CLASS:
+            codes = column.values(field.name, samples).nan_to_num(0).numpy()
+            table[field.name] = [_commonest(field.classes, code) for code in codes.T]
+    return table

@@ -1,5 +1,7 @@
 """The demo's earth: folded beds of shale and limestone, with faint lenses, two channels and a lobe."""
 
+from dataclasses import replace
+
 import numpy as np
 import yaml
 from scipy.ndimage import gaussian_filter1d
@@ -47,6 +49,8 @@ class DemoRecipe(Acquisition):
     lateral_azimuth: float
     """Degrees from north."""
     lateral_length_m: float
+    pad_azimuths: dict[str, float]
+    """The demo's other planned laterals, from the same head: degrees from north, by name."""
 
     @property
     def grid(self) -> Grid:
@@ -92,4 +96,6 @@ def demo_survey(seed: int) -> SyntheticSurvey:
     """The survey of the `demo` command, ready to be written."""
     recipe = demo_recipe()
     earth = demo_earth(recipe, np.random.default_rng(seed))
-    return SyntheticSurvey(earth, recipe, recipe.lateral(earth, recipe.lateral_landing_ms))
+    lateral = recipe.lateral(earth, recipe.lateral_landing_ms)
+    others = {name: replace(lateral, azimuth=azimuth) for name, azimuth in recipe.pad_azimuths.items()}
+    return SyntheticSurvey(earth, recipe, lateral, others)

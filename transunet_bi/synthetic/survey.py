@@ -1,5 +1,6 @@
 """Writes the files that a user would have, from an elastic model."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -40,10 +41,18 @@ PORE_PRESSURE_KPA_PER_M = 11
 class SyntheticSurvey:
     """Exact Zoeppritz stacks with noise in their band, and any flaws. The survey file hides the wavelets."""
 
-    def __init__(self, earth: Earth, acquisition: Acquisition, lateral: PlannedLateral | None = None) -> None:
+    def __init__(
+        self,
+        earth: Earth,
+        acquisition: Acquisition,
+        lateral: PlannedLateral | None = None,
+        other_laterals: Mapping[str, PlannedLateral] | None = None,
+    ) -> None:
         self.earth = earth
         self.acquisition = acquisition
         self.lateral = lateral
+        self.pad = {Path(LATERAL_FILE).stem: lateral, **(other_laterals or {})} if lateral else {}
+        """All the planned laterals, by name."""
         self.wells = well_places(earth, acquisition.wells)
         count = len(acquisition.angles)
         self.stacks = ["near", "mid", "far"] if count == 3 else [f"stack{number + 1}" for number in range(count)]
@@ -57,8 +66,8 @@ class SyntheticSurvey:
         volumes = [f"{stem}.sgy" for stem in (*self.stacks, *self.background.values())]
         horizons = [f"{name}.txt" for name in self.earth.horizons]
         wells = [file for name in self.wells for file in well_files(name).values()]
-        lateral = [LATERAL_FILE] if self.lateral else []
-        return [TRUTH_FOLDER, *volumes, *horizons, *wells, *lateral, SURVEY_FILE]
+        laterals = [f"{name}.dev" for name in self.pad]
+        return [TRUTH_FOLDER, *volumes, *horizons, *wells, *laterals, SURVEY_FILE]
 
     def write(self, name: str, folder: Path, seed: int) -> None:
         """Write all `files` into a folder. `seed` draws the noise, the flaws and the errors of the checkshots."""
@@ -73,8 +82,8 @@ class SyntheticSurvey:
         for well, place in self.wells.items():
             error_ms = self.acquisition.checkshot_error_ms * random.uniform(-1, 1)
             write_well(folder, self.earth, well, place, error_ms)
-        if self.lateral:
-            self.lateral.write(folder / LATERAL_FILE)
+        for well, lateral in self.pad.items():
+            lateral.write(folder / f"{well}.dev")
 
         text = yaml.safe_dump(self._survey_keys(name), sort_keys=False, default_flow_style=None, width=120)
         (folder / SURVEY_FILE).write_text(text, encoding="utf-8")
@@ -99,10 +108,13 @@ class SyntheticSurvey:
             "background": {curve: f"{stem}.sgy" for curve, stem in self.background.items()},
             "wells": wells,
         }
-        if self.lateral:
-            inline, crossline = self.lateral.head
+        planned_wells = []
+        for well, lateral in self.pad.items():
+            inline, crossline = lateral.head
             place = {"inline": inline, "crossline": crossline, "datum_m": 0}
-            keys["planned_wells"] = [{"name": "lateral", "deviation": LATERAL_FILE, **place}]
+            planned_wells.append({"name": well, "deviation": f"{well}.dev", **place})
+        if planned_wells:
+            keys["planned_wells"] = planned_wells
             keys["stress"] = {"pore_pressure_kpa_per_m": PORE_PRESSURE_KPA_PER_M}
         return {key: value for key, value in keys.items() if value}
 

@@ -1,4 +1,4 @@
-"""Make a small 3-D shale survey as real files, then train, predict, and plan a lateral."""
+"""Make a small 3-D shale survey as real files, then train, predict, and plan a pad of three laterals."""
 
 import json
 

@@ -23,7 +23,7 @@ def depth(options: DepthOptions) -> Metrics:
     grid = result.index.grid()
     axis = depth_axis(conversion, options.unit, options.step, options.depths)
     job = DepthJob(conversion, opened.stress, axis)
-    report = opened.report("Depth")
+    report = opened.report("Depth", "depth.html")
     layout = Layout(result.index, axis, survey.stacks.projection, map_unit(survey.stacks), result.headers)
     table = MapTable(run.folder.progress / "maps.bin", job.layers)
     description = [f"Method: {report.metrics['method']['name']}", f"Survey: {survey.name}"]
@@ -42,13 +42,14 @@ def depth(options: DepthOptions) -> Metrics:
             "error_m": error,
             "horizon_error_m": horizon_errors,
         }
-        finding = f"The volumes span {axis}. Their standard error of depth is {error:.1f} m RMS over the survey."
+        shown_error = opened.unit.text(error, 1)
+        finding = f"The volumes span {axis}. Their standard error of depth is {shown_error} RMS over the survey."
         report.metrics["findings"].insert(0, finding)
         cut = sum(block["cut"] for block in blocks)
         if cut and not options.depths:
             report.metrics["warnings"].append(f"{cut} traces go beyond {axis}, and are cut. Give wider `depths=`.")
 
-        report.figures["Section"] = depth_section(conversion, opened.stress, axis.unit)
+        report.figures["Section"] = depth_section(conversion, opened.stress, opened.unit)
         (run.folder.staged / MAPS).mkdir(exist_ok=True)
         if job.layers:
             sheet = MapSheet(table, survey, grid, run.folder.staged / MAPS)

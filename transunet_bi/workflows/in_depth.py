@@ -10,6 +10,7 @@ from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.conversion import Conversion
+from transunet_bi.planning.shown_unit import ShownUnit
 from transunet_bi.planning.stress import Stress
 from transunet_bi.report.page import Report
 from transunet_bi.survey.set_aside import set_aside_warnings
@@ -17,7 +18,7 @@ from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.well_warnings import once_for_each_kind
 from transunet_bi.volume.folder import METRICS
 from transunet_bi.volume.result import ResultFiles
-from transunet_bi.workflows.options import ResultOptions
+from transunet_bi.workflows.options import DepthOptions, PlanOptions
 
 _NO_VERDICT = {"grade": "unproven", "headline": "Unproven: the result has lost its metrics.json."}
 """The verdict on a result whose own is missing."""
@@ -32,9 +33,11 @@ class InDepth:
     """The result, and the velocity model that takes it to depth."""
     stress: Stress | None
     """The model of the minimum horizontal stress, where the survey file describes one."""
+    unit: ShownUnit
+    """The unit of the depths and lengths that the user is shown."""
 
     @classmethod
-    def open(cls, options: ResultOptions) -> "InDepth":
+    def open(cls, options: DepthOptions | PlanOptions) -> "InDepth":
         """Open the result and its survey, check that they belong together, and build the velocity model."""
         result = ResultFiles.open(options.result)
         _require_properties_in_time(result)
@@ -44,9 +47,10 @@ class InDepth:
         window_ms = (1000 * window.start, 1000 * window.end)
         survey = load_survey(options.survey, window_ms, overburden=True)
         result.require_survey(survey)
-        conversion = Conversion.of(result, survey)
-        stress = Stress.of(survey.stress, conversion.velocity_model) if survey.stress else None
-        return cls(survey, conversion, stress)
+        unit = ShownUnit(options.unit)
+        conversion = Conversion.of(result, survey, unit)
+        stress = Stress.of(survey.stress, conversion, unit) if survey.stress else None
+        return cls(survey, conversion, stress, unit)
 
     @property
     def inputs(self) -> list[Path]:
@@ -57,22 +61,24 @@ class InDepth:
             files.append(result.folder / METRICS)
         return files
 
-    def report(self, title: str) -> Report:
+    def report(self, title: str, template: str) -> Report:
         """A report with the result's own verdict, and how far the depths miss at the wells."""
         result_metrics = self.conversion.result.metrics
         verdict = result_metrics.get("verdict", _NO_VERDICT)
         depth_metrics = self.conversion.metrics()
         warnings = once_for_each_kind(self.survey.warnings, self.survey.well_names)
-        metrics = {
+        metrics: dict[str, Any] = {
             "verdict": {"grade": verdict["grade"], "headline": verdict["headline"]},
-            "findings": _depth_findings(depth_metrics),
+            "findings": _depth_findings(depth_metrics, self.unit),
             "method": result_metrics.get("method", {"name": "unknown"}),
             "warnings": [*warnings, *set_aside_warnings(self.survey.set_aside), *self.conversion.warnings],
+            "unit": self.unit.name,
             "depth": depth_metrics,
         }
         if self.stress:
-            metrics["stress"] = {"overburden_density": self.stress.overburden, "assumptions": self.stress.assumptions}
-        return Report(f"{title}: {self.survey.name}", metrics, template="depth.html")
+            metrics["stress"] = self.stress.metrics()
+            metrics["warnings"] += self.stress.warnings
+        return Report(f"{title}: {self.survey.name}", metrics, template=template)
 
 
 def _require_properties_in_time(result: ResultFiles) -> None:
@@ -84,15 +90,15 @@ def _require_properties_in_time(result: ResultFiles) -> None:
             raise InputError(result.folder, f"has no {name}.sgy. Copy the whole folder again.")
 
 
-def _depth_findings(depth_metrics: dict[str, Any]) -> list[str]:
+def _depth_findings(depth_metrics: dict[str, Any], unit: ShownUnit) -> list[str]:
     """A sentence on the errors of depth at the wells that were left out, and one on those at the blind wells."""
     findings = []
     left_out_rms_m = depth_metrics["left_out_rms_m"]
     if left_out_rms_m is not None:
         count = len(depth_metrics["left_out_error_m"])
-        findings.append(f"Depths miss by {left_out_rms_m:.1f} m RMS where each of {count} wells is left out.")
+        findings.append(f"Depths miss by {unit.text(left_out_rms_m, 1)} RMS where each of {count} wells is left out.")
     blind_errors_m = [error for well in depth_metrics["blind_error_m"].values() for error in well.values()]
     if blind_errors_m:
         blind_rms_m = np.sqrt(np.mean(np.square(blind_errors_m)))
-        findings.append(f"At the blind wells, depths miss by {blind_rms_m:.1f} m RMS.")
+        findings.append(f"At the blind wells, depths miss by {unit.text(blind_rms_m, 1)} RMS.")
     return findings

@@ -5,9 +5,9 @@ This module loads no numerical library, so that `--help` is quick.
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from transunet_bi.baselines.methods import AdmmSettings, BayesSettings, McmcSettings, MethodSettings, QpsoSettings
 from transunet_bi.fractures.methods import FractureAdmmSettings, FractureSettings
@@ -238,11 +238,44 @@ class PlanOptions(ResultOptions):
     """The options of `plan`."""
 
     stage_m: float = Field(60, ge=5)
-    """The length of a fracturing stage along the well, in metres."""
+    """The length of a fracturing stage along the well, in metres. With stages=rock, the mean length to aim for."""
+    stages: Literal["fixed", "rock"] = "fixed"
+    """fixed gives stages of one length. rock gives each like stress and brittleness, and keeps them off faults."""
+    min_stage_m: float | None = Field(None, ge=5, le=300)
+    """With stages=rock, the least length of a stage, in metres. null takes two thirds of stage_m."""
+    max_stage_m: float | None = Field(None, ge=5, le=600)
+    """With stages=rock, the greatest length of a stage, in metres. null takes one and a half times stage_m."""
+    fault_standoff_m: float = Field(30, ge=0, le=1000)
+    """With stages=rock, the metres of hole on each side of a fault that are not staged."""
+    build_dogleg: float = Field(10, ge=1, le=45)
+    """The most degrees in 30 m by which a proposed path may bend above its heel."""
+    lateral_dogleg: float = Field(3, ge=0.5, le=15)
+    """The most degrees in 30 m by which a proposed path may bend in its lateral."""
+    realisations: int = Field(500, ge=50, le=5000)
+    """How many realisations give the odds. With 500, a chance has a standard error of about 2 points."""
+    unit: Literal["m", "ft"] = "m"
+    """The unit of depths and lengths in the tables, curves, paths and report: m or ft."""
+    index: IndexName | None = None
+    """The index of brittleness to plan by. null takes the result's."""
     brittle_cutoff: float | None = Field(None, gt=0)
-    """The E/λ from which rock counts as brittle. null takes the result's."""
+    """The value of the index from which rock counts as brittle. null takes the result's."""
     depth_error_m: float | None = Field(None, ge=0, le=500)
     """The standard error of depth, such as a few metres for a geosteered well. null takes the velocity model's."""
+
+    @property
+    def stage_range_m(self) -> tuple[float, float]:
+        """The least and the greatest length of a stage by the rock. One that is not given yields to one that is."""
+        least = self.min_stage_m or 2 / 3 * min(self.stage_m, self.max_stage_m or self.stage_m)
+        return least, self.max_stage_m or 1.5 * max(self.stage_m, least)
+
+    @model_validator(mode="after")
+    def _stages_can_be_made(self) -> Self:
+        if self.stages == "fixed" and (self.min_stage_m or self.max_stage_m):
+            raise ValueError("`min_stage_m` and `max_stage_m` are for stages by the rock. Add `stages=rock`")
+        least, greatest = self.stage_range_m
+        if least > greatest:
+            raise ValueError("give a `min_stage_m` that is no more than `max_stage_m`")
+        return self
 
 
 class ViewOptions(Settings):

@@ -28,7 +28,7 @@ def synthesize(options: SynthesizeOptions) -> Metrics:
         return write_survey(run, options.las.stem, survey, inputs, notes)
     if options.earth:
         demo = demo_survey(options.seed)
-        survey = SyntheticSurvey(demo.earth, options, demo.lateral)
+        survey = SyntheticSurvey(demo.earth, options, demo.lateral, demo.pad)
     else:
         survey = SyntheticSurvey(read_earth(volumes, options.depth_step_m, options.interval_ms / 1000), options)
     return write_survey(run, "synthetic", survey, inputs)
