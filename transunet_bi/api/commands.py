@@ -224,7 +224,7 @@ def depth(result: File, survey: File, out: File, settings: Overrides = None) -> 
 
 
 def plan(result: File, survey: File, out: File, settings: Overrides = None) -> Result:
-    """Read a result along the survey's planned wells: curves, stages and the best landing depth.
+    """Rank the survey's planned wells with their odds, and give each its curves, stages and a proposed path.
 
     Args:
         result: The `out` folder of `predict`, `invert` or `invert_fractures`, or its `Result`.
@@ -233,7 +233,8 @@ def plan(result: File, survey: File, out: File, settings: Overrides = None) -> R
         settings: Options of `transunet-bi plan`, such as `stage_m`, the length of a stage in metres.
 
     Returns:
-        The plan. Its metrics hold the `stages` and the `landing` of each of the `planned_wells`.
+        The plan. Its metrics hold the ranking as `pad`, the best `pilot` hole, and the `stages`, `landing`, `faults`
+        and `proposal` of each of the `planned_wells`. Their lengths are in metres.
 
     Examples:
         With the folder that `demo` wrote:

@@ -35,7 +35,7 @@ _IN_THE_ORDER_OF_THE_HELP = (
         "demo",
         options.DemoOptions,
         usage="out=DIR",
-        summary="Make a shale survey, invert it, plan a well.",
+        summary="Make a shale survey, invert it, plan a pad.",
         result="result/report.html",
     ),
     Command(
@@ -90,7 +90,7 @@ _IN_THE_ORDER_OF_THE_HELP = (
         "plan",
         options.PlanOptions,
         usage="result=DIR survey=FILE out=DIR",
-        summary="Stages and landing depth of planned wells.",
+        summary="Odds, paths and stages of planned wells.",
     ),
     Command(
         "view",

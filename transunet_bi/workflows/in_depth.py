@@ -8,7 +8,6 @@ import numpy as np
 
 from transunet_bi.errors import InputError
 from transunet_bi.loading.files import load_survey
-from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.conversion import Conversion
 from transunet_bi.planning.shown_unit import ShownUnit
 from transunet_bi.planning.stress import Stress
@@ -40,7 +39,7 @@ class InDepth:
     def open(cls, options: DepthOptions | PlanOptions) -> "InDepth":
         """Open the result and its survey, check that they belong together, and build the velocity model."""
         result = ResultFiles.open(options.result)
-        _require_properties_in_time(result)
+        result.require_properties_in_time()
         if options.out.resolve() == options.result.resolve():
             raise InputError(options.out, "holds the result that is read. Choose another `out=`.")
         window = result.main.axis
@@ -79,15 +78,6 @@ class InDepth:
             metrics["stress"] = self.stress.metrics()
             metrics["warnings"] += self.stress.warnings
         return Report(f"{title}: {self.survey.name}", metrics, template=template)
-
-
-def _require_properties_in_time(result: ResultFiles) -> None:
-    """Raise unless the result is in two-way time, and has E/λ, Young's modulus and density."""
-    if result.main.in_depth:
-        raise InputError(result.folder, "is in depth already. Give `result=` the one in time that it was made from.")
-    for name in PROPERTIES:
-        if name not in result.volumes:
-            raise InputError(result.folder, f"has no {name}.sgy. Copy the whole folder again.")
 
 
 def _depth_findings(depth_metrics: dict[str, Any], unit: ShownUnit) -> list[str]:
