@@ -29,7 +29,7 @@ def query_of(view: View) -> str:
 def view_from(query: Mapping[str, Sequence[str]], first: View) -> View:
     """The view that a parsed query names. What does not fit this result stays as in `first`, and the note says so."""
     view = first
-    unused = []
+    unused: list[str] = []
     for key in _KEYS:
         if key == "at" and unused:  # it is a position of a slice that this result lacks
             continue
