@@ -28,6 +28,7 @@ nav:
       - commands.md
       - feasibility.md
       - realisations.md
+      - rock-types.md
       - planning.md
       - viewer.md
       - experiments.md
