@@ -12,6 +12,7 @@ import torch
 from transunet_bi.formats.units import LENGTHS
 from transunet_bi.physics.labels import PROPERTIES
 from transunet_bi.planning.conversion import Conversion, positions
+from transunet_bi.planning.shown_unit import ShownUnit
 from transunet_bi.survey.survey import Survey
 from transunet_bi.survey.wells import PlannedWell, Wellbore
 from transunet_bi.viewer.axis import Axis
@@ -63,7 +64,7 @@ class Placer:
         """That of the first result in time that has the three properties, if there is one."""
         for result in self.results:
             if not result.main.in_depth and all(name in result.volumes for name in PROPERTIES):
-                return Conversion.of(result, self.survey)
+                return Conversion.of(result, self.survey, ShownUnit("m"))
         return None
 
     def _recorded(self, key: str) -> dict[str, Any]:

@@ -282,7 +282,7 @@ class ViewOptions(Settings):
     """The options of `view`."""
 
     result: Path
-    """The `out` folder of `predict`, `invert`, `fractures` or `depth`."""
+    """The `out` folder of `predict`, `invert`, `fractures`, `depth` or `classify`, or that of one realisation."""
     survey: Path | None = None
     """The survey file, for its stacks, horizons and wells. null looks for the file that the result was made from."""
     port: int = Field(0, ge=0, lt=2**16)
