@@ -6,7 +6,6 @@ likelihood (empirical Bayes), so a well whose times are right is left as it is. 
 stretch and from dynamic time warping (Hale 2013), which finds the right cycle where the error is large.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -41,9 +40,6 @@ _NODES_A_KNOT = 6
 _STRAIN_SPREADS = (0.01, 0.02, 0.04, 0.08)
 """The standard deviations of the strain at a knot, among which the likelihood chooses."""
 
-_LEAST_LOG_ODDS = math.log(20)
-"""By how much a stretch must pass the marginal likelihood of none."""
-
 _ITERATIONS = 5
 """Gauss-Newton steps. A stretch of a quarter of a period takes about four."""
 
@@ -61,7 +57,7 @@ class _Trial:
 
 
 def best_stretch(
-    well: Wellbore, shift: float, observed: Tensor, stacks: Stacks, wavelets: Sequence[Wavelet]
+    well: Wellbore, shift: float, observed: Tensor, stacks: Stacks, wavelets: Sequence[Wavelet], least_odds: float
 ) -> tuple[float, Stretch | None]:
     """A better bulk shift in seconds, and the stretch about it. None where the seismic does not call for one.
 
@@ -71,6 +67,7 @@ def best_stretch(
         observed: (stack, time): the seismic along it.
         stacks: For the window and the angles.
         wavelets: One for each stack, in the amplitudes of `observed`.
+        least_odds: How many times the marginal likelihood of no stretch one must have.
     """
     shifted = well.shifted(shift)
     usable = usable_samples(well, shifted.sample(stacks.axis)[1]) & well.in_tie_window(stacks.axis)
@@ -80,7 +77,7 @@ def best_stretch(
     fit = _StretchFit(well, shift, observed, stacks, wavelets, *_basis(top, base))
     refined = [fit.refined(start) for start in (fit.unstretched, fit.warped())]
     log_odds, best = max(((fit.log_odds(trial), trial) for trial in refined), key=lambda pair: pair[0])
-    if log_odds < _LEAST_LOG_ODDS:
+    if log_odds < np.log(least_odds):
         return shift, None
     return best.shift, fit.stretch(best)
 

@@ -19,8 +19,11 @@ from transunet_bi.physics.wavelet import Wavelet
 from transunet_bi.survey.horizons import Horizon
 from transunet_bi.survey.wells import Wellbore
 
-_STRETCH_ROUNDS = 2
-"""How often the stretches and the wavelets are fitted in turn. Wrong times first give wavelets too low a frequency."""
+_ODDS_TO_KEEP = 20.0
+"""How many times as likely as none a stretch must be, for a well to keep it."""
+
+_ODDS_TO_TRY = 1.0
+"""The same for a stretch to shape the wavelets on trial. Wrong times leave wavelets too poor to show more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,8 @@ def tie_wells(
     observed = _denoised_at(wells, stacks)
     stretched = list(wells)
     ties, shifts = _tie_together(stretched, observed, stacks, given, horizons)
-    for _ in range(_STRETCH_ROUNDS):
-        again, _ = _stretched(wells, shifts, observed, stacks, ties)
+    for least_odds in (_ODDS_TO_TRY, _ODDS_TO_KEEP):
+        again, _ = _stretched(wells, shifts, observed, stacks, ties, least_odds)
         if not any(well.stretch for well in (*stretched, *again)):
             break
         stretched = again
@@ -67,7 +70,7 @@ def tie_alone(
     traces = WellTraces(wells, observed, stacks, max(tie.wavelet.half_length for tie in ties))
     response = torch.stack([tie.recorded_wavelet.spectrum(traces.frequencies) for tie in ties])
     _, shifts = traces.best_shifts(traces.scan(response).real)
-    return _stretched(wells, shifts.tolist(), observed, stacks, ties)
+    return _stretched(wells, shifts.tolist(), observed, stacks, ties, _ODDS_TO_KEEP)
 
 
 def seismic_at(well: Wellbore, stacks: ConditionedStacks) -> Tensor:
@@ -119,6 +122,7 @@ def _stretched(
     observed: Tensor,
     stacks: ConditionedStacks,
     ties: Sequence[StackTie],
+    least_odds: float,
 ) -> tuple[list[Wellbore], list[float]]:
     """The wells, stretched where the user allows it, and their shifts then. A blind well is never stretched."""
     wavelets = [tie.recorded_wavelet for tie in ties]
@@ -128,7 +132,7 @@ def _stretched(
     for well, shift, seismic in zip(wells, shifts, observed, strict=True):
         stretch = None
         if well.tie.stretch and has_gains and not well.blind:
-            shift, stretch = best_stretch(well, shift, seismic, stacks, wavelets)
+            shift, stretch = best_stretch(well, shift, seismic, stacks, wavelets, least_odds)
         stretched.append(well.stretched(stretch))
         new_shifts.append(shift)
     return stretched, new_shifts
