@@ -93,7 +93,7 @@ def test_a_soft_shale_that_only_some_indices_put_above_a_stiff_bed_is_told():
 
     zones = {"shale": zone(2.6, 18.0, 2.2), "siltstone": zone(2.2, 48.0, 2.6), "mud": zone(1.0, 10.0, 2.2)}
     (sentence,) = disagreements(zones, E_OVER_LAMBDA)
-    assert "by E/λ the zone shale is more brittle than siltstone, and by Rickman's index and Eρ and E/σ" in sentence
+    assert "by E/λ the zone shale is more brittle than siltstone, and by Rickman index and Eρ and E/σ" in sentence
     assert disagreements(zones | {"shale": zone(2.21, 18.0, 2.2)}, E_OVER_LAMBDA) == []
 
 

@@ -84,7 +84,7 @@ E_OVER_LAMBDA = BrittlenessIndex("e_over_lambda", "brittleness", "E/λ", "E/lamb
 """The default index, and the one that every method estimates."""
 
 _OTHERS = (
-    BrittlenessIndex("rickman", "rickman", "Rickman's index", "Rickman's index", RICKMAN_MIDDLE, "a"),
+    BrittlenessIndex("rickman", "rickman", "Rickman index", "Rickman index", RICKMAN_MIDDLE, "a"),
     BrittlenessIndex("e_rho", "e_rho", "Eρ", "E*rho"),
     BrittlenessIndex("e_over_poisson", "e_over_poisson", "E/σ", "E/sigma"),
     BrittlenessIndex("m_over_lambda", "m_over_lambda", "M/λ", "M/lambda"),

@@ -83,8 +83,10 @@ def correlations(measurement: Measurement) -> Figure:
 def _line(simulator: Simulator, written: TraceIndex) -> Grid:
     """A piece of the inline through a well or the middle trace. Where only one crossline is written, of that."""
     grid = written.grid()
-    wells = [control.lines for control in simulator.controls if control.lines in grid]
+    nodes = [Grid(control.lines, grid.step, (1, 1)) for control in simulator.controls]
+    wells = [node.first for node in nodes if len(written.within(node))]
     middle = np.array(wells[0] if wells else written.first[len(written.first) // 2])
     direction = (0, 1) if grid.shape[1] > 1 else (1, 0)
     reach = _MOST_TRACES // 2 * np.multiply(direction, grid.step)
-    return grid.between(tuple(middle - reach), tuple(middle + reach))
+    on_the_line = written.within(grid.between(tuple(middle - reach), tuple(middle + reach)))
+    return grid.between(*on_the_line.bounds())

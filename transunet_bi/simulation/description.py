@@ -33,6 +33,7 @@ def metrics(measurement: Measurement) -> dict[str, Any]:
         },
         "half_time_ms": round(1000 * float(lags[0]), 1),
         "half_distance_m": half_distance(model),
+        "measured_to_m": max(measurement.correlograms["unresolved"].metres.tolist(), default=0.0),
         "source_shares": measurement.source_shares,
     }
 

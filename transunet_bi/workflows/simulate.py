@@ -63,9 +63,7 @@ def simulate(options: SimulateOptions) -> Metrics:
 def _open(options: SimulateOptions) -> ResultFiles:
     """The result, which must be in time, and have its error bars and its metrics."""
     result = ResultFiles.open(options.result)
-    if result.main.in_depth:
-        remedy = "Give `result=` the one in time that it was made from, and then give each realisation to `depth`."
-        raise InputError(result.folder, f"is in depth. {remedy}")
+    result.require_properties_in_time()
     if "realisation" in result.metrics:
         raise InputError(result.folder, "is a realisation itself. Give `result=` the result that it was drawn from.")
     require_error_bars(result)
@@ -109,6 +107,11 @@ def _metrics(simulator: Simulator, count: int) -> Metrics:
         warnings.append("The result holds no well that has all three logs and is not blind, so no log is honoured.")
     if not measured["wells_left_out"]:
         warnings.append("No well could be left out, so the correlation of the errors is that of synthetic stacks.")
+    if not half_distance or half_distance > measured["measured_to_m"]:
+        warnings.append(
+            f"The errors are still alike at {measured['measured_to_m']:.0f} m, which is as far along the beds as they "
+            "could be measured. Odds between places that lie further apart may be too sure."
+        )
     return {
         "verdict": {"grade": source["verdict"]["grade"], "headline": source["verdict"]["headline"]},
         "findings": findings,
