@@ -93,7 +93,7 @@ class Subfolders:
             store.write(number, replace(block, volumes=own))
 
     def read(self, grid: Grid) -> dict[str, Tensor]:
-        found = {}
+        found: dict[str, Tensor] = {}
         for name, store in self.stores.items():
             found |= {f"{name}/{field}": values for field, values in store.read(grid).items()}
         return found
