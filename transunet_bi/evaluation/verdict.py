@@ -253,7 +253,8 @@ def _blind_findings(metrics: Metrics) -> Iterator[str]:
     """Sentences on the scores at the blind wells, if there are any."""
     if blind := metrics["evidence"].get("blind"):
         wells = "wells" if len(blind["wells"]) > 1 else "well"
-        yield from _score_findings(blind, f"At the blind {wells} {_listed(blind['wells'])}, the result", "their")
+        whose = "their" if len(blind["wells"]) > 1 else "its"
+        yield from _score_findings(blind, f"At the blind {wells} {_listed(blind['wells'])}, the result", whose)
 
 
 def _left_out_findings(metrics: Metrics) -> Iterator[str]:

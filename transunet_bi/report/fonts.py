@@ -1,9 +1,12 @@
 """Names in any script, such as Chinese, in figures. Matplotlib's own font would draw them as boxes."""
 
 import sys
+from collections.abc import Iterator
 from functools import cache
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -12,8 +15,9 @@ from matplotlib.text import Text
 def make_legible(figure: Figure) -> None:
     """Give each text an installed font for the letters that its own lacks, or else spell them as U+4E95."""
     respelled = []
-    for text in figure.findobj(lambda artist: isinstance(artist, Text) and not artist.get_text().isascii()):
-        assert isinstance(text, Text)
+    for text in _texts(figure):
+        if text.get_text().isascii():
+            continue
         own_font = font_manager.findfont(text.get_fontproperties())
         lacking = [letter for letter in text.get_text() if letter.isprintable() and not _has(own_font, letter)]
         for letter in dict.fromkeys(lacking):
@@ -26,6 +30,20 @@ def make_legible(figure: Figure) -> None:
                 text.set_fontfamily([*text.get_fontfamily(), family])
     if respelled:
         _keep_tick_labels(figure, respelled)
+
+
+def _texts(artist: Artist) -> Iterator[Text]:
+    """The visible texts of a figure or a part of one.
+
+    Matplotlib's `findobj` would first make every tick, even of a hidden axis, which takes a third of all drawing time.
+    """
+    if not artist.get_visible():
+        return
+    if isinstance(artist, Text):
+        yield artist
+    children = [artist.label, *artist.majorTicks] if isinstance(artist, Axis) else artist.get_children()
+    for child in children:
+        yield from _texts(child)
 
 
 def _keep_tick_labels(figure: Figure, respelled: list[Text]) -> None:

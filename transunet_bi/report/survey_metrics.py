@@ -99,23 +99,34 @@ def _tie_metrics(tied: TiedWell) -> dict[str, Any]:
 
 def prior_metrics(survey: CalibratedSurvey, prior_model: LowFrequencyModel) -> dict[str, Any]:
     """Where the low-frequency model comes from, how much of it is kept, and how the tops meet the horizons."""
-    found: dict[str, Any] = {"source": prior_model.source, "detail_share": prior_model.kriging_weight}
-    found["follows_seismic"] = prior_model.follows_seismic
-    found["kriged_trend_share"] = prior_model.shrinkage.share
-    found["unlogged_share"] = prior_model.unlogged_share()
-    found["misties_ms"] = {
-        tied.well.name: {
-            horizon.name: 1000 * mistie
-            for horizon in survey.horizons
-            if horizon.name in tied.well.tops
-            and math.isfinite(mistie := tied.well.mistie(horizon, tied.well.tops[horizon.name]))
-        }
-        for tied in prior_model.wells
-        if tied.well.tops
+    found: dict[str, Any] = {
+        "source": prior_model.source,
+        "detail_share": prior_model.kriging_weight,
+        "follows_seismic": prior_model.follows_seismic,
+        "kriged_trend_share": prior_model.shrinkage.share,
+        "unlogged_share": prior_model.unlogged_share(),
+        "misties_ms": {tied.well.name: _misties_ms(tied, survey) for tied in prior_model.wells if tied.well.tops},
     }
-    if survey.source.velocities:
-        found["velocities"] = {"used": prior_model.cokriging is not None}
-    if tie := prior_model.cokriging:
-        found["velocities"] |= {"bias": math.expm1(tie.bias), "misfit": tie.misfit}
-        found["velocities"] |= {"smoothing_ms": 1000 * tie.smoothing, "error_reduction": tie.error_reduction}
+    if cokriging := prior_model.cokriging:
+        found["velocities"] = {
+            "used": True,
+            "bias": math.expm1(cokriging.bias),
+            "misfit": cokriging.misfit,
+            "smoothing_ms": 1000 * cokriging.smoothing,
+            "error_reduction": cokriging.error_reduction,
+        }
+    elif survey.source.velocities:
+        found["velocities"] = {"used": False}
     return found
+
+
+def _misties_ms(tied: TiedWell, survey: CalibratedSurvey) -> dict[str, float]:
+    """By how much each top of a well is later than its horizon. A top outside the logs has no time, and is left out."""
+    well = tied.well
+    misties_ms = {}
+    for horizon in survey.horizons:
+        if horizon.name in well.tops:
+            mistie = well.mistie(horizon, well.tops[horizon.name])
+            if math.isfinite(mistie):
+                misties_ms[horizon.name] = 1000 * mistie
+    return misties_ms
