@@ -22,6 +22,8 @@ HEEL_DEGREES = 80
 """The inclination at which the lateral starts."""
 _SEARCH_STRIDE = 20
 """Where a well enters the result is looked for at every this many samples of its path."""
+_SAME_DEPTH_M = 0.25
+"""Samples of a well whose depths round to one multiple of this have the same error bars on one trace."""
 _NORMAL_SCORES = torch.from_numpy(ndtri((np.arange(25) + 0.5) / 25)).float()
 """Equally likely values of a unit Gaussian, among which are its P10 and P90."""
 
@@ -115,15 +117,15 @@ class Lateral:
         all the depths that the well may have.
         """
         columns = self.columns
-        possible = columns.samples(self.depth[:, None] + self.depth_error[:, None] * _NORMAL_SCORES)
+        spread = _DepthSpread.of(self)
         curves: dict[Field, Tensor] = {}
         for field in columns.fields.values():
             if field.percentile or field.name == PROBABILITY:  # these are made anew, with their estimate
                 continue
             if field.kind is Kind.CONTINUOUS:
-                curves |= self._with_percentiles(field, possible)
+                curves |= self._with_percentiles(field, spread)
             elif field.kind is Kind.PROBABILITY:
-                curves[field] = columns.values(field.name, possible).nanmean(-1)
+                curves[field] = spread.values(field.name).nanmean(-1)[spread.row_of_sample]
             else:
                 curves[field] = columns.values(field.name, self.samples)[:, 0]
         return {field: np.where(self.inside, values.numpy(), np.nan) for field, values in curves.items()}
@@ -133,24 +135,47 @@ class Lateral:
         """`field_curves`, by name."""
         return {field.name: values for field, values in self.field_curves.items()}
 
-    def _with_percentiles(self, field: Field, possible: Tensor) -> dict[Field, Tensor]:
-        """A continuous field with its P10 and P90, and for the index of brittleness its probability.
-
-        `possible` holds (sample, score) fractional samples, at which the well is equally likely to be.
-        """
+    def _with_percentiles(self, field: Field, spread: "_DepthSpread") -> dict[Field, Tensor]:
+        """A continuous field with its P10 and P90, and for the index of brittleness its probability."""
         columns = self.columns
+        rows = spread.row_of_sample
         _, p10_field, p90_field = field.with_percentiles()
-        estimates = columns.values(field.name, possible)
-        p10s = columns.values(p10_field.name, possible) if p10_field.name in columns.volumes else estimates
-        p90s = columns.values(p90_field.name, possible) if p90_field.name in columns.volumes else estimates
+        estimates = spread.values(field.name)
+        p10s = spread.values(p10_field.name) if p10_field.name in columns.volumes else estimates
+        p90s = spread.values(p90_field.name) if p90_field.name in columns.volumes else estimates
         p10, p90 = _mixture_percentiles(estimates, p10s, p90s)
         planned = columns.values(field.name, self.samples)[:, 0]
-        curves = {field: planned, p10_field: p10.minimum(planned), p90_field: p90.maximum(planned)}
+        curves = {field: planned, p10_field: p10[rows].minimum(planned), p90_field: p90[rows].maximum(planned)}
         site = self.site
         if field.name == site.index.volume and site.simulator:
             chances = brittle_probability(site.cutoff, estimates, p10s, p90s, site.index)
-            curves[Field.built_in(PROBABILITY)] = chances.nanmean(-1)
+            curves[Field.built_in(PROBABILITY)] = chances.nanmean(-1)[rows]
         return curves
+
+
+@dataclass(frozen=True, eq=False)
+class _DepthSpread:
+    """The depths at which a well is equally likely to be. Its samples on one trace at one depth share a row of them."""
+
+    columns: Columns
+    """The trace of each row."""
+    samples: Tensor
+    """(row, score): those depths, as fractional samples of the trace."""
+    row_of_sample: Tensor
+    """(sample,): the row of each sample of the well."""
+
+    @classmethod
+    def of(cls, lateral: Lateral) -> "_DepthSpread":
+        levels = (lateral.depth / _SAME_DEPTH_M).round()
+        places = np.column_stack([lateral.columns.trace_of_place.numpy(), levels.numpy(), lateral.inside])
+        _, firsts, rows = np.unique(places, axis=0, return_index=True, return_inverse=True)
+        columns = lateral.columns.at(firsts)
+        depths = lateral.depth[firsts, None] + lateral.depth_error[firsts, None] * _NORMAL_SCORES
+        return cls(columns, columns.samples(depths), torch.from_numpy(rows.ravel()))
+
+    def values(self, name: str) -> Tensor:
+        """(row, score): a field at those depths."""
+        return self.columns.values(name, self.samples)
 
 
 def _part_in_the_result(well: PlannedWell, depth: Tensor, conversion: Conversion) -> slice:

@@ -21,8 +21,6 @@ _MAX_ANCHORS = 1500
 """The most places at which the error of depth is drawn. Each point of a well takes that of the nearest."""
 _MIN_SHARE_INSIDE = 0.5
 """A well has odds only if this much of its staged part lies within the result."""
-_MIN_SHARE_IN_TARGET = 0.5
-"""A well with less than this share in its stated target has missed it, and loses to any that has not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +33,12 @@ class Course:
     """(point,): their two-way times in seconds, if the depth is right."""
     times: Tensor
     """(realisation, point): their two-way times in seconds."""
-    estimate: Tensor
-    """(realisation,): the mean of the result's own index of brittleness at those times."""
-    share_in_zone: np.ndarray
-    """(realisation,): the share of the points that are in the well's zone."""
-    misses_target: np.ndarray
-    """(realisation,): whether it is mostly outside a target that the survey file states."""
+    estimates: Tensor
+    """(realisation, point): the result's own index of brittleness at those times."""
+    in_zone: Tensor
+    """(realisation, point): whether each is in the well's zone."""
+    has_target: bool
+    """Whether the survey file states that zone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +48,25 @@ class Outcomes:
     course: Course
     brittleness: np.ndarray
     """(realisation,): its mean index of brittleness."""
+    merit: np.ndarray
+    """(realisation,): that mean, with the rock outside a stated target counting for nothing. Wells are ranked by it."""
+
+    @classmethod
+    def of(cls, course: Course, values: Tensor) -> "Outcomes":
+        """From the (realisation, point) index of brittleness along a course."""
+        counted = values.where(course.in_zone, values.clamp(max=0)) if course.has_target else values
+        return cls(course, values.nanmean(1).double().numpy(), counted.nanmean(1).double().numpy())
 
     def metrics(self) -> dict[str, float]:
         """The P50, P10 and P90 of its mean brittleness, its mean share in zone, and its chance of staying there."""
         p50, p10, p90 = np.percentile(self.brittleness, [50, 10, 90]).tolist()
+        share_in_zone = self.course.in_zone.numpy().mean(1)
         return {
             "brittleness": p50,
             "p10": p10,
             "p90": p90,
-            "share_in_zone": float(self.course.share_in_zone.mean()),
-            "chance_in_zone": float((self.course.share_in_zone >= IN_ZONE).mean()),
+            "share_in_zone": float(share_in_zone.mean()),
+            "chance_in_zone": float((share_in_zone >= IN_ZONE).mean()),
         }
 
 
@@ -105,35 +112,34 @@ class Realisations:
         columns = lateral.columns.at(points)
 
         depths = lateral.depth[points, None] + lateral.depth_error[points, None] * self.depth_scores(lines)
-        share_in_zone = lateral.zone.holds(depths, columns.horizons).double().mean(0).numpy()
         samples = columns.samples(depths.clamp(columns.span[:, :1], columns.span[:, 1:]))
         return Course(
             lines=lines,
             planned_times=self.site.times(lateral.samples[points, 0]),
             times=self.site.times(samples).T,
-            estimate=columns.values(self.site.index.volume, samples).mean(0),
-            share_in_zone=share_in_zone,
-            misses_target=lateral.zone.stated & (share_in_zone < _MIN_SHARE_IN_TARGET),
+            estimates=columns.values(self.site.index.volume, samples).T,
+            in_zone=lateral.zone.holds(depths, columns.horizons).T,
+            has_target=lateral.zone.stated,
         )
 
     def outcomes(self, courses: Sequence[Course]) -> dict[Course, Outcomes]:
         """What each course finds in the realisations of the rock."""
         simulator = self.site.simulator
         if simulator is None:
-            return {course: Outcomes(course, course.estimate.double().numpy()) for course in courses}
+            return {course: Outcomes.of(course, course.estimates) for course in courses}
         outcomes = {}
         for start in range(0, len(courses), _COURSES_AT_ONCE):
             batch = courses[start : start + _COURSES_AT_ONCE]
             lines = np.concatenate([course.lines for course in batch])
             times = torch.cat([course.times for course in batch], 1)
             values = self.site.index.values(simulator.draw(lines, times[..., None], self.count))
-            means = values.reshape(self.count, len(batch), _POINTS).nanmean(-1).double().numpy()
-            outcomes |= {course: Outcomes(course, mean) for course, mean in zip(batch, means.T, strict=True)}
+            for course, along_course in zip(batch, values[..., 0].split(_POINTS, 1), strict=True):
+                outcomes[course] = Outcomes.of(course, along_course)
         return outcomes
 
 
 class Contest:
-    """Wells against each other. In each realisation, the most brittle of those that find their target is the best.
+    """Wells against each other. In each realisation, the one with the highest merit is the best.
 
     Args:
         outcomes: Of each well, by its name.
@@ -141,11 +147,9 @@ class Contest:
 
     def __init__(self, outcomes: Mapping[str, Outcomes]) -> None:
         self.outcomes = outcomes
-        brittleness = np.array([well.brittleness for well in outcomes.values()])
-        misses = np.array([well.course.misses_target for well in outcomes.values()])
-        merits = brittleness - misses * (np.ptp(brittleness) + 1e-6)
-        self.merits = dict(zip(outcomes, merits, strict=True))
-        """(realisation,) for each well: its brittleness, lowered below all others' where it misses its target."""
+        self.merits = {name: well.merit for name, well in outcomes.items()}
+        """(realisation,) for each well."""
+        merits = np.array(list(self.merits.values()))
         is_best = merits == merits.max(0)
         self.wins = dict(zip(outcomes, is_best / is_best.sum(0), strict=True))
         """(realisation,) for each well: 1 where it is the best, and its share of that where some are equal."""

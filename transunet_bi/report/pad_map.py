@@ -30,6 +30,8 @@ _BED_SECONDS = 0.02
 """The map shows the most brittle interval of this two-way time: about the thinnest that the seismic resolves."""
 _MOST_SPOTS = 10
 """How many of the result's sweet spots may be marked."""
+_MOST_NAMES = 20
+"""How many of the best planned wells are named. More names would hide the map."""
 _CROWDED = 12
 """From this many wells on, they are drawn thinner."""
 
@@ -132,7 +134,7 @@ def _lines_at(well: PlannedWell, md: np.ndarray) -> np.ndarray:
 def _name_planned(panel: MapPanel, wells: Sequence[PlannedWell], rows: Sequence[Metrics]) -> None:
     """Each well's rank and name at its toe, the best first, as far as there is room."""
     by_name = {well.name: well for well in wells}
-    for row in rows:
+    for row in rows[:_MOST_NAMES]:
         lines = by_name[row["well"]].lines
         on_the_map = lines[panel.grid.holds(panel.grid.nodes(lines))]
         rank = f"{row['rank']}. " if row["rank"] and len(rows) > 1 else ""

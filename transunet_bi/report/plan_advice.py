@@ -54,7 +54,10 @@ class Advice:
             return
         nearest = max(others, key=lambda row: row["chance_to_beat_first"])
         beats = f"beats {nearest['well']} with a chance of {chance(1 - nearest['chance_to_beat_first'])}"
-        yield f"{name} {beats}, is the best of all with {chance(first['chance_best'])}, and {stays}."
+        if len(others) == 1:
+            yield f"{name} {beats}, and {stays}."
+        else:
+            yield f"{name} is likeliest to be the best, at {chance(first['chance_best'])}. It {beats}, and {stays}."
         alike = [row["well"] for row in others if 1 - row["chance_to_beat_first"] < _TOLD_APART]
         if alike:
             yield f"The seismic cannot tell {name} apart from {listed(alike)}: choose among them on other grounds."
