@@ -61,5 +61,7 @@ def _time_depth(well: Wellbore) -> tuple[np.ndarray, np.ndarray]:
     above = (shot_depth < well.depth[0]) & (shot_time > 0) & (shot_time < well.recorded_time[0])
     times_above = shot_time[above] * well.time[0] / well.recorded_time[0]
     _, rows = np.unique(well.depth // _ROW_SPACING_M, return_index=True)
-    rows = np.union1d(rows, [len(well.depth) - 1])
+    below_shots = np.searchsorted(well.depth, shot_depth)  # the drift has a corner at each shot
+    last = len(well.depth) - 1
+    rows = np.unique(np.r_[rows, below_shots - 1, below_shots, last].clip(0, last))
     return np.r_[shot_depth[above], well.depth[rows]], np.r_[times_above, well.time[rows]]
