@@ -46,9 +46,21 @@ def _type_verdict(types: Metrics) -> tuple[str, str]:
     blind = types.get(BLIND)
     if blind and blind["brier_skill"] and min(blind["brier_skill"]["value"], blind["error_reduction"]["value"]) <= 0:
         return "fair", "Use the rock types with care: the blind wells do not bear out any gain from the stacks."
+    if missed := _types_without_skill(types):
+        return "fair", f"Use the rock types with care: {where}, there is no skill for {listed(missed)}."
     if is_clear(skill) and is_clear(gain):
         return "good", f"The rock types are usable: {where}, they clearly improve on the wells alone."
     return "fair", f"Use the rock types with care: {where}, they improve on the wells alone, but that may be chance."
+
+
+def _types_without_skill(types: Metrics) -> list[str]:
+    """The types that are not found, which a gain over all types can hide. Blind wells judge those that they hold."""
+    missed = []
+    for name in types["types"]:
+        skills = [types[basis]["result"]["brier_skill"][name] for basis in (BLIND, LEFT_OUT) if basis in types]
+        if next((skill for skill in skills if skill is not None), 0) < LEAST_GAIN:
+            missed.append(name)
+    return missed
 
 
 def _curve_verdict(curves: Mapping[str, Metrics]) -> tuple[str, str]:
