@@ -43,8 +43,12 @@ def _draw_traces(panel: MapPanel, index: TraceIndex) -> None:
     # An odd stride, since long and short runs may alternate.
     shown = slice(None, None, math.ceil(len(index.count) / _MOST_RUNS) | 1)
     last = index.first + index.step * (index.count - 1)[:, None]
+    # The index keeps the first trace of a line as a run of its own, to which the next run is joined.
+    before = index.first - index.step
+    continues = (before == np.roll(last, 1, 0)).all(1, keepdims=True)
+    first = np.where(continues, before, index.first)
     breaks = np.full(index.first.shape, np.nan)
-    runs = np.stack([index.first, last, breaks], 1)[shown].reshape(-1, 2)
+    runs = np.stack([first, last, breaks], 1)[shown].reshape(-1, 2)
     panel.plot.plot(*panel.place(runs).T, color="0.82", linewidth=3, marker="o", markersize=2, zorder=1)
 
 

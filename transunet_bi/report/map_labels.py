@@ -48,7 +48,7 @@ class Labels:
     def __init__(self, plot: Axes) -> None:
         self._plot = plot
         self._points_a_pixel = 72 / plot.figure.dpi
-        self._frame = _Box(*(self._points_a_pixel * plot.bbox.extents))
+        self._frame = _Box(*(self._points_a_pixel * np.array(plot.bbox.extents)))
         self._taken: list[_Box] = []
 
     def avoid_symbols(self, places: np.ndarray, radius: float = 3.0) -> None:

@@ -142,8 +142,8 @@ class MapPanel:
     def symbols(self, lines: np.ndarray, marker: str, colour: str, size: float = 5.5) -> None:
         """Draw a symbol of `size` points at each of the (symbol, 2) line numbers, and keep later labels off them."""
         places = self.place(lines)
-        style = {"markersize": size, "markerfacecolor": colour, "markeredgecolor": "k", "markeredgewidth": 0.7}
-        self.plot.plot(*places.T, linestyle="", marker=marker, zorder=4, **style)
+        (symbols,) = self.plot.plot(*places.T, linestyle="", marker=marker, markersize=size, zorder=4)
+        symbols.set(markerfacecolor=colour, markeredgecolor="k", markeredgewidth=0.7)
         self._labels.avoid_symbols(places, min(size / 2, 4))
 
     def label(self, text: str, lines: np.ndarray | Pair, colour: str = "k", bold: bool = False) -> bool:
@@ -174,6 +174,10 @@ class MapPanel:
         kept = np.linspace(0, len(lines) - 1, min(len(lines), _MOST_PATH_POINTS)).astype(int)
         return np.vstack([self.place(lines[kept]), [np.nan, np.nan]])
 
+    def _size_in_points(self) -> np.ndarray:
+        """The width and the height of the plot."""
+        return np.array(self.plot.bbox.size) * 72 / self.plot.figure.dpi
+
     def _set_axes(self) -> None:
         """Set the limits, ticks and titles of the axes. In x and y, a metre is as long across as it is up."""
         plot = self.plot
@@ -181,8 +185,8 @@ class MapPanel:
         middle = (corners.min(0) + corners.max(0)) / 2
         extent = (1 + 2 * _MARGIN) * np.ptp(corners, axis=0)
         if self.projection:
-            pixels = plot.bbox.size
-            extent = pixels * max((extent / pixels).max(), 1e-9)
+            points = self._size_in_points()
+            extent = points * max((extent / points).max(), 1e-9)
             unit = _unit_name(self.projection.unit)
             plot.set(xlabel=f"Easting ({unit})", ylabel=f"Northing ({unit})")
             plot.tick_params("y", labelrotation=90)
@@ -205,17 +209,17 @@ class MapPanel:
         length = max(factor * power for factor in (1, 2, 5) if factor * power <= longest)
         name = _unit_name(unit)
         text = f"{length / 1000:g} km" if name == "m" and length >= 1000 else f"{length:,.10g} {name}"
-        width, height = plot.bbox.size * 72 / plot.figure.dpi
+        width, height = self._size_in_points()
         ends = 7 / width + np.array([0, length / map_width])
         for colour, thickness, cap in (("w", 4.5, "projecting"), ("k", 2.5, "butt")):
-            style = {"color": colour, "linewidth": thickness, "solid_capstyle": cap}
-            plot.plot(ends, [7 / height] * 2, transform=plot.transAxes, zorder=5, gid="scale bar", **style)
+            (bar,) = plot.plot(ends, [7 / height] * 2, transform=plot.transAxes, zorder=5)
+            bar.set(color=colour, linewidth=thickness, solid_capstyle=cap)
         self._note(text, ends[0], 11 / height, "left", "bottom")
         self._labels.avoid_corner(max(ends[1] * width, 45) + 2, 23, right=False, top=False)
 
     def _draw_north(self) -> None:
         """An arrow to grid north, which is up, at the upper right."""
-        width, height = self.plot.bbox.size * 72 / self.plot.figure.dpi
+        width, height = self._size_in_points()
         self._note("↑N", 1 - 4 / width, 1 - 4 / height, "right", "top")
         self._labels.avoid_corner(22, 17, right=True, top=True)
 

@@ -113,7 +113,7 @@ def _address(picture: bytes) -> str:
 
 def _with_contents(page: str) -> str:
     """The page with a link to each of its `<h2>` headings, in its list of contents."""
-    links = []
+    links: list[str] = []
 
     def anchored(heading: re.Match[str]) -> str:
         anchor = f"section-{len(links) + 1}"

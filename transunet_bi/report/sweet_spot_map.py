@@ -41,7 +41,7 @@ def sweet_spot_map(spots: Sequence[SweetSpot], sheet: MapSheet) -> Figure:
     if 1 in sheet.grid.shape:
         return _profile(spots, sheet)
     projection = sheet.survey.stacks.projection
-    inverted = np.isfinite(sheet.values).any(-1)
+    inverted = np.asarray(np.isfinite(sheet.values).any(-1))
     close_up = _close_up(spots[0], sheet.grid, inverted)
     grids = [sheet.grid, close_up] if close_up else [sheet.grid]
     size = (2.3, 2.9) if close_up else panel_size(sheet.grid, projection, 3.4)
