@@ -52,6 +52,9 @@ def sweet_spot_map(spots: Sequence[SweetSpot], sheet: MapSheet) -> Figure:
         panel.image(np.where(inverted[sheet.grid.slices(shown)], 1, np.nan), shown, _SURVEY_GREY, (0, 1))
         image = _draw_spots(panel, spots)
         panel.wells(sheet.survey.wells)
+        for spot in spots:
+            for lines in _detached_parts(spot) if spot.is_likely else ():
+                panel.label(f"part of {spot.rank}", lines)
         for well in sheet.survey.planned_wells:
             panel.path(well.lines, f"{well.name:.10} (planned)", "C0")
     if close_up:
@@ -103,9 +106,6 @@ def _draw_spots(panel: MapPanel, spots: Sequence[SweetSpot]) -> AxesImage | None
         panel.symbols(np.array([spot.lines]), "*", "k" if spot.is_likely else "w", 11 if spot.rank == 1 else 7)
     for spot in shown:
         panel.label(str(spot.rank), spot.lines, "k" if spot.is_likely else "0.35", bold=True)
-    for spot in shown:
-        for lines in _detached_parts(spot) if spot.is_likely else ():
-            panel.label(f"part of {spot.rank}", lines)
     return image
 
 
