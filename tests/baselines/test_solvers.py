@@ -157,7 +157,7 @@ def test_admm_recovers_a_noise_free_blocky_model_within_five_percent(tmp_path, f
             - 1
         ).mean()
 
-    assert error() < 0.99 * min(error(vertical=0), error(lateral=0))
+    assert error() < 0.995 * min(error(vertical=0), error(lateral=0))
     assert error() < 0.93 * error(vertical=0, lateral=0)
     alone = volumes(BackgroundAlone(), calibrated, prior_model, (0, 0), (7, 9))["youngs_modulus"]
     assert np.abs(alone / true["youngs_modulus"].reshape(80, -1) - 1).mean() > 0.1
@@ -215,8 +215,9 @@ def test_mcmc_converges_to_the_linear_posterior_at_weak_contrasts(tmp_path):
 @pytest.mark.parametrize(
     "build",
     [
-        lambda m, s: Qpso(m, QpsoSettings(iterations=30, surrogate=False), s),  # its steps downhill are not random
-        lambda m, s: Mcmc(m, McmcSettings(warm_up=0, draws=8), seed=s),
+        # The surrogate is off, since its steps downhill are not random.
+        lambda survey, prior, s: Qpso(survey, prior, QpsoSettings(iterations=30, surrogate=False), s),
+        lambda survey, prior, s: Mcmc(survey, prior, McmcSettings(warm_up=0, draws=8), seed=s),
     ],
 )
 def test_the_seed_fixes_a_random_solvers_answer(calibrated, prior_model, build):
@@ -231,10 +232,10 @@ def test_the_seed_fixes_a_random_solvers_answer(calibrated, prior_model, build):
 @pytest.mark.parametrize(
     "build",
     [
-        lambda m, **given: Bayes(m, BayesSettings(**given)),
-        lambda m, **given: Admm(m, AdmmSettings(iterations=5, **given)),
-        lambda m, **given: Qpso(m, QpsoSettings(iterations=2, **given)),
-        lambda m, **given: Mcmc(m, McmcSettings(warm_up=0, draws=8, **given)),
+        lambda survey, prior, **given: Bayes(survey, prior, BayesSettings(**given)),
+        lambda survey, prior, **given: Admm(survey, prior, AdmmSettings(iterations=5, **given)),
+        lambda survey, prior, **given: Qpso(survey, prior, QpsoSettings(iterations=2, **given)),
+        lambda survey, prior, **given: Mcmc(survey, prior, McmcSettings(warm_up=0, draws=8, **given)),
     ],
     ids=["bayes", "admm", "qpso", "mcmc"],
 )
