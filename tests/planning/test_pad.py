@@ -102,6 +102,7 @@ def test_stages_by_the_rock_break_where_it_changes_and_keep_off_the_fault(formul
     assert column(layers, "min_stress_mpa")[in_bed].max() < column(layers, "min_stress_mpa")[-1] - 1
 
 
+@pytest.mark.slow
 def test_odds_tell_unlike_rock_apart_and_not_like_rock(formula, capsys):
     earth = formula(gain=np.where(np.arange(12) >= 10, 0.7, 1.0)[:, None])
     wells = [earth.lateral(1730, 600, inline, name) for name, inline in (("poor", 11), ("A", 1), ("B", 7))]
@@ -121,6 +122,7 @@ def test_odds_tell_unlike_rock_apart_and_not_like_rock(formula, capsys):
     assert "cannot tell" in printed and "Stages of" not in printed and len(printed.splitlines()) < 20
 
 
+@pytest.mark.slow
 def test_a_pilot_hole_goes_where_the_depth_decides_the_choice(formula):
     """One well is surely at 2.3. The other is at 3 or at 2, as its error of depth puts it in the bed or above it."""
     earth = formula(gain=np.where(np.arange(12) >= 10, 1.15, 1.0)[:, None])
@@ -149,6 +151,7 @@ def test_the_share_in_zone_is_the_gaussian_chance_and_another_index_takes_over(f
     assert stage["brittle_probability"] == 1
 
 
+@pytest.mark.slow
 def test_closure_pressures_set_the_level_of_stress_and_narrow_its_bars(formula, tmp_path):
     earth = formula()
     stress = {"pore_pressure_kpa_per_m": 10}

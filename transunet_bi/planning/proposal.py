@@ -13,7 +13,6 @@ from transunet_bi.planning.columns import Columns
 from transunet_bi.planning.landing import SEARCH_M
 from transunet_bi.planning.lateral import Lateral
 from transunet_bi.planning.steering import Build, PlannedAngles, Track, doglegs
-from transunet_bi.survey.wells import PlannedWell
 
 _PLACES_PER_STATION = 3
 """The rock is read this often from one station to the next, so that no fault is stepped over."""
@@ -69,7 +68,7 @@ class Proposal:
         angles = PlannedAngles.of(planned.well)
         build = Build.following(angles, limits.build)
         track = Track.following(angles, build, limits.lateral)
-        corridor = track and _Corridor.along(track, planned, angles)
+        corridor = _Corridor.along(track, planned, angles) if track else None
         if track is None or corridor is None:
             return None
 
@@ -112,7 +111,7 @@ class Proposal:
         position = Trajectory.along(self.md, self.position, self.direction).at(md)
         offsets = position[:2].T
         lines = _lines_at(offsets, self.planned)
-        proposed: PlannedWell = replace(well, depth=md, vertical=position[2], offsets=offsets, lines=lines)
+        proposed = replace(well, depth=md, vertical=position[2], offsets=offsets, lines=lines)
         return Lateral.of(proposed, self.planned.site, self.planned.zone)
 
 

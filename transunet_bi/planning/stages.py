@@ -65,8 +65,8 @@ def stage_table(lateral: Lateral, bounds: Bounds, faults: Sequence[Fault]) -> li
         else:
             row["status"] = "partly outside" if known.any() else "outside"
         row |= _means(added_curves, known)
-        throws = [fault.throw for fault in faults if top <= fault.md < base]
-        row["fault_throw_m"] = round(max(throws, key=abs), 1) if throws else None
+        throws = sorted((fault.throw for fault in faults if top <= fault.md < base), key=abs)
+        row["fault_throw_m"] = round(throws[-1], 1) if throws else None
         for field in classes:
             row[field.name] = _commonest(field.classes, lateral.curves[field.name][known])
         rows.append(row)

@@ -73,7 +73,8 @@ class Build:
 
         A plan that keeps the limit is copied, with any step-out from the pad. A sharper one lands further out.
         """
-        kick_off = plan.md[max(np.argmax(plan.inclination > np.radians(_VERTICAL_DEGREES)) - 1, 0)]
+        first_inclined = int(np.argmax(plan.inclination > np.radians(_VERTICAL_DEGREES)))
+        kick_off = plan.md[max(first_inclined - 1, 0)]
         entry = plan.md[np.argmax(plan.inclination >= _ENTRY_INCLINATION)]
         largest_turn = np.radians(_SHARE_OF_LIMIT * limit) * _BUILD_STATION_M / DOGLEG_COURSE_M
         stations = [np.array([0.0, 0.0, 1.0])]

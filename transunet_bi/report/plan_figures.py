@@ -115,9 +115,8 @@ def _draw_zone(plot: Axes, lateral: Lateral, course: _Course, columns: Columns, 
     base, top = plot.get_ylim()
     horizons = columns.horizons / unit.metres
     zone_top, zone_base = (side[:, 0].clamp(top, base).numpy() for side in lateral.zone.bounds(horizons))
-    veil = {"color": "w", "alpha": 0.5, "linewidth": 0}
-    plot.fill_between(course.across, top, zone_top, **veil)
-    plot.fill_between(course.across, zone_base, base, **veil)
+    for edge, side in ((top, zone_top), (base, zone_base)):
+        plot.fill_between(course.across, edge, side, color="w", alpha=0.5, linewidth=0)
     if lateral.zone.name:
         plot.set_title(f"Zone: {lateral.zone.name:.70}. The rock outside it is pale.", loc="left")
     for name, picks in zip(lateral.site.horizon_names, horizons.T.numpy(), strict=True):
