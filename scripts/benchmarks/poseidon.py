@@ -82,7 +82,7 @@ def score_at_blind_well(result: Path, survey: Path, shift_ms: float) -> Scores:
     (well,) = (well for well in loaded.wells if well.blind)
     axis = loaded.stacks.axis
     ln_elastic, measured = well.shifted(shift_ms / 1000).sample(axis)
-    known = measured.all(axis=0, keepdims=True)
+    known = np.atleast_2d(measured.all(axis=0))
     lines = np.array([well.lines])
     logs = dict(zip(PROPERTIES, properties_of(ln_elastic).numpy(), strict=True))
     return {name: score(result, name, Volume(lines, 1000 * axis.times, log[None]), known) for name, log in logs.items()}

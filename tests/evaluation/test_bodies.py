@@ -36,6 +36,17 @@ def holds(part, cell):
     return mask[cell]
 
 
+def test_two_bodies_that_a_faint_bed_joins_are_listed_apart():
+    volume = earth(scatter=0.02)
+    first, bridge, second = np.s_[5:15, 5:15, 20:27], np.s_[5:15, 15:25, 20:27], np.s_[5:15, 25:35, 20:27]
+    volume[first] += 0.6
+    volume[bridge] += 0.15
+    volume[second] += 0.5
+    found = bodies(volume)
+    assert holds(first, found[0].cell)
+    assert holds(second, found[1].cell)
+
+
 def test_brittle_bodies_are_ranked_and_measured_and_a_ductile_one_is_not_listed():
     volume = earth()
     volume[SAND] += 0.5

@@ -29,9 +29,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     The exit status is 0 on success, 2 for bad input, and 128 plus the number of a signal that stopped the command.
     """
     spell_what_cannot_be_shown()
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with stopping_on_signals(), refusing_exhausted_memory():
-            _run(list(sys.argv[1:] if arguments is None else arguments))
+            _run(words)
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
@@ -41,7 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt as stop:
         cause = f" by {stop}" if isinstance(stop, Stopped) else ""
-        print(f"\nInterrupted{cause}. The same command carries on from what is finished.", file=sys.stderr)
+        advice = "" if words[:1] == ["view"] else " The same command carries on from what is finished."
+        print(f"\nInterrupted{cause}.{advice}", file=sys.stderr)
         return stop.status if isinstance(stop, Stopped) else 130
     return 0
 

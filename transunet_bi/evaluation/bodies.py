@@ -156,14 +156,21 @@ def find_bodies(
 def _outline(field: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
     """Number the connected highs of a field from 1, with 0 outside them, and give the (body,) peak of each.
 
-    Smoothing spreads a strong body far beyond its edge, so each is cut back to half its own peak.
+    Smoothing spreads a strong body far beyond its edge, so each is cut back to half its own peak. Where that leaves
+    it in pieces, each piece is a body.
     """
     above = field > threshold
-    labels, count = ndimage.label(above)
-    owners = labels[above] - 1
+    labels, peaks = _connected(above, field)
+    kept = above.copy()
+    kept[above] = field[above] >= peaks[labels[above] - 1] / 2
+    return _connected(kept, field)
+
+
+def _connected(inside: np.ndarray, field: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number the connected parts of a mask from 1, and give the (part,) highest value of `field` in each."""
+    labels, count = ndimage.label(inside)
     peaks = np.zeros(count, field.dtype)
-    np.maximum.at(peaks, owners, field[above])
-    labels[above] *= field[above] >= peaks[owners] / 2
+    np.maximum.at(peaks, labels[inside] - 1, field[inside])
     return labels, peaks
 
 

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from scipy import ndimage
 
 from transunet_bi.report.canvas import canvas, colour_bar
 from transunet_bi.report.map_figures import mark_wells_on_profile, separate_patches
@@ -25,9 +24,6 @@ _SURVEY_GREY = ListedColormap(["0.88"])
 
 _THICKNESS_LABEL = "Thickness of the body (m)"
 """The title of the colour scale, or on a 2-D line of the axis."""
-
-_NOTABLE_PART = 0.1
-"""The share of a body's area, from which a detached part of it is labelled."""
 
 _SMALL_SHARE = 0.06
 """The share of the map's length, below which the first body is also shown close up."""
@@ -52,9 +48,6 @@ def sweet_spot_map(spots: Sequence[SweetSpot], sheet: MapSheet) -> Figure:
         panel.image(np.where(inverted[sheet.grid.slices(shown)], 1, np.nan), shown, _SURVEY_GREY, (0, 1))
         image = _draw_spots(panel, spots)
         panel.wells(sheet.survey.wells)
-        for spot in spots:
-            for lines in _detached_parts(spot) if spot.is_likely else ():
-                panel.label(f"part of {spot.rank}", lines)
         for well in sheet.survey.planned_wells:
             panel.path(well.lines, f"{well.name:.10} (planned)", "C0")
     if close_up:
@@ -107,22 +100,6 @@ def _draw_spots(panel: MapPanel, spots: Sequence[SweetSpot]) -> AxesImage | None
     for spot in shown:
         panel.label(str(spot.rank), spot.lines, "k" if spot.is_likely else "0.35", bold=True)
     return image
-
-
-def _detached_parts(spot: SweetSpot) -> list[np.ndarray]:
-    """The line numbers of the middle of each large part of a body that does not touch the part with its point.
-
-    A body is cut back to half its peak, which can leave it in pieces.
-    """
-    footprint = _footprint(spot)
-    parts, count = ndimage.label(footprint.metres > 0, np.ones((3, 3)))
-    own = parts[tuple(footprint.grid.nodes(np.array(spot.lines)))]
-    lines = footprint.grid.lines()
-    middles = []
-    for part in range(1, count + 1):
-        if part != own and (parts == part).sum() >= _NOTABLE_PART * (parts > 0).sum():
-            middles.append(lines[parts == part].mean(0))
-    return middles
 
 
 def _outline(panel: MapPanel, footprint: Footprint, is_likely: bool) -> None:
