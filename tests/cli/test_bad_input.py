@@ -84,7 +84,7 @@ def test_check_lists_every_problem_in_one_pass(copy, tmp_path, capsys):
     (folder / "W2.txt").unlink()
     edit(copy.path, lambda s: (s["wells"][0].update(inline=900), s["wells"][2].update(blnd=True)))
     lines = refusal(capsys, "check", f"survey={copy.path}", f"out={tmp_path / 'out'}").splitlines()[1:]
-    causes = ["`wells[3].blnd`", "W2.las: ", "W2.txt: no such", "mid.sgy: ends", "W1 is at", "top.txt: holds"]
+    causes = ["`wells[3].blnd`", "W2.las: ", "W2.txt: no such", "mid.sgy: ends", "top.txt: holds", "W1 is at"]
     assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 6
 
 

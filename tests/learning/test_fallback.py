@@ -57,11 +57,11 @@ def test_bars_learned_from_examples_known_by_heart_give_way_to_one_width_that_ho
     assert (found.bounds[1].amax((0, 2)) < 4 * error.std((0, 2))).all()
 
 
-def test_no_bar_overflows():
+def test_a_wild_bar_ends_at_the_limits_of_rock():
     rock = torch.tensor([3.0, 1.6, 2.4]).log()[None, :, None].expand(1, 3, 20)
     wild = torch.full_like(rock, 200)
     volumes = Estimate(rock, (-wild, wild)).volumes(["density_p10", "density_p90"], 40)
-    assert [float(x.mean()) for x in volumes.values()] == pytest.approx([0.0024, 2400], rel=1e-3)
+    assert [float(x.mean()) for x in volumes.values()] == pytest.approx([1.0, 3.6], rel=1e-3)
 
 
 def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run, calibrated, block):
