@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def pictures_only_where_they_are_looked_at(request):
     """Every figure is still built. Those of the shared runs, and of the tests named here, are drawn too."""
-    drawn = ("report", "planning", "gallery", "view", "rockphysics", "one_gather", "main_job", "compare_scores")
+    drawn = ("report", "gallery", "view", "rockphysics", "one_gather", "names_as_text", "the_demo", "compare_scores")
     with nullcontext() if any(word in request.node.nodeid for word in drawn) else blank_pictures():
         yield
 

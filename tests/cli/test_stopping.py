@@ -113,4 +113,4 @@ assert main(["invert", {f"survey={made.path}"!r}, {f"out={tmp_path / '井'}"!r}]
 """
     environment = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONWARNDEFAULTENCODING": "1"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, check=True)
-    assert b"The E/lambda from which" in done.stdout and b"ln(E/lambda)" in done.stdout
+    assert b"pole of E/lambda" in done.stdout and b"ln(E/lambda)" in done.stdout
