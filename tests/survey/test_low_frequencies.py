@@ -184,5 +184,5 @@ def test_an_offset_well_teaches_its_rocks_and_is_not_kriged(made, calibrated, pr
         taught.at(grid, None).background[..., 0, :], prior_model.at(grid, None).background[..., 0, :], atol=0.005
     )
     edit(copy.path, lambda survey: survey["offset_wells"][0].update(interval_m=[100, 200]))
-    with pytest.raises(bi.InputError, match=r"far\.las.*interval_m"):
-        load_survey(copy.path)
+    (set_aside,) = load_survey(copy.path).set_aside
+    assert "far.las" in set_aside.reason and "interval_m" in set_aside.reason

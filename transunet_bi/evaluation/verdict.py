@@ -181,8 +181,11 @@ def _place(bed: Metrics) -> str:
 
 
 def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
-    """A sentence for each of the worst missed beds, and one for the rest."""
-    beds = _missed_beds(metrics)
+    """A sentence for each of the worst missed beds, and one for the rest. No well crowds out another's worst."""
+    worst_first = _missed_beds(metrics)
+    wells = [bed["well"] for bed in worst_first]
+    places_in_own_well = [wells[:number].count(well) for number, well in enumerate(wells)]
+    beds = [worst_first[number] for number in sorted(range(len(wells)), key=places_in_own_well.__getitem__)]
     for bed in beds[:MOST_BEDS_NAMED]:
         if bed["basis"] == "blind":
             lead = f"The result misses a bed in the blind well {_place(bed)}"
