@@ -49,6 +49,7 @@ def nothing_is_written(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_survey_from_arrays_gives_the_result_of_its_files(made, arrays, tmp_path_factory, nothing_is_written):
     written = bi.open_result(bi.invert(made.path, tmp_path_factory.mktemp("files") / "out"))
     ours, opened = bi.Survey.from_arrays(**arrays), bi.Survey.open(made.path)
@@ -62,6 +63,7 @@ def test_a_survey_from_arrays_gives_the_result_of_its_files(made, arrays, tmp_pa
     np.testing.assert_allclose(found.y, arrays["y"])
 
 
+@pytest.mark.slow
 def test_a_network_fitted_in_memory_is_that_of_train(made, result, tmp_path_factory, nothing_is_written):
     survey, folder = bi.Survey.open(made.path), tmp_path_factory.mktemp("saved")
     network = bi.fit(survey, max_steps=6, settings=SMALL)

@@ -99,6 +99,7 @@ def test_the_surrogate_has_the_full_costs_slope_and_nearly_its_curvature(calibra
     assert torch.allclose(*curvatures, rtol=0.1)
 
 
+@pytest.mark.slow
 def test_the_swarm_ends_in_one_place_with_the_surrogate_and_without(calibrated, prior_model):
     start, quick, plain = (
         invert(
@@ -128,6 +129,7 @@ def test_the_papers_preset_scores_every_move_in_full_and_keeps_to_its_range(cali
     assert float((ratio - 1).abs().max()) == pytest.approx(0.02, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_papers_swarm_strays_without_the_low_frequency_constraint(made, calibrated, prior_model):
     def error(**settings):
         solver = Qpso(
@@ -188,6 +190,7 @@ def test_the_single_trace_preset_lacks_only_the_lateral_penalty():
     assert method_from("admm_single_trace", {}) == method_from("admm_l1", {"lateral": 0})
 
 
+@pytest.mark.slow
 def test_admm_blocks_meet_without_a_seam(tmp_path):
     _, calibrated, prior_model = prepared(tmp_path, shape=(8, 40), noise=0.5)
     solver = Admm(calibrated, prior_model, AdmmSettings(neighbours=False))

@@ -73,6 +73,7 @@ def test_a_moved_run_predicts_the_same_under_any_folder_name(made, run, result, 
     assert predict(moved, made, odd / "out").read_bytes() == (result / "brittleness.sgy").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_selection_in_small_blocks_equals_that_part_of_the_whole(made, run, result, tmp_path, monkeypatch):
     monkeypatch.setattr(NetworkInverter, "block_samples", 500)
     part = read_segy(predict(run, made, tmp_path, "inlines=[18,11]", "crosslines=[103,999]", "uncertainty=false"))

@@ -94,6 +94,7 @@ def test_a_survey_with_no_body_lists_none_as_likely(result):
     assert all(float(spot["chance"]) <= 0.5 for spot in spots(result))
 
 
+@pytest.mark.slow
 def test_a_body_in_the_stacks_is_the_first_sweet_spot_of_a_solver(tmp_path):
     made = make_survey(tmp_path / "survey", shape=(12, 10), noise=0)
     rocks = made.elastic.copy()

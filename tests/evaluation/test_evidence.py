@@ -105,6 +105,7 @@ def test_a_well_listed_twice_is_no_evidence_in_either_role(copy):
     assert (evidence["blind"]["wells"], evidence["left_out"]["wells"]) == (["B"], ["W2", "W3"])
 
 
+@pytest.mark.slow
 def test_a_fine_tuned_run_remembers_the_wells_of_its_start(copy, run, tmp_path):
     edit(copy.path, lambda survey: survey["wells"][0].update(blind=True))
     settings = dict(setting.split("=") for setting in TINY) | {"init": run}
@@ -135,6 +136,7 @@ def test_a_well_is_known_after_resampling_cropping_and_a_change_of_datum_and_its
     assert found[1:] == [[]] * 4
 
 
+@pytest.mark.slow
 def test_a_well_left_out_scores_as_it_would_blind(copy):
     write_well(copy.path.parent, "W2", copy.elastic[:, 6, 8] * 1.2, 0)  # it would flatter its own fold if it leaked
     left_out = metrics_of(copy.path)["left_out"]["wells"]["W2"]
@@ -145,6 +147,7 @@ def test_a_well_left_out_scores_as_it_would_blind(copy):
     assert left_out["result"]["density"]["mse"] > 0.1
 
 
+@pytest.mark.slow
 def test_with_many_wells_each_is_out_of_its_own_ties_and_prior_in_few_folds(tmp_path):
     wells = {f"W{n}": (1 + 5 * (n % 2), 3 * n, 0) for n in range(13)}
     made = make_survey(tmp_path, shape=(8, 40), wells=wells)
@@ -177,6 +180,7 @@ def test_vp_vs_and_p_impedance_are_scored_as_the_truth_scores_them(made, result)
         assert scores[name]["mse"] == pytest.approx(np.mean(error[9:-9] ** 2), rel=0.3)
 
 
+@pytest.mark.slow
 def test_bars_that_are_ten_times_too_narrow_are_calibrated_to_hold_the_truth(tmp_path, monkeypatch):
     bounds = Bayes._bounds
     monkeypatch.setattr(Bayes, "_bounds", lambda *given: tuple(side / 10 for side in bounds(*given)))

@@ -15,6 +15,7 @@ from transunet_bi.formats.time_depth import commented_time_depth
 from transunet_bi.loading.files import load_survey
 
 
+@pytest.mark.slow
 def test_a_survey_of_rockphysics_files_runs_through_fractures_unedited(tmp_path):
     """W1 has a one-way time curve and no table. W2's table is below sea level, and its datum in the LAS header."""
     made, names = make_fractured(tmp_path), ("W1", "W2")

@@ -113,6 +113,7 @@ def test_pseudo_seismic_is_that_of_its_logs(calibrated, prior_model):
     assert np.corrcoef(ours[:, 20:-20].flatten(), expected[:, 20:-20].ravel())[0, 1] > 0.95
 
 
+@pytest.mark.slow
 def test_training_lowers_the_error_on_new_pseudo_wells(calibrated, prior_model, tmp_path):
     wider = {"widths": [16, 16], "token_width": 16}
     errors = [

@@ -105,6 +105,7 @@ def test_no_volume_holds_a_rock_that_cannot_exist(values):
     assert fastest.max() < 8510
 
 
+@pytest.mark.slow
 def test_the_report_of_a_part_counts_and_places_its_own_bad_samples(copy, tmp_path):
     spoil(copy, "near", (6, 2, 70), 1e9)
     spoil(copy, "near", (0, 5, 70), 1e9)

@@ -10,6 +10,7 @@ from surveys import ANGLES, edit, lines_of, make_survey, read_cube, write_segy
 import transunet_bi as bi
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.steps import calibrate
+from transunet_bi.conditioning.stacks import ConditionedStacks
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.filters import resample
 from transunet_bi.report import conditioning_figure
@@ -135,7 +136,9 @@ def test_the_denoising_figure_shows_the_recorded_stack_and_what_it_lost(made):
         assert removed.std() == pytest.approx(0.1 * far.std(), rel=0.5)  # the noise of this survey
 
 
-def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(made, copy):
+def test_the_model_error_is_the_scatter_of_one_stacks_gain_against_the_others(made, copy, monkeypatch):
+    """The wells are tied as recorded here, since denoising would also even out some of the gain."""
+    monkeypatch.setattr(ConditionedStacks, "read_denoised", lambda stacks, grid: stacks.read(grid)[0])
     spoil(copy, lambda stack, reach: stack * np.exp(0.4 * (reach - 0.47) * WAVE))
     edit(copy.path, lambda survey: survey.update(conditioning=OFF))
     assert calibrate(load_survey(made.path)).model_error < 0.03

@@ -96,6 +96,7 @@ def use_gathers(made, **keys):
     edit(made.path, lambda survey: survey.update(stacks=None, gathers=entry))
 
 
+@pytest.mark.slow
 def test_angle_gathers_give_the_volumes_of_their_stacks(made, calibrated, copy, tmp_path):
     stacks = amplitudes(calibrated.source)
     write_gathers(copy, [5, 15, 17, 27, 29, 39], lambda a: stacks[:, :, (a - 4) // 12] * (1.5 if a % 12 == 5 else 0.5))
@@ -127,6 +128,7 @@ def test_gathers_that_do_not_fit_their_entry_are_refused(copy, values, message):
         load_survey(copy.path)
 
 
+@pytest.mark.slow
 def test_a_deviated_well_ties_where_a_vertical_one_at_its_head_would_not(tmp_path):
     made = make_survey(tmp_path, shape=(8, 40), wells={"W1": (1, 1, 0), "W2": (6, 38, 0), "B": (1, 2, 0)})
     rows = np.rint(np.interp(TIMES, (1000, 1300), (7, 0))).astype(int)

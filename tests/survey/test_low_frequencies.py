@@ -125,6 +125,7 @@ def test_maps_lie_between_the_horizons_as_the_tops_move_them(copy, tmp_path):
     assert np.loadtxt(above, skiprows=1)[0, -1] == pytest.approx(float(expected), rel=0.003)
 
 
+@pytest.mark.slow
 def test_nothing_of_a_blind_well_changes_a_volume(copy):
     write_velocities(copy, faster(copy))
 

@@ -36,6 +36,7 @@ def test_noise_has_the_size_that_was_asked_for(made, tmp_path):
     assert stacks[0].std() / (stacks[1] - stacks[0]).std() == pytest.approx(4, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rows", "option"), [(8, "checkshot_error_ms=5"), (1, "with_background=true")])
 def test_a_synthetic_survey_runs_unedited(made, tmp_path, rows, option):
     assert main([*model_in(tmp_path, made.elastic[:, :rows, :, WINDOW]), "wells=4", option]) == 0

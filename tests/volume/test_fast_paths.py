@@ -74,6 +74,7 @@ def test_the_network_in_8_bits_equals_the_plain_one_in_any_batch(widths, layers,
     assert torch.equal(quantised(features[57:58]), fast[7:8])
 
 
+@pytest.mark.slow
 def test_prediction_in_8_bits_is_near_the_plain_path_and_gives_way_where_it_is_not(made, run, monkeypatch):
     survey, network = bi.Survey.open(made.path), bi.Network.open(run)
     fast, plain = (bi.estimate(survey, network, uncertainty=False, settings=x) for x in ({"precision": "int8"}, {}))
@@ -119,5 +120,5 @@ def test_a_horizon_on_a_coarser_grid_keeps_its_dip(made, monkeypatch):
 
 def test_a_lattice_read_whole_equals_one_read_trace_by_trace(calibrated, monkeypatch):
     whole = lattice.Lattice.read(calibrated.stacks, calibrated.axis)
-    monkeypatch.setattr(lattice, "_DENSE", 0)
+    monkeypatch.setattr(lattice, "_DENSE_SPACING", 0)
     assert torch.allclose(whole.traces, lattice.Lattice.read(calibrated.stacks, calibrated.axis).traces, atol=1e-3)

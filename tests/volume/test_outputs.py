@@ -85,6 +85,7 @@ def test_the_correlation_of_errors_is_measured_from_them():
     assert found.between[0].tolist() == pytest.approx([1, 0.8, 0], abs=0.1)
 
 
+@pytest.mark.slow
 def test_outputs_are_written_with_their_bounds_and_go_into_the_well_files(made, tmp_path):
     asked = "outputs=[vp,vs,poisson_ratio,brittle_probability]"
     assert main(["invert", f"survey={made.path}", f"out={tmp_path}", asked, "brittle_cutoff=1.6"]) == 0

@@ -80,6 +80,7 @@ def test_killed_twice_and_resumed_gives_the_volumes_of_an_unbroken_run(made, run
     assert same_volumes(tmp_path / "unbroken", out)
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_a_message_and_loses_no_finished_block(made, tmp_path, monkeypatch, capsys):
     command, writes, write = ["invert", f"survey={made.path}", f"out={tmp_path}"], [], SegyWriter.write
 
