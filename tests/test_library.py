@@ -74,6 +74,7 @@ def test_a_network_fitted_in_memory_is_that_of_train(made, result, tmp_path_fact
         network.save(folder)
 
 
+@pytest.mark.slow
 def test_plain_arrays_count_lines_from_zero_and_labelled_ones_may_come_in_any_order(arrays):
     whole = bi.estimate(bi.Survey.from_arrays(**arrays), uncertainty=False)
     wells = [replace(well, inline=WELLS[well.name][0], crossline=WELLS[well.name][1]) for well in arrays["wells"]]
@@ -131,6 +132,7 @@ def test_bad_arrays_are_refused_with_their_cause(arrays, change, cause):
         bi.Survey.from_arrays(**arrays | change(arrays))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keeps_geometry", [True, False])
 def test_open_result_reads_only_what_is_selected_and_has_nan_for_no_trace(copy, tmp_path, monkeypatch, keeps_geometry):
     dead, absent = lines_of(7, 0), lines_of(7, 2)

@@ -24,6 +24,7 @@ def run(survey, out, *options):
     return json.loads((out / "metrics.json").read_text())
 
 
+@pytest.mark.slow
 def test_admm_recovers_the_fractures_through_unequal_sector_gains(fractured, tmp_path):
     method = run(fractured.path, tmp_path)["method"]
     assert {path.stem for path in tmp_path.glob("*.sgy")} == VOLUMES

@@ -130,6 +130,7 @@ def test_every_experiment_trains_and_predicts(made, tmp_path, experiment):
     assert brittleness.mean() == pytest.approx(made.brittleness.mean(), rel=0.1)
 
 
+@pytest.mark.slow
 def test_check_reports_ties_and_keeps_names_as_text(copy, tmp_path):
     edit(copy.path, lambda survey: survey["wells"][0].update(name="<b>$A_{ & B$</b>"))
     assert main(["check", f"survey={copy.path}", f"out={tmp_path / 'out'}"]) == 0

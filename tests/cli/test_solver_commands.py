@@ -30,6 +30,7 @@ def prior_error(made, calibrated, prior_model):
     return np.mean((prior.numpy() - made.brittleness[4, 3:6]) ** 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_writes_volumes_nearer_the_truth_than_its_prior(made, prior_error, tmp_path, method):
     run(
@@ -53,6 +54,7 @@ def test_every_method_writes_volumes_nearer_the_truth_than_its_prior(made, prior
         assert np.abs(shear / (density * vs**2) - 1).mean() < 0.1
 
 
+@pytest.mark.slow
 def test_admm_reports_its_residuals_and_warns_when_it_is_cut_short(made, tmp_path):
     metrics = run("invert", made, tmp_path, "method=admm", "method.iterations=2", "inlines=[18,18]")
     found = metrics["method"]
@@ -61,6 +63,7 @@ def test_admm_reports_its_residuals_and_warns_when_it_is_cut_short(made, tmp_pat
     assert any("ADMM has not converged in 1 of 1 blocks" in warning for warning in metrics["warnings"])
 
 
+@pytest.mark.slow
 def test_a_short_chain_warns_and_a_slow_solver_estimates_its_time(made, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(runner, "_LONG_SECONDS", 0)
     metrics = run("invert", made, tmp_path, "method=mcmc", "inlines=[10,12]", *SHORT["mcmc"])

@@ -49,6 +49,7 @@ def test_sound_stacks_are_said_to_help_with_a_range(copy, blind):
     assert f"({gain['low']:.0%} to {gain['high']:.0%})" in metrics["verdict"]["findings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blind", [True, False])
 def test_stacks_that_are_noise_away_from_the_training_wells_are_not_said_to_help(tmp_path, blind):
     wells = {"W1": (1, 1, 0), "W2": (6, 38, 0), "W3": (1, 20, 0)} | ({"B": (6, 11, 0)} if blind else {})

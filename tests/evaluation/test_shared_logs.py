@@ -39,6 +39,7 @@ def test_a_blind_sidetrack_is_scored_below_its_kick_off(copy, kick_off_ms):
     assert any("shares its logs" in finding for finding in metrics["verdict"]["findings"])
 
 
+@pytest.mark.slow
 def test_a_training_sidetrack_that_is_left_out_is_scored_on_its_own_log(copy):
     add_parent(copy, 1150)
     edit(copy.path, lambda survey: survey["wells"][3].update(blind=False))

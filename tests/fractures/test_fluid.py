@@ -111,6 +111,7 @@ def gas_sand(tmp_path_factory):
     return made, gas[surveys.WINDOW], at_wells[surveys.WINDOW], columns[4]
 
 
+@pytest.mark.slow
 def test_the_inverted_fluid_term_separates_gas_from_brine_in_one_sand(gas_sand, tmp_path):
     made, gas, at_wells, (logs, term) = gas_sand
     options = (

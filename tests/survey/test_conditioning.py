@@ -65,6 +65,7 @@ def far_misfit(path, clean):
     return np.sqrt(1 - np.corrcoef(ours, theirs)[0, 1] ** 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "flaw", "left"),
     [

@@ -183,6 +183,7 @@ def test_the_verdict_puts_a_far_tie_first_and_does_not_call_it_good():
     assert (judged["grade"], judged["fix_first"]) == ("poor", warning)
 
 
+@pytest.mark.slow
 def test_one_gather_runs_through_check_and_invert(tmp_path):
     made, place = make_survey(tmp_path, wells={"W1": (1, 1, 0)}), lines_of(1, 1)
     traces = np.array([read_segy(tmp_path / f"{name}.sgy")[place] for name in ANGLES])

@@ -117,6 +117,7 @@ def test_tops_move_a_horizon_at_their_well_and_a_wild_one_is_named(copy):
     assert any("top of top in well W3" in warning for warning in calibrated.warnings())
 
 
+@pytest.mark.slow
 def test_maps_lie_between_the_horizons_as_the_tops_move_them(copy, tmp_path):
     write_tops(copy, {"W1": 30, "W2": 30, "W3": 30})
     folder = bi.invert(copy.path, tmp_path / "out", {"uncertainty": False}).folder

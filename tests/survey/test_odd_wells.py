@@ -41,6 +41,7 @@ def metrics_of(copy):
     return survey_metrics(survey, survey.wells)
 
 
+@pytest.mark.slow
 def test_a_well_with_gamma_ray_alone_gives_its_checkshots_and_tops_to_depth_conversion(copy, tmp_path):
     depth = add_well(copy, "G")
     keep_gamma_ray_alone(copy, "G")

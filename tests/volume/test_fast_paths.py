@@ -85,6 +85,7 @@ def test_prediction_in_8_bits_is_near_the_plain_path_and_gives_way_where_it_is_n
     assert spoilt.brittleness.equals(plain.brittleness)
 
 
+@pytest.mark.slow
 def test_float_is_32_bits_on_any_processor_and_bfloat16_is_recorded_as_such(made, run, monkeypatch):
     survey, network = bi.Survey.open(made.path), bi.Network.open(run)
 

@@ -106,6 +106,7 @@ def test_outputs_are_written_with_their_bounds_and_go_into_the_well_files(made, 
     assert (low <= middle).all() and (middle <= high).all() and np.mean(high - low) > 10
 
 
+@pytest.mark.slow
 def test_the_probability_needs_no_p10_volumes_but_needs_a_method_with_bars(made, tmp_path):
     survey = bi.Survey.open(made.path)
     found = bi.estimate(survey, outputs=["brittle_probability", "mu_rho"], uncertainty=False, inlines=(12, 12))
