@@ -1,13 +1,16 @@
 """Whether to trust a result, in plain words, from its metrics alone."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
 from transunet_bi.calibration.far_ties import FAR_BETTER
 from transunet_bi.calibration.survey import NO_WELL_TIES, POOR_TIE
 from transunet_bi.evaluation.ranges import LEAST_GAIN, Ranged
+from transunet_bi.survey.well_warnings import listed
 
 Metrics = Mapping[str, Any]
 """What metrics.json holds, or a part of it."""
@@ -180,12 +183,20 @@ def _place(bed: Metrics) -> str:
     return f"{bed['well']} at {top:.0f}-{base:.0f} ms"
 
 
+def _well_by_well(worst_first: Sequence[Metrics]) -> list[Metrics]:
+    """Missed beds in turns: the worst of each well, then the second worst of each, and so on."""
+    turns: dict[int, list[Metrics]] = defaultdict(list)
+    beds_taken: Counter[str] = Counter()
+    for bed in worst_first:
+        turn = beds_taken[bed["well"]]
+        turns[turn].append(bed)
+        beds_taken[bed["well"]] += 1
+    return list(chain.from_iterable(turns.values()))
+
+
 def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
     """A sentence for each of the worst missed beds, and one for the rest. No well crowds out another's worst."""
-    worst_first = _missed_beds(metrics)
-    wells = [bed["well"] for bed in worst_first]
-    places_in_own_well = [wells[:number].count(well) for number, well in enumerate(wells)]
-    beds = [worst_first[number] for number in sorted(range(len(wells)), key=places_in_own_well.__getitem__)]
+    beds = _well_by_well(_missed_beds(metrics))
     for bed in beds[:MOST_BEDS_NAMED]:
         if bed["basis"] == "blind":
             lead = f"The result misses a bed in the blind well {_place(bed)}"
@@ -200,7 +211,7 @@ def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
             f"and the estimate {bed['estimate']:.2f}, with {limit} {bed[bar]:.2f}."
         )
     if others := beds[MOST_BEDS_NAMED:]:
-        yield f"Beds are also missed in {_listed([_place(bed) for bed in others])}."
+        yield f"Beds are also missed in {listed([_place(bed) for bed in others])}."
 
 
 def _prior_findings(metrics: Metrics) -> Iterator[str]:
@@ -257,7 +268,7 @@ def _blind_findings(metrics: Metrics) -> Iterator[str]:
     if blind := metrics["evidence"].get("blind"):
         wells = "wells" if len(blind["wells"]) > 1 else "well"
         whose = "their" if len(blind["wells"]) > 1 else "its"
-        yield from _score_findings(blind, f"At the blind {wells} {_listed(blind['wells'])}, the result", whose)
+        yield from _score_findings(blind, f"At the blind {wells} {listed(blind['wells'])}, the result", whose)
 
 
 def _left_out_findings(metrics: Metrics) -> Iterator[str]:
@@ -284,18 +295,12 @@ def _shared_log_findings(wells: Metrics) -> list[str]:
             sentences[name] = f"Well {name} is not blind: the result was trained on it, as {well['trained_as']}."
         elif shared := well.get("shared_log"):
             spans = " and ".join(f"{top:.0f}-{base:.0f} ms" for top, base in shared["time_ms"])
-            others = _listed(shared["with"])
+            others = listed(shared["with"])
             sentences[name] = f"Well {name} shares its logs at {spans} with {others}, and is scored on the rest."
     findings = list(sentences.values())[:MOST_WELLS_NAMED]
     if rest := list(sentences)[MOST_WELLS_NAMED:]:
-        findings.append(f"Logs that the result has seen are also left unscored in {_listed(rest)}.")
+        findings.append(f"Logs that the result has seen are also left unscored in {listed(rest)}.")
     return findings
-
-
-def _listed(names: Sequence[str]) -> str:
-    """The first few names with commas between them, and how many more there are."""
-    more = len(names) - MOST_WELLS_NAMED
-    return ", ".join(names[:MOST_WELLS_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _score_findings(found: Metrics, lead: str, whose: str) -> Iterator[str]:

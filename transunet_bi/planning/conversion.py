@@ -65,6 +65,11 @@ class Conversion:
         blind = [error.velocity_model.control(well) for well in wells if well.blind]
         return cls(result, error.velocity_model, error, blind, warnings)
 
+    @property
+    def horizon_names(self) -> list[str]:
+        """The names of the horizons, from the top down."""
+        return [horizon.name for horizon in self.velocity_model.layers.horizons]
+
     def properties(self, numbers: np.ndarray) -> Tensor:
         """The result's properties at these places in its files."""
         return torch.from_numpy(np.stack([self.result.read(name, numbers) for name in PROPERTIES], 1))

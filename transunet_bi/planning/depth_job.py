@@ -103,8 +103,9 @@ class DepthJob:
     def layers(self) -> list[Layer]:
         """The depth of each horizon, and then the standard error of each."""
         unit = self.axis.unit
-        depths = [Layer(DEPTH, name, f"Depth below sea level ({unit})", "terrain_r") for name in self._horizons]
-        errors = [Layer(DEPTH_ERROR, name, f"Standard error ({unit})", "plasma") for name in self._horizons]
+        horizons = self.conversion.horizon_names
+        depths = [Layer(DEPTH, name, f"Depth below sea level ({unit})", "terrain_r") for name in horizons]
+        errors = [Layer(DEPTH_ERROR, name, f"Standard error ({unit})", "plasma") for name in horizons]
         return depths + errors
 
     def run(self, tile: Grid) -> Traces:
@@ -140,10 +141,6 @@ class DepthJob:
         """The standard error of depth in metres, RMS over all blocks: at each horizon, and in the window's middle."""
         traces = len(self.conversion.result.index)
         errors = []
-        for level in range(len(self._horizons) + 1):
+        for level in range(len(self.conversion.horizon_names) + 1):
             errors.append(math.sqrt(sum(block[f"variance {level}"] for block in blocks) / traces))
-        return dict(zip(self._horizons, errors[:-1], strict=True)), errors[-1]
-
-    @property
-    def _horizons(self) -> list[str]:
-        return [horizon.name for horizon in self.conversion.velocity_model.layers.horizons]
+        return dict(zip(self.conversion.horizon_names, errors[:-1], strict=True)), errors[-1]

@@ -58,7 +58,7 @@ class Lateral:
         lines = well.lines[kept]
         depth = depth[kept]
         if zone is None and well.target:
-            zone = Zone.of_target(well.target, site.horizon_names)
+            zone = Zone.of_target(well.target, site.conversion.horizon_names)
         error = site.depth_error(lines, depth)
         return cls(well, site, well.depth[kept], depth, lines, site.columns(lines), error, datum, zone)
 
@@ -80,7 +80,7 @@ class Lateral:
     def zone(self) -> Zone:
         """The well's target, or else the zone that holds most of its staged part."""
         known = self.staged & self.inside
-        names = self.site.horizon_names
+        names = self.site.conversion.horizon_names
         return self.given_zone or Zone.holding_most(self.depth[known], self.columns.horizons[known], names)
 
     @cached_property

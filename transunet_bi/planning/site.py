@@ -29,11 +29,6 @@ class Site:
     given_depth_error: float | None
     """A standard error of depth in metres, which takes the place of the velocity model's."""
 
-    @property
-    def horizon_names(self) -> list[str]:
-        """From the top down."""
-        return [horizon.name for horizon in self.conversion.velocity_model.layers.horizons]
-
     def columns(self, lines: np.ndarray) -> Columns:
         """The result at (place, 2) line numbers, with the index and the stress, and their P10 and P90."""
         columns = Columns.read(self.conversion, lines)

@@ -39,7 +39,7 @@ def stage_table(lateral: Lateral, bounds: Bounds, faults: Sequence[Fault]) -> li
     """
     md = lateral.md
     curves = _stage_curves(lateral)
-    zones = _zone_names(lateral.site.horizon_names)
+    zones = _zone_names(lateral.site.conversion.horizon_names)
     horizons_above = (lateral.columns.horizons < lateral.depth[:, None]).sum(1).numpy()
     chance_in_zone = lateral.zone.chance(lateral.depth[:, None], lateral.columns.horizons, lateral.depth_error)
     added_curves = {column: lateral.curves[name] for name, column in _STRESS_COLUMNS.items() if name in lateral.curves}
@@ -164,7 +164,7 @@ def _layer_rock(lateral: Lateral, column: Columns, depths: Tensor) -> dict[str, 
         curves["pore_pressure_mpa"] = site.stress.pore_pressure(depths)
         curves |= {title: column.values(name, samples)[0] for name, title in _STRESS_COLUMNS.items()}
 
-    zones = _zone_names(site.horizon_names)
+    zones = _zone_names(site.conversion.horizon_names)
     horizons_above = (column.horizons < depths[:, None]).sum(1)
     table: dict[str, list[Any]] = {"zone": [zones[count] for count in horizons_above.tolist()]}
     table |= {title: [rounded(value) for value in curve.tolist()] for title, curve in curves.items()}

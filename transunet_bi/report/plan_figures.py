@@ -119,7 +119,7 @@ def _draw_zone(plot: Axes, lateral: Lateral, course: _Course, columns: Columns, 
         plot.fill_between(course.across, edge, side, color="w", alpha=0.5, linewidth=0)
     if lateral.zone.name:
         plot.set_title(f"Zone: {lateral.zone.name:.70}. The rock outside it is pale.", loc="left")
-    for name, picks in zip(lateral.site.horizon_names, horizons.T.numpy(), strict=True):
+    for name, picks in zip(lateral.site.conversion.horizon_names, horizons.T.numpy(), strict=True):
         plot.plot(course.across, picks, "k", linewidth=1)
         for last in np.flatnonzero((top < picks) & (picks < base))[-1:]:
             _write(plot, f"{name:.30}", (course.across[last], picks[last]), (-4, 4), "right")
