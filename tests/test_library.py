@@ -195,6 +195,8 @@ def test_a_network_of_ones_own_learns_through_the_physics_layer_alone(made):
     torch.manual_seed(0)
     data = bi.SurveyDataModule(bi.Survey.open(made.path), settings={"data.batch_samples": 600})
     mine, wells = Mine(data.physics), next(iter(data.val_dataloader()[1]))
+    with pytest.raises(bi.InputError, match=r"Pass it to `Trainer\.fit`"):
+        data.train_dataloader()
     before = data.physics.mismatch(mine(wells), wells.stacks)
     lightning.Trainer(max_steps=100, limit_val_batches=0, **QUIET).fit(mine, data)
     assert before > 0.4

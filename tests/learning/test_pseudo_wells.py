@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import torch
 
+from transunet_bi.inverter import Block
 from transunet_bi.learning.beliefs import Geology
 from transunet_bi.learning.data_module import SurveyData
 from transunet_bi.learning.loss import loss_terms
@@ -73,8 +74,8 @@ def test_new_beds_are_thick_brittle_and_ductile_and_only_they_are_anisotropic():
 def test_recorded_traces_are_the_surveys_own_and_only_those_at_wells_have_logs(calibrated, prior_model):
     data = SurveyData(calibrated, prior_model, Recipe(), 0)
     batch = data.recorded_batch(0)
-    _, denoised, live = calibrated.read_denoised(calibrated.stacks.grid)
-    assert torch.cdist(batch.stacks.flatten(1), denoised[live].flatten(1)).amin(1).max() < 1e-2 * batch.stacks[0].norm()
+    denoised = Block.read(calibrated, prior_model, calibrated.stacks.grid, 0).observed(denoised=True)
+    assert torch.cdist(batch.stacks.flatten(1), denoised.flatten(1)).amin(1).max() < 1e-2 * batch.stacks[0].norm()
     logged = batch.known.sum((1, 2)) > 0
     assert 0 < logged.sum() < len(logged)
     assert not torch.equal(batch.stacks, data.recorded_batch(1).stacks)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
 
-from transunet_bi.simulation.continuity import Correlogram, FlatTraces
+from transunet_bi.simulation.continuity import Correlogram, FlattenedValues
 from transunet_bi.simulation.error_model import ErrorModel
 from transunet_bi.simulation.measurement import normal_scores
 from transunet_bi.simulation.waves import Waves
@@ -76,7 +76,9 @@ def test_a_correlogram_finds_the_length_of_smoothed_noise_and_what_all_traces_sh
     values = np.sqrt(0.7) * smooth / smooth.std() + np.sqrt(0.3) * random.standard_normal(600)
     values[::3, :, :100] = np.nan
     metres = 25.0 * np.c_[np.arange(40), np.zeros(40)]
-    found = Correlogram.measure([FlatTraces(torch.from_numpy(metres).float(), torch.from_numpy(values[:40]).float())])
+    found = Correlogram.measure(
+        [FlattenedValues(torch.from_numpy(metres).float(), torch.from_numpy(values[:40]).float())]
+    )
     # Noise under a Gaussian of 100 m has the correlation exp(−(h / 200 m)²).
     assert found.shares(torch.tensor([50, 200, np.inf])).tolist() == pytest.approx([0, 0.7, 0.3], abs=0.05)
 

@@ -162,15 +162,11 @@ class CalibratedSurvey:
         traces, live = self.stacks.resampled(grid, self.axis.count)
         return self.calibrated(traces), live
 
-    def read_denoised(self, grid: Grid) -> tuple[Tensor, Tensor, Tensor]:
-        """The traces that `read` gives, the same after denoising, and which are live."""
-        patch, denoised = self.stacks.denoised(grid, self.axis.count)
-        return self.calibrated(patch.traces), self.calibrated(denoised), patch.live
-
     def denoised_at(self, tied: TiedWell) -> Tensor:
         """The denoised stacks along a well: (stack, time) at the working interval."""
         track = self.track(tied.well)
-        return track.pick(self.read_denoised(track.grid)[1])
+        _, denoised = self.stacks.denoised(track.grid, self.axis.count)
+        return track.pick(self.calibrated(denoised))
 
     def calibrated(self, traces: Tensor) -> Tensor:
         """From (..., stack, time) as the files have them to units of reflectivity."""

@@ -13,6 +13,7 @@ from torch.utils.data import DataLoader, Dataset
 from transunet_bi.baselines.background import LowFrequencyModel
 from transunet_bi.calibration.stack_noise import StackNoise
 from transunet_bi.calibration.survey import CalibratedSurvey
+from transunet_bi.errors import InputError
 from transunet_bi.learning.examples import Examples, Simulator, join
 from transunet_bi.learning.recipe import Recipe
 from transunet_bi.learning.recorded import RecordedTraces, unlogged_examples, well_examples
@@ -163,7 +164,9 @@ class SurveyData(LightningDataModule):
         self._drawn = {}
 
     def train_dataloader(self) -> DataLoader[Examples]:
-        assert self.trainer
+        if self.trainer is None:
+            remedy = "Pass it to `Trainer.fit`. To see a batch, take one from `val_dataloader()`."
+            raise InputError(type(self).__name__, f"draws each training batch for a Trainer's step. {remedy}")
         return DataLoader(Batches(self, self.trainer), batch_size=None)
 
     def val_dataloader(self) -> list[DataLoader[Examples]]:

@@ -19,7 +19,7 @@ _WEIGHT_AT_ZERO = 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class FlatTraces:
+class FlattenedValues:
     """Some traces, flattened on the horizons."""
 
     metres: Tensor
@@ -41,7 +41,7 @@ class Correlogram:
     """(class,)."""
 
     @classmethod
-    def measure(cls, groups: Sequence[FlatTraces]) -> "Correlogram":
+    def measure(cls, groups: Sequence[FlattenedValues]) -> "Correlogram":
         """From every pair of traces that are in one group, over the levels that both have."""
         pairs = torch.cat([_pair_sums(group) for group in groups], 1) if groups else torch.zeros(4, 0)
         apart = pairs[0]
@@ -62,7 +62,7 @@ class Correlogram:
         return torch.from_numpy(weights / weights.sum())
 
 
-def _pair_sums(group: FlatTraces) -> Tensor:
+def _pair_sums(group: FlattenedValues) -> Tensor:
     """(4, pair): the distance between two traces, the sum of their products, and each one's sum of squares."""
     values = group.values.flatten(1)
     known = values.isfinite().float()

@@ -15,7 +15,7 @@ from transunet_bi.physics.filters import cosine_basis, interpolate_cubic, lowpas
 from transunet_bi.physics.limits import possible_rock
 from transunet_bi.physics.perturbation import perturb
 from transunet_bi.physics.spectra import Spectrum
-from transunet_bi.simulation.continuity import FlatTraces
+from transunet_bi.simulation.continuity import FlattenedValues
 from transunet_bi.simulation.frame import Frame
 from transunet_bi.survey.geometry import Grid
 
@@ -33,9 +33,9 @@ _SYNTHETIC_TRACES = 24
 class Strip:
     """What the inversion of one line shows."""
 
-    beds: FlatTraces
+    beds: FlattenedValues
     """What the stacks add to the prior's ln P-impedance above 5 Hz. Of all properties, that has the least noise."""
-    noise: FlatTraces
+    noise: FlattenedValues
     """What is left of the stacks once the synthetics of the estimate are taken away."""
     unresolved_errors: Tensor
     """(trace, 3, time): ln(true/estimate) of each property, from synthetic stacks with no noise."""
@@ -65,7 +65,7 @@ def invert_strips(solver: Bayes, survey: CalibratedSurvey, prior_model: LowFrequ
     return strips
 
 
-def flattened(traces: Tensor, lines: np.ndarray, survey: CalibratedSurvey, frame: Frame) -> FlatTraces:
+def flattened(traces: Tensor, lines: np.ndarray, survey: CalibratedSurvey, frame: Frame) -> FlattenedValues:
     """(trace, channel, working sample) traces at (trace, 2) line numbers, without half a period at each end."""
     axis = survey.axis
     margin = 0.5 / min(tie.wavelet.peak_hz for tie in survey.ties)
@@ -73,7 +73,7 @@ def flattened(traces: Tensor, lines: np.ndarray, survey: CalibratedSurvey, frame
     times = frame.times(frame.picks(lines), levels)[:, None]
     values = interpolate_cubic(traces, (times - axis.start) / axis.interval)
     inside = (times >= axis.start + margin) & (times <= axis.end - margin)
-    return FlatTraces(frame.metres(lines), values.where(inside, torch.nan))
+    return FlattenedValues(frame.metres(lines), values.where(inside, torch.nan))
 
 
 def _lines_across(survey: CalibratedSurvey) -> list[Grid]:
