@@ -76,6 +76,17 @@ def test_a_noise_burst_falls_back_to_the_prior_with_wider_bars_and_a_warning(run
     ].diff().abs().mean() < 0.2 * calm.ln_elastic.diff().abs().mean()
 
 
+def test_a_burst_in_one_trace_leaves_the_others_as_they_were(run, calibrated, block):
+    inverter = NetworkInverter(TrainedModel.load(run), calibrated)
+    noisy = block.denoised.clone()
+    noisy[0, 2, :, 30:45] = 20
+    calm = inverter.invert(block).ln_elastic
+    burst = inverter.invert(replace(block, denoised=noisy)).ln_elastic
+    change = (burst - calm).abs().amax((1, 2))
+    assert (change > 1e-3).nonzero().tolist() == [[2]]
+    assert change.max() < 0.5
+
+
 def test_worthless_ties_leave_the_prior_with_wider_bars_and_a_warning(run, calibrated, block):
     wells = tuple(replace(tied, observed=tied.observed.flip(-1)) for tied in calibrated.wells)
     good, poor = (NetworkInverter(TrainedModel.load(run), s) for s in (calibrated, replace(calibrated, wells=wells)))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from surveys import ANGLES, lines_of, read_cube, rewrite_stack
 
 import transunet_bi as bi
+from transunet_bi.conditioning import stacks as conditioned_stacks
 from transunet_bi.inverter import Estimate
 from transunet_bi.loading.files import load_survey
 from transunet_bi.physics.derived import derived_bounds
@@ -125,6 +126,18 @@ def test_a_part_of_the_survey_is_repaired_as_the_whole_is(copy):
     torch.testing.assert_close(stacks.recorded(part, pad=20).traces[..., 20:-20], whole.traces)
     in_tiles = find_bad_places(stacks, stacks.index.tiles(stacks.grid, 6))
     assert in_tiles == find_bad_places(stacks, [stacks.grid])
+
+
+def test_stacks_read_in_strips_equal_those_read_at_once(copy, monkeypatch):
+    spoil(copy, "far", MUTED, 0)
+    stacks = conditioned_stacks.ConditionedStacks.of(load_survey(copy.path))
+    at_once = stacks.conditioned(stacks.grid, 60)
+    monkeypatch.setattr(conditioned_stacks, "_STRIP_SAMPLES", 3 * stacks.grid.shape[1] * stacks.axis.count)
+    in_strips = stacks.conditioned(stacks.grid, 60)  # the first strip has no mute, and the next two have
+    torch.testing.assert_close(in_strips.traces, at_once.traces, rtol=0, atol=1e-4 * float(at_once.traces.std()))
+    assert torch.equal(in_strips.live, at_once.live)
+    assert in_strips.bad.muted[3:8, 0:3, 2].any(-1).all()
+    assert torch.equal(in_strips.bad.masked, at_once.bad.masked)
 
 
 def test_a_mute_is_filled_with_what_was_there_though_the_stack_is_late(copy):

@@ -19,6 +19,9 @@ from transunet_bi.physics.filters import interpolate, interpolate_cubic, resampl
 from transunet_bi.survey.geometry import Grid
 from transunet_bi.survey.stratigraphy import Stratigraphy
 
+_STRIP_TRACES = 512
+"""Traces that are flattened at once. The interpolation's arrays then stay in the processor's cache."""
+
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
@@ -67,10 +70,12 @@ class AlongHorizons:
         self.valid = _within(self._true_samples, axis.count) * live[..., None, None]
 
     def flatten(self, traces: Tensor) -> Tensor:
-        return _sampled(_doubled(traces), self._true_samples)
+        parts = zip(_in_strips(traces), _in_strips(self._true_samples), strict=True)
+        return torch.cat([_sampled(_doubled(strip), samples) for strip, samples in parts])
 
     def unflatten(self, traces: Tensor) -> Tensor:
-        return interpolate_cubic(traces, self._flat_samples)
+        parts = zip(_in_strips(traces), _in_strips(self._flat_samples), strict=True)
+        return torch.cat([interpolate_cubic(strip, samples) for strip, samples in parts])
 
     def neighbours(self, traces: Tensor, axis: int, distance: int) -> Iterator[Neighbours]:
         behind, ahead = _pairs(axis, distance)
@@ -119,6 +124,11 @@ def _pairs(axis: int, distance: int) -> tuple[tuple[slice, ...], tuple[slice, ..
     """The traces of a block that have a neighbour `distance` further along `axis`, and those neighbours."""
     before = (slice(None),) * axis
     return (*before, slice(None, -distance)), (*before, slice(distance, None))
+
+
+def _in_strips(block: Tensor) -> tuple[Tensor, ...]:
+    """An (inline, crossline, ...) block in strips of whole inlines, of about `_STRIP_TRACES` traces."""
+    return block.split(max(_STRIP_TRACES // block.shape[1], 1))
 
 
 def _doubled(traces: Tensor) -> Tensor:

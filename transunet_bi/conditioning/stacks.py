@@ -20,6 +20,9 @@ _LEAST_LIKENESS = 0.3
 _LEAST_STRETCH = 0.08
 """The share by which a stack's centre frequency must differ from the nearest's, to get a stretched wavelet."""
 
+_STRIP_SAMPLES = 2**19
+"""Traces times recorded samples that are conditioned at once. So few stay in the processor's cache."""
+
 
 @dataclass(frozen=True, eq=False)
 class ConditionedStacks(Stacks):
@@ -56,6 +59,11 @@ class ConditionedStacks(Stacks):
 
     def conditioned(self, grid: Grid, count: int) -> Patch:
         """The aligned and corrected traces, with `count` samples in the window."""
+        strips = grid.strips(_STRIP_SAMPLES // self.axis.count)
+        return Patch.joined(grid, [self._conditioned_at_once(strip, count) for strip in strips])
+
+    def _conditioned_at_once(self, grid: Grid, count: int) -> Patch:
+        """`conditioned`, for a grid that is small enough to hold at the input's interval."""
         needs_aligning = any(alignment.corrected for alignment in self.alignments)
         pad = round(REACH / self.axis.interval) if needs_aligning else 0
         patch = self.recorded(grid, pad)

@@ -98,9 +98,10 @@ class Fallback(Settings):
         max_amplitude = torch.tensor(self.max_rms_amplitude)[:, None].to(stacks)
         relative_amplitude = (_rms_amplitude(stacks) / max_amplitude).amax(1, keepdim=True)
         familiar = (2 - relative_amplitude).clamp(0, 1)
-        if familiar.min() < 1:  # or a burst would spread along the trace through the inverse filter
-            synthetic = predictor.physics.at_effective_angles.synthetic(prior.mean)
-            stacks = synthetic.lerp(stacks, familiar)
+        is_loud = familiar.amin((1, 2)) < 1
+        if is_loud.any():  # or a burst would spread along the trace through the inverse filter
+            synthetic = predictor.physics.at_effective_angles.synthetic(prior[is_loud].mean)
+            stacks = stacks.index_put((is_loud,), synthetic.lerp(stacks[is_loud], familiar[is_loud]))
         seismic_share = tie_share * familiar
         found = predictor(stacks, prior, self.network_share, seismic_share)
         if self.even_bars:

@@ -1,7 +1,8 @@
 """The 8-bit counterpart of each kind of layer, as nodes of an ONNX graph.
 
 Weights have a scale for each output channel, and features one for each tensor. Attention and layer norms stay in
-floats. In the graph, features are channels-last images of one row: (trace, 1, time, channel).
+floats. In the graph, a batch is one channels-last image with a row for each trace: (1, trace, time, channel). ONNX
+Runtime convolves that in one sweep, where it would set up anew for each of many images.
 """
 
 from dataclasses import dataclass
@@ -95,7 +96,7 @@ class IntegerGraph:
         """Multi-head attention in floats, from the queries, keys and values side by side."""
         _, tokens, width = example.shape
         head_width = width // HEADS
-        parts = self._node("Reshape", self._floats(projected), np.array([0, tokens, 3, HEADS, head_width]))
+        parts = self._node("Reshape", self._floats(projected), np.array([-1, tokens, 3, HEADS, head_width]))
         query, key, value = (self._node("Gather", parts, np.array(part), axis=2) for part in range(3))
         query = self._node("Transpose", query, perm=[0, 2, 1, 3])
         key = self._node("Transpose", key, perm=[0, 2, 3, 1])
@@ -123,7 +124,7 @@ class IntegerGraph:
 
     def serialised(self, input_shape: torch.Size, output: Value) -> bytes:
         """The ONNX model, for any number of traces of the (trace, time, channel) `input_shape`."""
-        source = onnx.helper.make_tensor_value_info(INPUT, onnx.TensorProto.FLOAT, ["trace", 1, *input_shape[1:]])
+        source = onnx.helper.make_tensor_value_info(INPUT, onnx.TensorProto.FLOAT, [1, "trace", *input_shape[1:]])
         result = onnx.helper.make_empty_tensor_value_info(self._floats(output))
         graph = onnx.helper.make_graph(self.nodes, "TransU-net", [source], [result], self.constants)
         operators = [onnx.helper.make_opsetid("", 17), onnx.helper.make_opsetid(RUNTIME_OPERATORS, 1)]
@@ -156,5 +157,5 @@ class IntegerGraph:
 
 
 def _shape(example: Tensor) -> np.ndarray:
-    """The graph's shape for a (trace, time, channel) example. ONNX reads the zero as any number of traces."""
-    return np.array([0, 1, *example.shape[1:]])
+    """The graph's shape for a (trace, time, channel) example. ONNX reads the -1 as any number of traces."""
+    return np.array([1, -1, *example.shape[1:]])

@@ -45,9 +45,9 @@ class QuantisedNetwork:
 
     def _layers(self, features: Tensor) -> Tensor:
         """The network's layers, on (trace, time, channel) features that fill whole tokens."""
-        images = features.contiguous()[:, None]
-        outputs = [self._session.run(None, {INPUT: batch.numpy()})[0] for batch in images.split(BATCH_TRACES)]
-        return torch.from_numpy(np.concatenate(outputs))[:, 0]
+        images = features.contiguous()[None].split(BATCH_TRACES, 1)
+        outputs = [self._session.run(None, {INPUT: image.numpy()})[0] for image in images]
+        return torch.from_numpy(np.concatenate(outputs, 1))[0]
 
     @cached_property
     def _session(self) -> onnxruntime.InferenceSession:

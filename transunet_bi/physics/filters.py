@@ -117,7 +117,7 @@ def interpolate_cubic(traces: Tensor, positions: Tensor) -> Tensor:
     index = positions.long().expand(*traces.shape[:-1], -1)
     # The four samples around each position, which lies a fraction x of the way from b to c.
     a, b, c, d = (padded[..., tap:].gather(-1, index) for tap in range(4))
-    x = positions % 1
+    x = positions.frac()
     # Hermite's form: a smooth step from b to c, and a term for the slope at each. In place, since it runs on volumes.
     values = b.lerp(c, x * x * (3 - 2 * x))
     values.addcmul_(a.sub_(c), x * (1 - x) ** 2 / -2)

@@ -82,6 +82,22 @@ class Grid:
         shape = np.ceil(self.shape / strides)
         return Grid(self.first, _pair(strides * self.step), _pair(shape))
 
+    def strips(self, size: int) -> list["Grid"]:
+        """The grid in strips of whole inlines, each of at most `size` nodes unless one inline has more.
+
+        >>> [strip.shape for strip in Grid(first=(1, 1), step=(1, 1), shape=(5, 10)).strips(25)]
+        [(2, 10), (2, 10), (1, 10)]
+        """
+        height, width = self.shape
+        if height * width <= size:
+            return [self]
+        rows = max(size // width, 1)
+        strips = []
+        for row in range(0, height, rows):
+            first = (self.first[0] + row * self.step[0], self.first[1])
+            strips.append(Grid(first, self.step, (min(rows, height - row), width)))
+        return strips
+
     def __contains__(self, lines: Pair) -> bool:
         return bool(self.holds(self.nodes(np.array(lines))))
 

@@ -59,6 +59,24 @@ class Patch:
     bad: BadSamples | None = None
     """The samples of the window that were replaced, if there are any."""
 
+    @classmethod
+    def joined(cls, grid: Grid, strips: Sequence["Patch"]) -> "Patch":
+        """The patch of a grid, from those of its `strips`."""
+        if len(strips) == 1:
+            return strips[0]
+        traces = torch.cat([strip.traces for strip in strips])
+        live = torch.cat([strip.live for strip in strips])
+        flawed = [(grid.slices(strip.grid), strip.bad) for strip in strips if strip.bad]
+        if not flawed:
+            return cls(grid, traces, live)
+        stacks_and_samples = flawed[0][1].masked.shape[2:]
+        wild, muted, masked = torch.zeros(3, *grid.shape, *stacks_and_samples, dtype=torch.bool)
+        for place, bad in flawed:
+            wild[place] = bad.wild
+            muted[place] = bad.muted
+            masked[place] = bad.masked
+        return cls(grid, traces, live, BadSamples(wild, muted, masked))
+
     def within(self, grid: Grid) -> "Patch":
         """The part of it on a smaller grid."""
         part = self.grid.slices(grid)
