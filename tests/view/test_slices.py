@@ -191,6 +191,28 @@ def test_a_result_in_depth_has_its_horizons_logs_and_the_sweet_spots_of_its_sour
     np.testing.assert_allclose(np.interp(written.times, times, log["xs"]), made.brittleness[1, 8], rtol=0.04)
 
 
+def test_a_name_at_the_edge_of_the_picture_is_written_inside_it(first):
+    def side(view):
+        return next(row["baseline"] for row in overlays.wells(view) if row["text"] == "W1")
+
+    on_a_map = at(first, "time", 1200)  # W1 is at inline 1412, and the inlines rise up the screen
+    assert side(on_a_map) == "top"
+    assert side(on_a_map.zoomed((2300, 2309), (1411.9, 1424))) == "bottom"
+    section = at(first, "inline", 1412)  # sweet spot 1 is at 1200 ms, and time runs down the screen
+    assert overlays.sweet_spots(section)[0]["baseline"] == "bottom"
+    assert overlays.sweet_spots(section.zoomed((2300, 2309), (1199, 1300)))[0]["baseline"] == "top"
+
+
+def test_a_map_of_a_sparse_result_opens_on_the_patch_that_has_the_mark(first, open_view, tmp_path):
+    lines = [(inline, crossline) for inline in (1500, 1501) for crossline in (2200, 2201, 2202)] + [(1530, 2260)]
+    write_segy(tmp_path / "brittleness.sgy", lines, np.full((7, 50), 2.0))
+    section = open_view(tmp_path).moved(1500)
+    maps = section.slicers["time"]
+    assert section.clicked(2201, 1050).sliced(maps).window == ((2199.5, 2202.5), (1499.5, 1501.5))
+    assert section.sliced(maps).zoom is None
+    assert at(first, "inline", 1412).clicked(2303, 1100).sliced(first.slicers["time"]).zoom is None
+
+
 def test_a_line_of_a_sparse_result_is_framed_on_its_traces_and_needs_no_survey(open_view, tmp_path, capsys):
     lines = [(1500, 2200), (1500, 2201), (1500, 2202), (1501, 2900)]
     write_segy(tmp_path / "brittleness.sgy", lines, np.full((4, 50), 2.0))

@@ -23,8 +23,12 @@ _STYLES = {
 """How a well is drawn. The shapes differ too, for a print in grey."""
 _RIGHT_PART = 0.75
 """A name beyond this share of the window's width is written to the left of its point, so that it is not cut off."""
+_EDGE_PART = 0.07
+"""A name within this share of the window's height from its top or its base is written on the inner side."""
 _NAME_GAP = 9
-"""Pixels between a point and its name."""
+"""Pixels between a point and its name, to the side."""
+_NAME_LIFT = 3
+"""Pixels between a point and its name, up or down."""
 
 
 def horizons(view: View) -> list[Row]:
@@ -41,7 +45,7 @@ def horizons(view: View) -> list[Row]:
         line = np.column_stack([columns, np.where(has_trace, surface(lines), np.nan)])
         visible = line[_is_within(line, window)]
         if len(visible):
-            rows.append({"xs": line[:, 0], "ys": line[:, 1], **_named(name, visible[0], window)})
+            rows.append({"xs": line[:, 0], "ys": line[:, 1], **_named(name, visible[0], view, above=True)})
     return rows
 
 
@@ -62,7 +66,7 @@ def wells(view: View) -> list[Row]:
         elif isinstance(slicer, Map):
             gaps = np.abs(slicer.below(view.position, well.points[visible]))
             named_at = visible[np.where(np.isnan(gaps), np.inf, gaps).argmin()]
-        name = _named(label, line[named_at], window)
+        name = _named(label, line[named_at], view, above=False)
         rows.append({"xs": line[:, 0], "ys": line[:, 1], **name, **_STYLES[well.role]})
     return rows
 
@@ -100,7 +104,7 @@ def sweet_spots(view: View) -> list[Row]:
         place = view.slicer.project(point)
         is_drawn = view.slicer.is_near(view.position, point) & _is_within(place, window)
         if spot.chance >= MIN_CHANCE and is_drawn.all():
-            rows.append(_named(spot.label, place[0], window))
+            rows.append(_named(spot.label, place[0], view, above=True))
     return rows
 
 
@@ -150,10 +154,19 @@ def _is_within(places: np.ndarray, window: Window) -> np.ndarray:
     return np.asarray(((places >= low) & (places <= high)).all(1))
 
 
-def _named(text: str, place: np.ndarray, window: Window) -> Row:
-    """A name beside an x and y, on the side where there is room."""
+def _named(text: str, place: np.ndarray, view: View, above: bool) -> Row:
+    """A name beside an x and y: to its right, and above or below it as asked, unless there is no room there."""
     x, y = place.tolist()
-    left, right = window[0]
-    if x > left + _RIGHT_PART * (right - left):
-        return {"x": x, "y": y, "text": text, "align": "right", "offset": -_NAME_GAP}
-    return {"x": x, "y": y, "text": text, "align": "left", "offset": _NAME_GAP}
+    (left, right), (low, high) = view.window
+    from_the_top = (y - low if isinstance(view.slicer, Section) else high - y) / (high - low)
+    is_left = x > left + _RIGHT_PART * (right - left)
+    is_above = from_the_top > (_EDGE_PART if above else 1 - _EDGE_PART)
+    return {
+        "x": x,
+        "y": y,
+        "text": text,
+        "align": "right" if is_left else "left",
+        "x_offset": -_NAME_GAP if is_left else _NAME_GAP,
+        "baseline": "bottom" if is_above else "top",
+        "y_offset": -_NAME_LIFT if is_above else _NAME_LIFT,
+    }

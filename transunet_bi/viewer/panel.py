@@ -29,7 +29,7 @@ from transunet_bi.volume.fields import Kind
 
 _PALETTES = {"youngs_modulus": Magma256, "density": Cividis256}
 """As in the report. Other quantities are in viridis."""
-_NAME_COLUMNS = ("x", "y", "text", "align", "offset")
+_NAME_COLUMNS = ("x", "y", "text", "align", "x_offset", "baseline", "y_offset")
 """The columns of a table of things that are named on the picture."""
 _STRIP_WIDTH = 10
 """The width of a log on a section, in pixels."""
@@ -111,19 +111,19 @@ class Panel:
         plot.segment(source=self.logs, color=transform("value", self.colours), line_width=_STRIP_WIDTH)
         plot.scatter(source=self.wells, marker="marker", size=11, fill_color="colour", line_color="white")
         plot.scatter(source=self.spots, marker="star", size=15, fill_color="white", line_color="black")
-        self._add_names(self.horizons, "#333333", baseline="bottom", style="italic")
-        self._add_names(self.wells, "colour", baseline="top", style="bold")
-        self._add_names(self.spots, "#111111", baseline="bottom", style="normal")
+        self._add_names(self.horizons, "#333333", style="italic")
+        self._add_names(self.wells, "colour", style="bold")
+        self._add_names(self.spots, "#111111", style="normal")
         for colour, width in (("black", 4), ("white", 2)):
             plot.scatter(source=self.mark, size=20, fill_color=None, line_color=colour, line_width=width)
 
-    def _add_names(self, names: ColumnDataSource, colour: str, baseline: str, style: str) -> None:
+    def _add_names(self, names: ColumnDataSource, colour: str, style: str) -> None:
         self.plot.text(
             source=names,
             text_align="align",
-            x_offset="offset",
-            y_offset=3 if baseline == "top" else -3,
-            text_baseline=baseline,
+            x_offset="x_offset",
+            y_offset="y_offset",
+            text_baseline="baseline",
             text_color=colour,
             text_font_size="12px",
             text_font_style=style,

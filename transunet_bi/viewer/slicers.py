@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from transunet_bi.formats.units import LENGTHS
@@ -16,6 +17,8 @@ MOST_ACROSS_A_MAP = 300
 """The most traces that a map draws along each side."""
 _MARGIN_TRACES = 8
 """A section along a well goes on this far before its head and past its toe."""
+_SPARSE_SHARE = 0.1
+"""Where traces fill less of a result's rectangle than this, they are too small to read on a map of the whole."""
 _REACH_SAMPLES = 5
 """A sweet spot is drawn on a map that passes within this many samples of it."""
 _FINE_STEPS = 10
@@ -73,6 +76,10 @@ class Slicer(ABC):
     def home(self, position: float) -> Window:
         """The window before any zoom."""
         return self.x.edges, self.y.edges
+
+    def close_up(self, point: Point) -> Window | None:
+        """The zoom to start with, for a user who is looking at this point. None shows the whole slice."""
+        return None
 
 
 class Section(Slicer):
@@ -220,6 +227,22 @@ class Map(Slicer):
 
     def is_near(self, position: float, points: np.ndarray) -> np.ndarray:
         return np.abs(self.below(position, points)) <= _REACH_SAMPLES * self.scene.down.step
+
+    def close_up(self, point: Point) -> Window | None:
+        """In a sparse result, such as patches around wells, the traces that are joined to the point's own."""
+        index = self.scene.result.index
+        if len(index) >= _SPARSE_SHARE * self.x.count * self.y.count:
+            return None
+        nearby = self.scene.grid.around((point.inline, point.crossline), MOST_ACROSS_A_MAP // 2)
+        patches, _ = ndimage.label(index.locate(nearby) >= 0, structure=np.ones((3, 3)))
+        own_patch = patches[tuple(nearby.nodes(point.lines[0]))]
+        if not own_patch:
+            return None
+        lines = nearby.lines()[patches == own_patch]
+        half_cell = np.array(nearby.step) / 2
+        first_inline, first_crossline = (lines.min(0) - half_cell).tolist()
+        last_inline, last_crossline = (lines.max(0) + half_cell).tolist()
+        return (first_crossline, last_crossline), (first_inline, last_inline)
 
     def below(self, position: float, points: np.ndarray) -> np.ndarray:
         """How far each of (point, 3) line numbers and levels lies below the slice."""

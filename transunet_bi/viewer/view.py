@@ -68,7 +68,8 @@ class View:
     def sliced(self, slicer: Slicer) -> Self:
         """Cut another way, through the mark if there is one."""
         position = slicer.through(self.mark or _usual_point(self.scene))
-        return replace(self, slicer=slicer, position=position, zoom=None).marked(self.mark)
+        zoom = slicer.close_up(self.mark) if self.mark else None
+        return replace(self, slicer=slicer, position=position, zoom=zoom).marked(self.mark)
 
     def moved(self, position: float | None) -> Self:
         """At the position nearest to this one. An empty box, which gives None, changes nothing."""
