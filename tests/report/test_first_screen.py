@@ -12,6 +12,7 @@ from transunet_bi.evaluation.verdict import verdict
 from transunet_bi.physics.brittleness import E_OVER_LAMBDA
 from transunet_bi.report.best_rock import best_rock
 from transunet_bi.report.page import Report
+from transunet_bi.report.sweet_spot_table import leading_rows
 from transunet_bi.volume.sweet_spots import SweetSpot
 
 SPOT = SweetSpot(1, 16, 101, 1150.0, "top to base", 2.5e6, 3.0, np.log(1.5), 0.996)
@@ -74,6 +75,24 @@ def test_the_spots_of_an_unproven_result_are_only_leads(metrics, tmp_path):
     del metrics["evidence"]["blind"], metrics["evidence"]["left_out"]
     metrics["verdict"] = verdict(metrics)
     assert "graded unproven, so take no body here for more than a lead" in page_of(metrics, tmp_path)
+
+
+def test_keys_in_a_sentence_are_set_as_code_and_nothing_else_is_markup(metrics, tmp_path):
+    metrics["verdict"]["fix_first"] = "Add `horizons` for <b>W1."
+    metrics["warnings"] = ["Set `a<b`."]
+    page = page_of(metrics, tmp_path)
+    assert "Add <code>horizons</code> for &lt;b&gt;W1." in page
+    assert "Set <code>a&lt;b</code>." in page
+    assert "`" not in page
+
+
+def test_the_table_of_sweet_spots_names_zones_only_where_they_differ(metrics, tmp_path):
+    metrics["sweet_spots"] = leading_rows([SPOT, replace(SPOT, rank=2)])
+    assert "<th>Zone</th><th>Volume" not in page_of(metrics, tmp_path)
+    metrics["sweet_spots"][1]["zone"] = "below base"
+    page = page_of(metrics, tmp_path)
+    assert "<th>Zone</th><th>Volume" in page
+    assert ">below base</td>" in page
 
 
 def test_200_wells_leave_no_more_to_read_than_4(metrics, tmp_path):

@@ -64,8 +64,11 @@ def best_rock(
 
 def _place(spot: SweetSpot, survey: Survey) -> str:
     """As in "at inline 12, crossline 104, 1200 ms, in top to base, 150 m north of W1"."""
-    zone = spot.zone if spot.zone.startswith(("above ", "below ")) else f"in the zone {spot.zone}"
-    place = f"at inline {spot.inline}, crossline {spot.crossline}, {spot.time_ms:g} ms, {zone}"
+    place = f"at inline {spot.inline}, crossline {spot.crossline}, {spot.time_ms:g} ms"
+    if spot.zone.startswith(("above ", "below ")):
+        place += f", {spot.zone}"
+    elif survey.horizons:  # with none, the only zone is the whole window
+        place += f", in the zone {spot.zone}"
     projection = survey.stacks.projection
     if not projection:
         return place

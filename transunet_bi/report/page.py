@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -64,6 +65,7 @@ class Report:
     def write(self, folder: Path) -> None:
         """Write report.html into a folder."""
         templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
+        templates.filters["prose"] = _with_code
         page = templates.get_template(self.template).render(
             title=self.title,
             metrics=self.metrics,
@@ -109,6 +111,11 @@ def _address(picture: bytes) -> str:
         picture = smaller.getvalue()
         kind = "jpeg"
     return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def _with_code(sentence: str) -> Markup:
+    """A sentence as HTML, with the keys and commands that it has in backticks set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))
 
 
 def _with_contents(page: str) -> str:
