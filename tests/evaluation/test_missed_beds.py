@@ -95,6 +95,8 @@ def test_a_missed_bed_is_named_with_or_without_error_bars(copy, name, method, un
     place = "{} at {:.0f}-{:.0f} ms".format(name, *bed["time_ms"])
     assert verdict["grade"] != "good"
     assert "missed" in verdict["headline"]
+    at_a_blind_well = any(bed["basis"] == "blind" for bed in metrics["evidence"]["missed_beds"])
+    assert verdict["headline"].endswith("with that well left out.") != at_a_blind_well
     assert any(place in finding and f"{bed['logged']:.2f}" in finding for finding in verdict["findings"])
     assert verdict["fix_first"] != "Nothing stands out."
 

@@ -111,7 +111,7 @@ def _judgement(metrics: Metrics, tie_quality: str) -> _Judgement:
     else:
         judgement = _Judgement(tie_quality, f"The survey reads without error, and its ties are {tie_quality}.")
     if beds := _missed_beds(metrics):
-        judgement = _with_missed_beds(judgement, beds)
+        judgement = _with_missed_beds(judgement, beds, metrics)
     logs_are_misplaced = any(FAR_BETTER in text for text in metrics["warnings"])
     if logs_are_misplaced and judgement.grade != "poor" and not is_comparison:
         return _poor("some logs seem to lie at the wrong time")
@@ -166,15 +166,24 @@ def _missed_beds(metrics: Metrics) -> list[Metrics]:
     return list(metrics.get("evidence", {}).get("missed_beds", ()))
 
 
-def _with_missed_beds(judgement: _Judgement, beds: list[Metrics]) -> _Judgement:
+def _with_missed_beds(judgement: _Judgement, beds: list[Metrics], metrics: Metrics) -> _Judgement:
     """The judgement of a result that misses these beds, the worst first. It is never good."""
     if judgement.grade == "good":
         judgement = replace(judgement, grade="fair", headline=judgement.headline.replace("Usable:", "Use with care:"))
+    worst = beds[0]
+    place = _place(worst)
+    if worst["basis"] != "blind":  # the result itself has that well's log, and may well show the bed
+        place += f", by {_method_left_out(metrics)} with that well left out"
     if len(beds) == 1:
-        missed = f"A thick bed is missed in {_place(beds[0])}."
+        missed = f"A thick bed is missed in {place}."
     else:
-        missed = f"{len(beds)} thick beds are missed, among them one in {_place(beds[0])}."
+        missed = f"{len(beds)} thick beds are missed, among them one in {place}."
     return replace(judgement, headline=f"{judgement.headline} {missed}")
+
+
+def _method_left_out(metrics: Metrics) -> str:
+    """The method whose misses at the wells left out are named. That of a comparison is its best."""
+    return str(metrics["best_method"]["least_error"] if "comparison" in metrics else metrics["left_out"]["method"])
 
 
 def _place(bed: Metrics) -> str:
@@ -201,8 +210,7 @@ def _missed_bed_findings(metrics: Metrics) -> Iterator[str]:
         if bed["basis"] == "blind":
             lead = f"The result misses a bed in the blind well {_place(bed)}"
         else:
-            method = metrics["best_method"]["least_error"] if "comparison" in metrics else metrics["left_out"]["method"]
-            lead = f"With the well left out, {method} misses a bed in {_place(bed)}"
+            lead = f"With the well left out, {_method_left_out(metrics)} misses a bed in {_place(bed)}"
         top, base = bed["measured_depth_m"]
         bar = "p90" if bed["sigmas"] > 0 else "p10"
         limit = f"a {bar.upper()} of" if bed["own_bars"] else "no error bars; its usual error would reach"
