@@ -77,12 +77,12 @@ def recipe(bench: Bench) -> None:
 
 
 def _table(bench: Bench, cases: Sequence[tuple[str, str, Sequence[str]]]) -> None:
-    """Print the scores of each (label, method, options) on each simulated survey."""
-    header("Survey", "Method", *SCORE_COLUMNS)
+    """Print the scores of each (label, method, options) on each simulated survey. The time leaves out any training."""
+    header("Survey", "Method", *SCORE_COLUMNS, "CPU time (s)")
     for name, survey in simulated_surveys(bench).items():
         for label, method, options in cases:
             result = bench.result(survey, method, *options)
-            row(name, label, *score_cells(score_simulated(result.folder, survey)))
+            row(name, label, *score_cells(score_simulated(result.folder, survey)), f"{result.cpu_seconds:.0f}")
 
 
 def ablations(bench: Bench) -> None:

@@ -25,6 +25,8 @@ class Outcome:
     folder: Path
     seconds: float
     """Wall time, from the start of the process to its end."""
+    cpu_seconds: float
+    """The time that it kept processors busy, summed over them."""
     peak_gib: float
     """The most memory that the process held."""
 
@@ -59,7 +61,7 @@ class Bench:
         if record.exists() and not afresh:
             earlier = json.loads(record.read_text(encoding="utf-8"))
             if earlier["options"] == list(options):
-                return Outcome(out, earlier["seconds"], earlier["peak_gib"])
+                return Outcome(out, earlier["seconds"], earlier["cpu_seconds"], earlier["peak_gib"])
 
         out.parent.mkdir(parents=True, exist_ok=True)
         log_path = out.with_name(f"{out.name}.log")
@@ -77,7 +79,7 @@ class Bench:
         peak_gib = usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
         cost = {"seconds": seconds, "cpu_seconds": usage.ru_utime + usage.ru_stime, "peak_gib": peak_gib}
         record.write_text(json.dumps({"options": options, **cost}), encoding="utf-8")
-        return Outcome(out, seconds, peak_gib)
+        return Outcome(out, **cost)
 
     def on_survey(self, command: str, survey: Path, *options: str, label: str = "", afresh: bool = False) -> Outcome:
         """Run a command on a survey file, into a folder that is named after `label`, or else after the options."""

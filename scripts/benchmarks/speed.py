@@ -29,6 +29,9 @@ TIMED_NETWORK = "trainer.max_steps=100"
 PYLOPS_PATCH = 40
 """PyLops' laterally regularised solver is slow, and is timed on a square of this many traces a side."""
 
+PYLOPS_REPEATS = 3
+"""A machine's speed drifts. PyLops' trace-by-trace solver counts at its best of this many, so as not to flatter us."""
+
 
 def speed(bench: Bench) -> None:
     """The network, bayes and admm on 90,000 traces, beside PyLops."""
@@ -45,20 +48,21 @@ def _table(bench: Bench, survey: Path, jobs: Sequence[tuple[str, bool]]) -> None
     with ProcessPoolExecutor(1) as pool:  # a command would inherit the peak memory of the process that starts it
         one_by_one, regularised = pool.submit(_pylops_rates, large_survey(bench, *LARGE)).result()
 
-    header("Method", "P10 and P90", "Traces", "Time (s)", "Traces/s", "Peak memory (GiB)")
+    header("Method", "P10 and P90", "Traces", "Time (s)", "Traces/s", "Times PyLops", "Peak memory (GiB)")
     for method, uncertainty in jobs:
         outcome = _timed(bench, survey, method, uncertainty)
         traces = outcome.metrics["traces"]["written"]
         precision = outcome.metrics["method"].get("precision")
         shutil.rmtree(outcome.folder)
         label = f"{method}, `{precision}`" if precision else method_name(method)
-        cost = f"{outcome.seconds:.1f}", f"{traces / outcome.seconds:,.0f}", f"{outcome.peak_gib:.2f}"
+        rate = traces / outcome.seconds
+        cost = f"{outcome.seconds:.1f}", f"{rate:,.0f}", f"{rate / one_by_one:.1f}", f"{outcome.peak_gib:.2f}"
         row(label, "yes" if uncertainty else "no", f"{traces:,}", *cost)
     for label, traces, rate in (
         ("PyLops, trace by trace", LARGE[0] * LARGE[1], one_by_one),
         ("PyLops, laterally regularised", PYLOPS_PATCH**2, regularised),
     ):
-        row(label, "no", f"{traces:,}", f"{traces / rate:.1f}", f"{rate:,.0f}", "")
+        row(label, "no", f"{traces:,}", f"{traces / rate:.1f}", f"{rate:,.0f}", f"{rate / one_by_one:.2g}", "")
 
 
 def _timed(bench: Bench, survey: Path, method: str, uncertainty: bool) -> Outcome:
@@ -93,7 +97,8 @@ def _pylops_rates(survey: Path) -> tuple[float, float]:
         return traces[0, 0].size / (time.perf_counter() - started)
 
     patch = data.reshape(*data.shape[:2], *LARGE)[..., :PYLOPS_PATCH, :PYLOPS_PATCH].copy()
-    return rate(data, explicit=True, epsI=0.01), rate(patch, explicit=False, epsI=0.01, epsR=1.0, iter_lim=60)
+    one_by_one = max(rate(data, explicit=True, epsI=0.01) for _ in range(PYLOPS_REPEATS))
+    return one_by_one, rate(patch, explicit=False, epsI=0.01, epsR=1.0, iter_lim=60)
 
 
 def precision(bench: Bench) -> None:
