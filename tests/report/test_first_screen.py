@@ -48,8 +48,9 @@ def test_the_sentence_places_the_best_spot_from_the_nearest_well(said):
     """W1 is at inline 12, crossline 101, and an inline is 7.5 m west and 10 m north of the one before."""
     text = said([SPOT])
     assert "inline 16, crossline 101, 1150 ms, in the zone top to base, 50 m north-west of well W1." in text
-    assert "2.5 million m³ with an E/λ of 3.00, 50% above its beds" in text
+    assert "2.5 million m³ with an E/λ of 3.00, 50% higher than in the same beds around it" in text
     assert text.endswith("is over 99%.")
+    assert said([replace(SPOT, chance=0.55)]).endswith("is 55%. That is little better than even.")
     assert "still below" in said([SPOT], cutoff=3.5)
 
 
@@ -71,10 +72,10 @@ def test_the_report_opens_with_the_verdict_and_the_sweet_spots(result, metrics):
 
 
 def test_the_spots_of_an_unproven_result_are_only_leads(metrics, tmp_path):
-    assert "more than a lead" not in page_of(metrics, tmp_path)
+    assert "as a lead" not in page_of(metrics, tmp_path)
     del metrics["evidence"]["blind"], metrics["evidence"]["left_out"]
     metrics["verdict"] = verdict(metrics)
-    assert "graded unproven, so take no body here for more than a lead" in page_of(metrics, tmp_path)
+    assert "graded unproven, so treat each body as a lead" in page_of(metrics, tmp_path)
 
 
 def test_keys_in_a_sentence_are_set_as_code_and_nothing_else_is_markup(metrics, tmp_path):

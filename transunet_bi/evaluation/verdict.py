@@ -137,7 +137,7 @@ def _judge_result(metrics: Metrics) -> _Judgement:
     if basis == "left_out" and evidence.get("stand_in_followed", 1) < _LEAST_FOLLOWED:
         return _unproven("this result takes little from the stacks, or is unlike the method that was tested")
     if gain["low"] <= 0:
-        return _unproven(f"any gain from the stacks {where} is within chance")
+        return _unproven(f"{where}, the gain from the stacks could be chance")
     if basis == "blind" and not evidence["training_wells_known"]:
         return _unproven("this run does not record its wells, so it may have learned from the blind ones")
     if correlation < _WEAK_CORRELATION:
@@ -322,11 +322,12 @@ def _score_findings(found: Metrics, lead: str, whose: str) -> Iterator[str]:
     yield (
         f"{lead} has {_with_range(gain, '.0%', sign)} {word} squared error in ln(E/λ) than with no seismic. "
         f"Its correlation with the logs in the seismic band is {_with_range(found['band_correlation'], '.2f')}, "
-        f"against {_with_range(found['no_seismic_band_correlation'], '.2f')}."
+        f"against {_with_range(found['no_seismic_band_correlation'], '.2f')} with no seismic."
     )
     if inside := found.get("p10_p90_coverage"):
         doubt = ": the error bars are too narrow here" if inside["value"] < _NARROW_COVERAGE else ""
-        yield f"{_with_range(inside, '.0%')} of {whose} brittleness lies between P10 and P90, where 80% should{doubt}."
+        share = _with_range(inside, ".0%")
+        yield f"{share} of {whose} logged brittleness lies between P10 and P90, where 80% should{doubt}."
 
 
 def _with_range(figure: Ranged, layout: str, sign: int = 1) -> str:
@@ -365,8 +366,8 @@ def _remedies(metrics: Metrics, worst_tie: float, worst_well: str) -> Iterator[s
         yield "To test this very method, mark a well `blind: true` before any training, or run `compare`."
     prior = metrics["low_frequency_model"]
     if not metrics["survey"]["horizons"] and prior["source"].startswith("kriged"):
-        course = "along the dip of the seismic, which no one has checked" if prior["follows_seismic"] else "level"
-        yield f"Add `horizons`: without them the wells are carried {course} across the survey."
+        course = "along the dip of the seismic, which is unchecked" if prior["follows_seismic"] else "at constant time"
+        yield f"Add `horizons`: without them, the logs are carried from well to well {course}."
     yield from metrics["warnings"]
     if worst_tie < _GOOD_TIE:
         yield f"The tie of {worst_well} is the weakest. Check its checkshots and logs."

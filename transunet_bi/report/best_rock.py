@@ -17,6 +17,9 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 _AT_THE_WELL = 30.0
 """Metres within which a place is said to be at a well."""
 
+_CLEAR_CHANCE = 2 / 3
+"""The chance, below which the best sweet spot is said to be hardly more likely than not."""
+
 
 def best_rock(
     spots: Sequence[SweetSpot],
@@ -49,11 +52,14 @@ def best_rock(
     size = "" if best.volume_m3 is None else f" of {best.volume_m3 / 1e6:.3g} million m³"
     chance = "over 99%" if best.chance > 0.99 else f"{best.chance:.0%}"
     value = f"{index.article} {index.symbol} of {best.brittleness:.2f}"
+    clear_excess = index.excess(index.contrast(CLEAR_CONTRAST))
     sentences = [
         f"The best sweet spot{rank} is {_place(best, survey)}.",
-        f"It is a body{size} with {value}, {index.excess(best.contrast)} above its beds.",
-        f"The chance that it is truly at least {index.excess(index.contrast(CLEAR_CONTRAST))} above them is {chance}.",
+        f"It is a body{size} with {value}, {index.excess(best.contrast)} higher than in the same beds around it.",
+        f"If the error bars are right, the chance that it is truly at least {clear_excess} higher is {chance}.",
     ]
+    if best.chance < _CLEAR_CHANCE:
+        sentences.append("That is little better than even.")
     if best.brittleness < cutoff:
         sentences.append(f"It is still below the {index.symbol} of {cutoff:g} from which rock counts as brittle.")
     node = survey.stacks.grid.around(best.lines)

@@ -53,7 +53,7 @@ def sweet_spot_map(spots: Sequence[SweetSpot], sheet: MapSheet) -> Figure:
     if close_up:
         axes[0, 1].yaxis.set_visible(False)
         axes[0, 1].xaxis.set_visible(False)
-        axes[0, 1].text(0.5, -0.03, "Around the first", transform=axes[0, 1].transAxes, ha="center", va="top")
+        axes[0, 1].text(0.5, -0.03, "Close-up of sweet spot 1", transform=axes[0, 1].transAxes, ha="center", va="top")
     if image:
         colour_bar(axes[0, -1], image, _THICKNESS_LABEL)
     _title(axes[0, 0])
