@@ -4,7 +4,7 @@ Inside it, features have the shape (trace, time, channel), the layout in which a
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
@@ -151,7 +151,9 @@ class TransUNet(nn.Module):
         nn.init.zeros_(self.head.bias)
 
     def forward(self, features: Tensor) -> Tensor:
-        return through_layers(self.layers, features, self.token_samples)
+        count = features.shape[-1]
+        in_whole_tokens = functional.pad(features.mT, (0, 0, 0, -count % self.token_samples))
+        return self.layers(in_whole_tokens)[:, :count].mT
 
     def layers(self, features: Tensor) -> Tensor:
         """All the layers, on (trace, time, channel) features that fill whole tokens.
@@ -172,16 +174,3 @@ class TransUNet(nn.Module):
             finer = up(features).reshape(skip.shape)
             features = decoder(finer + skip)
         return self.head(features)
-
-
-def in_whole_tokens(features: Tensor, token_samples: int) -> Tensor:
-    """(trace, channel, time) features as (trace, time, channel), with zeros that fill their last token."""
-    missing = -features.shape[-1] % token_samples
-    return functional.pad(features.mT, (0, 0, 0, missing))
-
-
-def through_layers(layers: Callable[[Tensor], Tensor], features: Tensor, token_samples: int) -> Tensor:
-    """Apply layers that take whole tokens, with channels last, to (trace, channel, time) features of any length."""
-    count = features.shape[-1]
-    outputs = layers(in_whole_tokens(features, token_samples))
-    return outputs[:, :count].mT

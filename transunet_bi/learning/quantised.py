@@ -5,19 +5,25 @@ kinds of layer, and not how they are joined.
 """
 
 import operator
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import onnxruntime
 import torch
 from torch import Tensor, fx, nn
 
 from transunet_bi.learning.integer_graph import INPUT, IntegerGraph, Value
-from transunet_bi.learning.network import Attention, Convolution, TransUNet, in_whole_tokens, through_layers
+from transunet_bi.learning.network import Attention, Convolution, TransUNet
 
 BATCH_TRACES = 64
 """Traces in one call of ONNX Runtime. So few stay in the processor's cache."""
+
+INPUT_MULTIPLE = 4
+"""ONNX Runtime convolves twice as fast where this divides the channels in. Zeros make up the first layer's."""
+
+OUTPUT_MULTIPLE = 16
+"""The same for the channels out, and the last layer's."""
 
 
 class QuantisedNetwork:
@@ -32,22 +38,29 @@ class QuantisedNetwork:
 
     def __init__(self, network: TransUNet, examples: Tensor) -> None:
         self.token_samples = network.token_samples
-        translator = _Translator(network, graph=_LayerTracer().trace(network))
+        self.outputs = network.head.out_features
+        widened = deepcopy(network)
         with torch.no_grad():
-            self.onnx_bytes = translator.translate(in_whole_tokens(examples, self.token_samples))
+            widened.stem = _widened(network.stem, INPUT_MULTIPLE, 1)
+            widened.head = _widened(network.head, 1, OUTPUT_MULTIPLE)
+            translator = _Translator(widened, graph=_LayerTracer().trace(widened))
+            self.onnx_bytes = translator.translate(self._padded(examples))
 
     def __call__(self, features: Tensor) -> Tensor:
-        return through_layers(self._layers, features, self.token_samples)
+        images = self._padded(features)[None].split(BATCH_TRACES, 1)
+        answers = [self._session.run(None, {INPUT: image.numpy()})[0][0] for image in images]
+        count = features.shape[-1]
+        return torch.cat([torch.from_numpy(answer)[:, :count, : self.outputs].mT for answer in answers])
 
     def __getstate__(self) -> dict[str, Any]:
         """All but the session, which cannot travel to a worker."""
-        return {"token_samples": self.token_samples, "onnx_bytes": self.onnx_bytes}
+        return {"token_samples": self.token_samples, "outputs": self.outputs, "onnx_bytes": self.onnx_bytes}
 
-    def _layers(self, features: Tensor) -> Tensor:
-        """The network's layers, on (trace, time, channel) features that fill whole tokens."""
-        images = features.contiguous()[None].split(BATCH_TRACES, 1)
-        outputs = [self._session.run(None, {INPUT: image.numpy()})[0] for image in images]
-        return torch.from_numpy(np.concatenate(outputs, 1))[0]
+    def _padded(self, features: Tensor) -> Tensor:
+        """(trace, channel, time) features as (trace, time, channel), in whole tokens and with the stem's channels."""
+        _, channels, count = features.shape
+        zeros = (0, -channels % INPUT_MULTIPLE, 0, -count % self.token_samples)
+        return nn.functional.pad(features.mT, zeros).contiguous()
 
     @cached_property
     def _session(self) -> onnxruntime.InferenceSession:
@@ -57,6 +70,18 @@ class QuantisedNetwork:
         options.log_severity_level = 3  # errors only
         onnxruntime.disable_telemetry_events()
         return onnxruntime.InferenceSession(self.onnx_bytes, options, ["CPUExecutionProvider"])
+
+
+def _widened(layer: Convolution, input_multiple: int, output_multiple: int) -> Convolution:
+    """The same convolution, with channels of zeros that bring those in and out to these multiples."""
+    kernel = layer.weight.view(layer.out_features, layer.taps, -1)
+    more_inputs = -kernel.shape[-1] % input_multiple
+    more_outputs = -layer.out_features % output_multiple
+    widened = deepcopy(layer)
+    widened.weight = nn.Parameter(nn.functional.pad(kernel, (0, more_inputs, 0, 0, 0, more_outputs)).flatten(1))
+    widened.bias = nn.Parameter(nn.functional.pad(layer.bias, (0, more_outputs)))
+    widened.out_features, widened.in_features = widened.weight.shape
+    return widened
 
 
 class _LayerTracer(fx.Tracer):

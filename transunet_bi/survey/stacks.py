@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Protocol, Self
 
 import numpy as np
@@ -142,17 +143,7 @@ class Stacks:
 
     def patches(self, within: Grid | None = None) -> list[Grid]:
         """Small parts from all over the survey, the same for any order of its traces."""
-        grid = within or self.grid
-        index = self.index.within(within) if within else self.index
-        traces_in_a_tile = min(max(len(index) // _PATCHES, 64), INDEX_TILE)
-        tiles = list(index.tiles(grid, traces_in_a_tile))
-        patches = []
-        for number in np.unique(np.linspace(0, len(tiles) - 1, _PATCHES).astype(int)):
-            present = tiles[number].lines()[self.index.locate(tiles[number]) >= 0]
-            from_the_middle = np.abs(present - present.mean(0)).sum(1)
-            inline, crossline = present[from_the_middle.argmin()].tolist()
-            patches.append(grid.around((inline, crossline), _PATCH_RADIUS))
-        return patches
+        return list(_patches(self.index, within or self.grid))
 
     def wide_patches(self, count: int) -> list[Grid]:
         """As `patches`, but fewer and wide enough to compare distant traces. `count` is the samples in a trace."""
@@ -164,6 +155,21 @@ class Stacks:
         traces_in_each = max(patch.shape[0] * patch.shape[1] for patch in wide)
         wanted = int(np.clip(traces // traces_in_each, _FEWEST_WIDE_PATCHES, len(wide)))
         return [wide[number] for number in np.unique(np.linspace(0, len(wide) - 1, wanted).astype(int))]
+
+
+@lru_cache(maxsize=2)
+def _patches(whole_index: TraceIndex, grid: Grid) -> tuple[Grid, ...]:
+    """`Stacks.patches` within a grid. They are kept, since many steps ask for them and a large index is slow."""
+    index = whole_index.within(grid)
+    traces_in_a_tile = min(max(len(index) // _PATCHES, 64), INDEX_TILE)
+    tiles = list(index.tiles(grid, traces_in_a_tile))
+    patches = []
+    for number in np.unique(np.linspace(0, len(tiles) - 1, _PATCHES).astype(int)):
+        present = tiles[number].lines()[index.locate(tiles[number]) >= 0]
+        from_the_middle = np.abs(present - present.mean(0)).sum(1)
+        inline, crossline = present[from_the_middle.argmin()].tolist()
+        patches.append(grid.around((inline, crossline), _PATCH_RADIUS))
+    return tuple(patches)
 
 
 def is_a_window(axis: TimeAxis) -> bool:
