@@ -97,12 +97,10 @@ class IntegerGraph:
         _, tokens, width = example.shape
         head_width = width // HEADS
         parts = self._node("Reshape", self._floats(projected), np.array([-1, tokens, 3, HEADS, head_width]))
-        query, key, value = (self._node("Gather", parts, np.array(part), axis=2) for part in range(3))
-        query = self._node("Transpose", query, perm=[0, 2, 1, 3])
-        key = self._node("Transpose", key, perm=[0, 2, 3, 1])
-        value = self._node("Transpose", value, perm=[0, 2, 1, 3])
+        parts = self._node("Transpose", parts, perm=[2, 0, 3, 1, 4])
+        query, key, value = (self._node("Gather", parts, np.array(part), axis=0) for part in range(3))
 
-        scores = self._node("MatMul", query, key)
+        scores = self._node("MatMul", query, self._node("Transpose", key, perm=[0, 1, 3, 2]))
         scores = self._node("Mul", scores, np.float32(head_width**-0.5))
         scores = self._node("Add", scores, distance_bias(tokens).clamp(min=LEAST_SCORE).numpy())
         mixed = self._node("MatMul", self._node("Softmax", scores), value)
