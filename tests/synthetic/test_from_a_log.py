@@ -50,12 +50,25 @@ def test_a_long_log_gives_its_deepest_part_unless_an_interval_is_chosen(tmp_path
         (100, {}, "is 65 ms of two-way time, and a survey needs 100 ms"),
         (300, {"interval_m": [100, 900]}, "The file spans 2000-2300 m"),
         (300, {"earth": "demo"}, "takes the place of a model"),
+        (300, {"curves.vp": "NONE"}, "curves.vp=NAME"),
+        (300, {"las": None, "earth": "demo", "units.vp": "us/m"}, "applies only to a log"),
     ],
 )
 def test_a_log_that_makes_no_survey_is_refused(tmp_path, metres, settings, cause):
     with pytest.raises(bi.InputError, match=cause):
         bi.synthesize(None, None, None, tmp_path / "made", {"las": two_beds(tmp_path, metres), **settings})
     assert not (tmp_path / "made").exists()
+
+
+def test_a_curve_of_unknown_name_and_wrong_unit_is_read_as_the_options_say(tmp_path):
+    las = two_beds(tmp_path)
+    las.write_text(las.read_text().replace("DT.US/F", "MINE.US/M"))
+    settings = {"las": las, "curves.vp": "MINE", "units.vp": "us/ft", "angles": [[0, 10], [20, 30]], "wells": 2}
+    made = bi.synthesize(None, None, None, tmp_path / "made", settings).folder
+    youngs = np.array(list(read_segy(made / "truth" / "youngs_modulus.sgy").values()))
+    vp, vs, density = SOFT
+    expected = density * vs**2 * (3 * vp**2 - 4 * vs**2) / (vp**2 - vs**2)
+    assert np.median(youngs[:, 5]) == pytest.approx(expected, rel=0.05)
 
 
 def test_the_survey_has_the_logs_rocks_a_fault_and_three_bodies(tmp_path):

@@ -298,7 +298,7 @@ class RockPhysicsOptions(ShaleSettings, Options):
     """The well's logs."""
 
 
-class FeasibilityCurves(CurveNames):
+class ColumnCurves(CurveNames):
     """The mnemonics of a well's curves. Those past the caliper serve only to estimate missing shear."""
 
     vs: str | None = None
@@ -322,7 +322,7 @@ class FeasibilityOptions(Options):
     """The ratios of RMS amplitudes to try, in each stack and before denoising."""
     unit: Literal["m", "ft"] = "m"
     """The unit of the depths and thicknesses in the findings and figures: m or ft."""
-    curves: FeasibilityCurves = FeasibilityCurves()
+    curves: ColumnCurves = ColumnCurves()
     """The mnemonic of each curve, for where detection fails."""
     units: CurveUnits = CurveUnits()
     """The unit of each curve, for where the file gives none or a wrong one."""
@@ -362,6 +362,10 @@ class SynthesizeOptions(Acquisition, Options):
     """A well's logs, whose beds are given the demo's bodies and a fault, in place of a model."""
     interval_m: tuple[float, float] | None = None
     """[top,base] of the part of `las` to use. null takes its longest unbroken part, up to 600 ms."""
+    curves: ColumnCurves = ColumnCurves()
+    """The mnemonic of each curve in `las`, for where detection fails."""
+    units: CurveUnits = CurveUnits()
+    """The unit of each curve in `las`, for where the file gives none or a wrong one."""
     depth_step_m: float | None = Field(None, gt=0, le=1000)
     """For a model in depth, the distance between its samples. null means that it is in two-way time."""
     interval_ms: float = Field(2, ge=0.25, le=16)

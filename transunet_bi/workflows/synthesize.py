@@ -11,7 +11,7 @@ from transunet_bi.synthetic.logged import logged_survey
 from transunet_bi.synthetic.segy_model import read_earth
 from transunet_bi.synthetic.survey import SyntheticSurvey
 from transunet_bi.workflows.options import SynthesizeOptions
-from transunet_bi.workflows.steps import Metrics, Run
+from transunet_bi.workflows.steps import Metrics, Run, remedies_as_options
 
 
 def synthesize(options: SynthesizeOptions) -> Metrics:
@@ -22,7 +22,8 @@ def synthesize(options: SynthesizeOptions) -> Metrics:
     _require_one_earth(options, volumes)
 
     if options.las:
-        column = read_column(options.las, options.interval_m)
+        with remedies_as_options():
+            column = read_column(options.las, options.interval_m, curves=options.curves, units=options.units)
         survey = logged_survey(column, options, options.interval_ms, options.seed)
         notes = {"warnings": list(column.warnings), "interval_m": list(column.interval_m)}
         return write_survey(run, options.las.stem, survey, inputs, notes)
@@ -42,6 +43,9 @@ def _require_one_earth(options: SynthesizeOptions, volumes: Sequence[Path]) -> N
         raise InputError("las=", "takes the place of a model. Drop it, or drop `earth=`, `vp=`, `vs=` and `density=`.")
     if options.interval_m and not options.las:
         raise InputError("interval_m=", "chooses a part of a log. Drop it, or give `las=FILE`.")
+    for key, given in (("curves", options.curves), ("units", options.units)):
+        if given.model_dump(exclude_defaults=True) and not options.las:
+            raise InputError(key, "applies only to a log. Drop it, or give `las=FILE`.")
     missing = [key for key in CURVES if getattr(options, key) is None]
     if missing and not options.earth and not options.las:
         remedy = "Give `vp=`, `vs=` and `density=`, or `las=FILE`, or `earth=demo`."
